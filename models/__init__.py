@@ -1,0 +1,1 @@
+"""The optimisers: specifications and laws in, results out."""

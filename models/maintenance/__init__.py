@@ -1,0 +1,1 @@
+"""When to do preventive repair."""

@@ -1,0 +1,57 @@
+"""What the sections of the plant file share: strictness, and the two ways to give a law."""
+
+from dataclasses import fields
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator
+
+from ..stats.laws import LAWS, Law
+
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Probability = Annotated[float, Field(ge=0, le=1)]
+
+YEAR_HOURS = 8760
+MONTH_HOURS = 730
+
+
+class Section(BaseModel):
+    """A table of the plant file. An unknown key is an error."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+class FromLog(Section):
+    """The mech law fitted to a machine's stops, or to those of one unit or of some reasons."""
+
+    from_log: str
+    unit: str | None = None
+    reasons: tuple[str, ...] = ()
+
+
+def _read_law(given: Any) -> Law | FromLog:
+    if isinstance(given, Law | FromLog):
+        return given
+    if isinstance(given, dict) and "from_log" in given:
+        return FromLog.model_validate(given)
+    if not isinstance(given, dict) or not isinstance(given.get("family"), str) or given["family"] not in LAWS:
+        raise ValueError(
+            f'write a law as {{ family = "exponential", mean = 2000 }}, with a family of {", ".join(LAWS)}; '
+            'or as { from_log = "MACHINE" }'
+        )
+    law = LAWS[given["family"]]
+    names = [field.name for field in fields(law)]
+    parameters = {name: value for name, value in given.items() if name != "family"}
+    if set(parameters) != set(names):
+        raise ValueError(f"the {law.family} law takes {' and '.join(names)}, not {', '.join(parameters) or 'nothing'}")
+    for name, value in parameters.items():
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise ValueError(f"{name} must be a number, not {value!r}")
+    return law(**{name: float(value) for name, value in parameters.items()})
+
+
+def _write_law(law: Law | FromLog) -> dict[str, Any]:
+    return law.model_dump() if isinstance(law, FromLog) else {"family": law.family, **law.parameters}
+
+
+LawSetting = Annotated[Law | FromLog, PlainValidator(_read_law), PlainSerializer(_write_law)]

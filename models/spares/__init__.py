@@ -1,0 +1,1 @@
+"""Which spares to hold."""

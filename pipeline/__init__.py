@@ -1,0 +1,1 @@
+"""Reading, the plant file, the steps, the flows and the command line."""

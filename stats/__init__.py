@@ -1,0 +1,1 @@
+"""Laws, censored fits, tests and renewal functions."""

@@ -1,0 +1,21 @@
+"""The one failure model of a machine or unit, which the forecast and every optimiser use."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from .laws import Law
+
+Clock = Literal["since_repair", "since_ppr", "since_start", "none"]
+
+
+@dataclass(frozen=True)
+class FailureModel:
+    """A law on a clock, the repair law, and the present age on that clock."""
+
+    clock: Clock
+    life: Law
+    repair: Law | None
+    """None where the log gives no down times."""
+    age_hours: float = 0.0
+    draws: tuple["FailureModel", ...] = ()
+    """Equally likely other readings of the same log, from the bootstrap; empty where the laws were given."""

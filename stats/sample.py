@@ -1,0 +1,76 @@
+"""A right-censored sample of durations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Flags, Floats
+
+_MINUTE = 1 / 60
+_SECOND = 1 / 3600
+_RESOLUTIONS = (24.0, 1.0, *(minutes * _MINUTE for minutes in (30, 15, 10, 6, 5, 1)))
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Sample:
+    """Durations in hours; `complete` is False where one was cut short.
+
+    With a resolution h, a complete value x stands for the interval from max(0, x − h/2) to x + h/2.
+    """
+
+    hours: Floats
+    complete: Flags
+    resolution: float
+
+    def __init__(self, hours: ArrayLike, complete: ArrayLike | None = None, resolution: float = 0.0) -> None:
+        values = np.array(hours, dtype=np.float64)
+        flags = np.ones(values.shape, dtype=bool) if complete is None else _as_flags(complete)
+        if values.ndim != 1 or flags.shape != values.shape:
+            raise ValueError(f"hours and complete must be flat and of one length, not {values.shape} and {flags.shape}")
+        if not 0 <= resolution < np.inf:
+            raise ValueError(f"resolution must be 0 or more, not {resolution}")
+        _refuse(values, ~np.isfinite(values), "is not a finite number")
+        _refuse(values, values < 0, "is negative")
+        if resolution == 0:
+            _refuse(values, flags & (values == 0), "is complete: give the resolution to which values were rounded")
+        values.flags.writeable = flags.flags.writeable = False
+        object.__setattr__(self, "hours", values)
+        object.__setattr__(self, "complete", flags)
+        object.__setattr__(self, "resolution", float(resolution))
+
+    def __len__(self) -> int:
+        return len(self.hours)
+
+    @property
+    def complete_count(self) -> int:
+        return int(np.count_nonzero(self.complete))
+
+
+def logged_sample(hours: Floats, complete: Flags, resolution: float | None = None) -> Sample:
+    """A sample from a log, at the coarsest usual resolution that divides 90% of its complete values."""
+    return Sample(hours, complete, resolution or _resolution_of(hours[complete]))
+
+
+def _resolution_of(values: Floats) -> float:
+    if not len(values):
+        return _SECOND
+    seconds = np.rint(values * 3600).astype(np.int64)
+    for step in _RESOLUTIONS if len(values) >= 10 else (_MINUTE,):
+        if 10 * np.count_nonzero(seconds % round(step * 3600) == 0) >= 9 * len(values):
+            return step
+    return _SECOND
+
+
+def _as_flags(complete: ArrayLike) -> Flags:
+    given = np.asarray(complete)
+    if given.dtype != bool and not np.isin(given, (0, 1)).all():
+        odd = given[~np.isin(given, (0, 1))].flat[0]
+        raise ValueError(f"complete holds {odd}: use True for a complete value and False for a censored one")
+    return given.astype(bool)
+
+
+def _refuse(values: Floats, bad: Flags, fault: str) -> None:
+    if bad.any():
+        index = int(bad.argmax())
+        raise ValueError(f"the value {values[index]:g} at index {index} {fault}")

@@ -1,0 +1,65 @@
+"""What the reader hands to the database, and what the database hands to the analysis."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+READ_STOPS = pl.Schema(
+    {
+        "line": pl.Int64,  # as the user's editor or spreadsheet numbers it
+        "machine": pl.String,  # as written, trimmed
+        "unit": pl.String,  # "" where there is none
+        "start": pl.Int64,  # seconds since 1970: UTC with a time zone, else as written
+        "end": pl.Int64,  # null where the stop has no end, or the log has no durations
+        "timed": pl.Boolean,  # False where the log has neither ends nor durations
+        "date_only": pl.Boolean,  # the start is the day's midnight, since no time of day was given
+        "reason": pl.String,  # as written; "" where blank; null where the log has no reason column
+        "note": pl.String,  # "" where there is none
+        "key": pl.String,  # the plant's own id; null unless the plant file names that column
+        "remark": pl.String,  # what the reader did to the row, such as "skipped_hour"; else null
+    }
+)
+
+REJECTED_ROWS = pl.Schema({"line": pl.Int64, "problem": pl.String, "text": pl.String})
+
+STORED_STOPS = pl.Schema(
+    {
+        "machine": pl.String,  # after aliases
+        "unit": pl.String,
+        "start": pl.Int64,
+        "end": pl.Int64,
+        "timed": pl.Boolean,
+        "date_only": pl.Boolean,
+        "reason": pl.String,
+        "cause": pl.String,  # mech, tech, ppr, light_ppr, other, unknown or ignore
+        "future": pl.Boolean,  # it starts after the moment of its import
+    }
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """One file, frame or query, read. Its rows are `stops`, `rejected` or `skipped`."""
+
+    source: str
+    file: str
+    content_digest: str
+    settings_digest: str
+    timezone: str | None
+    stops: pl.DataFrame
+    rejected: pl.DataFrame
+    skipped: int = 0
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Labels:
+    """The plant's present rules for naming machines and classing reasons."""
+
+    names: Callable[[Sequence[str]], Mapping[str, str]]
+    """From every machine spelling stored, oldest first, to the machine's name."""
+    unit_names: Callable[[Sequence[str]], Mapping[str, str]]
+    """The same for units."""
+    causes: Callable[[Sequence[str | None]], Mapping[str | None, str]]
+    """From reasons as written to their classes."""
