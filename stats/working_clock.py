@@ -48,6 +48,12 @@ class WorkingClock:
         at = np.asarray(moments, dtype=np.int64)
         return at - self.breaks.covered_before(at)
 
+    def moments(self, seconds: ArrayLike) -> Moments:
+        """The last moment at which the clock shows each reading."""
+        readings = np.asarray(seconds, dtype=np.int64)
+        passed = np.searchsorted(self.seconds(self.breaks.starts), readings, side="right")
+        return readings + np.concatenate(([0], np.cumsum(self.breaks.ends - self.breaks.starts)))[passed]
+
     def hours_between(self, first: int, last: int) -> float:
         return float(self.seconds(last) - self.seconds(first)) / 3600
 
