@@ -1,0 +1,204 @@
+"""What the maintenance optimiser returns. Losses and incomes are totals over the horizon."""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Literal, NamedTuple
+
+from ...stats.arrays import Floats
+from ...stats.failure_model import Clock
+from .settings import Grid, Policy
+
+NotPlanned = Literal["not_in_log", "retired", "unknown_reasons", "no_life_law", "no_repair_law", "no_ppr_hours"]
+Verdict = Literal["pays", "unsure", "does_not_pay"]
+Constraint = Literal["crews", "ppr_count", "longest_run_days", "fixed_stops", "time_limit_seconds"]
+
+
+class PreviousStop(NamedTuple):
+    """A stop of the last plan. A start with no offset is the plant's wall-clock time."""
+
+    id: str
+    machine: str
+    start: datetime
+    hours: float
+    units: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class PlannedStop:
+    id: str
+    """Stays the same from one plan to the next, even when the stop moves."""
+    start: datetime
+    """The plant's wall-clock time, with its offset where the plant has a time zone."""
+    hours: float
+    units: tuple[str, ...]
+    """Empty where the machine is planned whole."""
+    booked: bool
+    earliest: date
+    latest: date
+    """Moved alone to a free day from `earliest` to `latest`, the stop adds under 1% to the machine's loss."""
+
+
+@dataclass(frozen=True)
+class CountLoss:
+    ppr_count: int
+    loss: float
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    """How often a unit, or a machine that is planned whole, is renewed."""
+
+    ppr_count: int
+    ppr_hours: float
+    expected_failures: float
+    clock: Clock
+    longest_run_days: float | None
+    longest_run_from_log: bool
+    """Whether the cap is the default one, which keeps the plan near the ages that the log has seen."""
+    overdue: bool
+    """Whether the present run passes the cap before the first stop can be made."""
+    usual_run_days: float | None
+    """Today's rhythm in the log."""
+    loss_by_count: tuple[CountLoss, ...]
+    """The machine's least loss for each count, with the other units as planned and crews to spare."""
+
+
+@dataclass(frozen=True)
+class Saving:
+    """What the plan saves. The range holds 90% of the draws; it and the chance are None for given laws."""
+
+    expected: float
+    low: float | None
+    high: float | None
+    chance: float | None
+    """The share of the draws in which the plan saves anything."""
+
+
+@dataclass(frozen=True)
+class Today:
+    """The PPR rhythm of the log, carried on through the horizon and priced like the plan."""
+
+    ppr_count: int
+    loss: float
+    saving: Saving
+    held: bool
+    """Whether the plan keeps today's count because the evidence for another is too weak."""
+
+
+@dataclass(frozen=True)
+class MachinePlan:
+    ppr_count: int
+    expected_failures: float
+    stops: tuple[PlannedStop, ...]
+    income: float
+    loss: float
+    loss_without_ppr: float
+    availability: float
+    """The share of the working hours lost neither to mech repairs nor to PPR."""
+    ppr_pays: Verdict
+    chance_ppr_pays: float | None
+    """None where the laws were given."""
+    saving: Saving
+    """Against no PPR at all."""
+    today: Today | None
+    """None where the machine is not in the log."""
+    break_even_failure_cost: float | None
+    """The `failure_cost` above which PPR would pay; None where it pays already, or never would."""
+    shorter_repairs_saving: float
+    """What repairs shorter by a tenth would save."""
+    near_best_schedules: float | None
+    """About how many calendars lose under 1% more; None on the continuous grid."""
+    kept_previous: bool
+    costs_given: bool
+    """False where an hour of output counts as 1 and nothing else costs anything."""
+    doubted: bool
+    whole: Rhythm | None
+    """None where the machine is planned by units."""
+    units: dict[str, Rhythm]
+
+
+@dataclass(frozen=True)
+class Schedule:
+    start: date
+    days: int
+    grid: Grid
+    crews: int | None
+    income: float
+    loss: float
+    loss_bound: float
+    """No calendar that keeps the rules loses less."""
+    loss_without_ppr: float
+    time_limit_reached: bool
+    machines: dict[str, MachinePlan]
+    not_planned: dict[str, NotPlanned]
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Points for a chart."""
+
+    x: Floats
+    y: Floats
+
+
+@dataclass(frozen=True)
+class Replacement:
+    policy: Policy
+    interval_hours: float | None
+    """None where replacing never pays."""
+    cost_per_hour: float
+    reliability: float | None
+    """The chance that a new part lasts the interval."""
+    cost_per_hour_without: float
+    """With no planned replacement; infinite where minimal repairs come ever faster."""
+    chance_pays: float | None
+    """None where the law was given, or replacing never pays."""
+    cost_by_interval: Curve = field(compare=False, metadata={"json": False})
+
+
+@dataclass(frozen=True)
+class InspectionPolicy:
+    interval_hours: float
+    cycles: int
+    reserve: float
+    cost: float
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """The cheapest policy, and its curves over the number of cycles at its interval."""
+
+    interval_hours: float
+    cycles: int
+    reserve: float
+    cost: float
+    kind: str
+    """The cheapest kind of reserve; "hot" where the plant file lists none."""
+    reserves: dict[str, InspectionPolicy]
+    replaced: bool
+    """Whether the system is replaced before the horizon ends."""
+    curve_cycles: tuple[int, ...]
+    curve_cost: tuple[float, ...]
+    curve_reserve: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A changed plant's best calendar."""
+
+    changed: tuple[str, ...]
+    """The machines that the scenario names."""
+    schedule: Schedule | None
+    income_change: float | None
+    """Against today's plant, over the machines that both plans hold."""
+    impossible: Constraint | None
+    """The rule that no calendar can keep, where `schedule` is None."""
+
+
+@dataclass(frozen=True)
+class MaintenancePlan:
+    schedule: Schedule | None
+    """None where neither the log nor the plant file has a machine."""
+    replacements: dict[str, Replacement]
+    inspections: dict[str, Inspection]
+    scenarios: dict[str, Scenario]

@@ -1,0 +1,146 @@
+"""The plant file's tables for the PPR calendar, replacements, inspections and scenarios."""
+
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ...stats.failure_model import Clock
+from ..settings import LawSetting, NonNegative, Positive, Section
+
+Grid = Literal["workdays", "days", "continuous"]
+Policy = Literal["minimal_repair", "block", "age"]
+Count = Annotated[int, Field(ge=0, strict=True)]
+Crews = Annotated[int, Field(ge=1, strict=True)]
+
+MOST_CYCLES = 200_000
+
+
+class ScheduleSettings(Section):
+    """The horizon, the days on which a stop may start, and the crews."""
+
+    start: date | None = None
+    days: Annotated[int, Field(ge=1, le=3660, strict=True)] = 365
+    grid: Grid = "workdays"
+    start_hour: Annotated[float, Field(ge=0, lt=24)] = 8
+    country: str | None = None
+    closed: tuple[date, ...] = ()
+    crews: Crews | None = None
+    repairs: Literal["timed", "instant"] = "timed"
+    time_limit_seconds: Positive = 60
+
+
+class UnitSettings(Section):
+    """What one PPR job renews. A unit takes from its machine whatever it leaves out, except laws and the count."""
+
+    life: LawSetting | None = None
+    repair: LawSetting | None = None
+    clock: Clock | None = None
+    age_hours: NonNegative | None = None
+    ppr_hours: Positive | None = None
+    ppr_count: Count | None = None
+    longest_run_days: Positive | None = None
+    failure_cost: NonNegative | None = None
+    ppr_cost: NonNegative | None = None
+
+
+class MachineSettings(UnitSettings):
+    """A machine's costs, laws and rules. Laws, the age and the PPR length default to the log's."""
+
+    output_per_hour: NonNegative | None = None
+    repair_cost_per_hour: NonNegative | None = None
+    ppr_cost_per_hour: NonNegative | None = None
+    fixed_stops: tuple[date, ...] = ()
+    units: dict[str, UnitSettings] = {}
+
+    @model_validator(mode="after")
+    def _has_one_life(self) -> Self:
+        if self.units and self.life is not None:
+            raise ValueError("a machine with units fails when they do: give `life` to each unit, not to the machine")
+        return self
+
+
+class ReplacementSettings(Section):
+    """A part that is replaced at a fixed interval."""
+
+    policy: Policy
+    life: LawSetting
+    replacement_cost: Positive
+    failure_cost: NonNegative
+
+
+class ReservePrice(Section):
+    """A reserve of multiplicity ω multiplies the cost by slope·ω + offset."""
+
+    slope: NonNegative = 1
+    offset: float = 0
+
+    @model_validator(mode="after")
+    def _is_positive(self) -> Self:
+        if self.slope + self.offset <= 0:
+            raise ValueError("slope + offset is the price of a system with no reserve, so it must be above 0")
+        return self
+
+
+class InspectionSettings(Section):
+    """A system of like elements that is inspected, mended, and at last replaced whole."""
+
+    life: LawSetting
+    elements: Annotated[int, Field(ge=1, strict=True)]
+    horizon_hours: Positive
+    intervals_hours: Annotated[tuple[Positive, ...], Field(min_length=1)] | None = None
+    allowed_failure: Annotated[float, Field(gt=0, lt=1)]
+    failure_cost: NonNegative
+    inspection_cost: NonNegative
+    replacement_cost: NonNegative
+    whole_reserve: bool = False
+    reserves: dict[str, ReservePrice] = {}
+
+    @model_validator(mode="after")
+    def _intervals_fit(self) -> Self:
+        for interval in self.intervals_hours or ():
+            if not self.horizon_hours / MOST_CYCLES <= interval <= self.horizon_hours:
+                shortest = self.horizon_hours / MOST_CYCLES
+                raise ValueError(f"intervals_hours holds {interval:g}: use {shortest:g} to horizon_hours")
+        return self
+
+
+class UnitChange(Section):
+    """What a scenario changes in a unit. A factor multiplies every life or repair time."""
+
+    life: LawSetting | None = None
+    repair: LawSetting | None = None
+    life_factor: Positive = 1
+    repair_factor: Positive = 1
+    age_hours: NonNegative | None = None
+    ppr_hours: Positive | None = None
+    ppr_count: Count | None = None
+    longest_run_days: Positive | None = None
+    failure_cost: NonNegative | None = None
+    ppr_cost: NonNegative | None = None
+
+
+class MachineChange(UnitChange):
+    """What a scenario changes in a machine. Its factors apply to all its units."""
+
+    output_per_hour: NonNegative | None = None
+    repair_cost_per_hour: NonNegative | None = None
+    ppr_cost_per_hour: NonNegative | None = None
+    units: dict[str, UnitChange] = {}
+
+
+class ScenarioSettings(Section):
+    """A plant that differs from today's."""
+
+    crews: Crews | None = None
+    machines: dict[str, MachineChange] = {}
+
+
+class MaintenanceSettings(Section):
+    """The top-level keys that the maintenance optimiser reads."""
+
+    schedule: ScheduleSettings = Field(default_factory=ScheduleSettings)
+    machines: dict[str, MachineSettings] = {}
+    replacements: dict[str, ReplacementSettings] = {}
+    inspections: dict[str, InspectionSettings] = {}
+    scenarios: dict[str, ScenarioSettings] = {}
