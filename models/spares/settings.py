@@ -1,0 +1,194 @@
+"""The plant file's tables for spares: the policy, the parts, and what blocks and systems add to those of reserve."""
+
+from collections.abc import Mapping
+from datetime import date
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from ..reserve.diagram import suggestion
+from ..reserve.settings import Block, ReserveSettings, System, WholeSystem
+from ..settings import LawSetting, NonNegative, Positive, Section
+
+Duty = Literal["cyclic", "continuous", "standby"]
+WHOLE_PLANT = "plant"
+"""The name of the series that `availability_target` is for."""
+
+
+def _listed(given: Any) -> Any:
+    return given if isinstance(given, list | tuple) else [given]
+
+
+def _not_a_flag(given: Any) -> Any:
+    if isinstance(given, bool):
+        raise ValueError("write a number, not true or false")
+    return given
+
+
+Target = Annotated[float, Field(gt=0, le=1), BeforeValidator(_not_a_flag)]
+Pieces = Annotated[int, Field(ge=0, le=1_000_000), BeforeValidator(_not_a_flag)]
+
+
+class Policy(Section):
+    """The `[spares]` table."""
+
+    periods_months: Annotated[
+        tuple[Annotated[float, Field(ge=0.01, le=600)], ...], Field(min_length=1), BeforeValidator(_listed)
+    ] = (3, 6, 12, 24)
+    delivery_cost: NonNegative = 0.0
+    holding_rate: NonNegative = 0.2
+    campaigns_per_year: Positive | None = None
+    campaigns: tuple[date, ...] = ()
+    cyclic_target: Target | None = None
+    availability_target: Target | None = None
+
+    @model_validator(mode="after")
+    def _check_campaigns(self) -> Self:
+        if self.campaigns and self.campaigns_per_year is not None:
+            raise ValueError("campaigns and campaigns_per_year say the same thing: keep one")
+        return self
+
+
+class Part(Section):
+    """A line of the parts list. `installed` counts the positions that no block describes."""
+
+    price: Annotated[float, Field(ge=0, le=1e15), BeforeValidator(_not_a_flag)]
+    lead_time_days: Annotated[float, Field(ge=0, le=3650)] = 0.0
+    on_hand: Pieces = 0
+    on_order: Pieces = 0
+    planned_per_year: Annotated[float, Field(ge=0, le=1e9)] = 0.0
+    installed: Pieces | None = None
+    life: LawSetting | None = None
+    repair: LawSetting | None = None
+
+    @property
+    def own_positions(self) -> int:
+        return 0 if self.life is None else 1 if self.installed is None else self.installed
+
+    @model_validator(mode="after")
+    def _check_life(self) -> Self:
+        if self.life is None and (self.installed or self.repair is not None):
+            raise ValueError('an installed part needs a life, such as life = { family = "exponential", mean = 25000 }')
+        return self
+
+
+class RepairOption(Section):
+    """One way to mend a block. With no `repair` of its own it takes the block's."""
+
+    part: str
+    repair: LawSetting | None = None
+
+
+class Condition(Section):
+    """Readings of a quantity that drifts towards a limit, as pairs of running hours and value."""
+
+    limit: float
+    readings: tuple[tuple[float, float], ...]
+
+    @model_validator(mode="after")
+    def _check_readings(self) -> Self:
+        if len(self.readings) < 2:
+            raise ValueError("a drift needs at least two readings, such as readings = [[0, 2.1], [500, 2.9]]")
+        for before, after in pairwise(sorted(hours for hours, _ in self.readings)):
+            if before == after:
+                raise ValueError(f"two readings are at {after:g} hours: keep one")
+        if min(self.readings)[1] == self.limit:
+            raise ValueError("the first reading equals the limit: begin with a reading of the sound part")
+        return self
+
+
+class StockedBlock(Block):
+    """`age_hours` and `condition` hold one entry for all positions, or one for each."""
+
+    part: str | None = None
+    allowed_repair_hours: NonNegative | None = None
+    age_hours: Annotated[tuple[NonNegative, ...], BeforeValidator(_listed)] = ()
+    repair_options: tuple[RepairOption, ...] = ()
+    condition: Annotated[tuple[Condition, ...], BeforeValidator(_listed)] = ()
+
+    @property
+    def options(self) -> tuple[RepairOption, ...]:
+        """Every way to mend the block with a part; its own `part` is one of them."""
+        listed = tuple(
+            RepairOption.model_construct(part=option.part, repair=option.repair or self.repair)
+            for option in self.repair_options
+        )
+        if self.part is None or any(option.part == self.part for option in listed):
+            return listed
+        return (RepairOption.model_construct(part=self.part, repair=self.repair), *listed)
+
+    @model_validator(mode="after")
+    def _check_positions(self) -> Self:
+        running = self.count if self.waiting_share else self.need
+        for key, given in (("age_hours", self.age_hours), ("condition", self.condition)):
+            if len(given) not in (0, 1, running, self.count):
+                raise ValueError(
+                    f"{key} has {len(given)} entries for {self.count} positions: give one, or one for each"
+                )
+        parts = [option.part for option in self.repair_options]
+        for part in parts:
+            if parts.count(part) > 1:
+                raise ValueError(f'repair_options lists the part "{part}" twice: keep one')
+        if isinstance(self.life, WholeSystem) and (self.options or self.age_hours or self.condition):
+            raise ValueError(
+                f'its element is the system "{self.life.system}": give parts and ages to that one\'s blocks'
+            )
+        return self
+
+
+class DutySystem(System):
+    """A system with a target and no duty is continuous. One with neither is left to the reserve model."""
+
+    duty: Duty | None = None
+    target: Target | None = None
+
+    @property
+    def actual_duty(self) -> Duty | None:
+        return self.duty or ("continuous" if self.target is not None else None)
+
+    @model_validator(mode="after")
+    def _check_mission(self) -> Self:
+        if self.duty == "standby" and self.mission_hours is None:
+            raise ValueError("a standby system needs mission_hours: how long it must run when called")
+        return self
+
+
+class SparesSettings(ReserveSettings):
+    """The top-level keys of reserve and spares."""
+
+    blocks: Mapping[str, StockedBlock] = Field(default_factory=dict)  # pyright: ignore[reportIncompatibleVariableOverride]
+    systems: Mapping[str, DutySystem] = Field(default_factory=dict)  # pyright: ignore[reportIncompatibleVariableOverride]
+    spares: Policy = Field(default_factory=Policy)
+    parts: Mapping[str, Part] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _check_parts(self) -> Self:
+        for name, block in self.blocks.items():
+            for option in block.options:
+                if option.part not in self.parts:
+                    raise ValueError(
+                        f'blocks.{name} names the unknown part "{option.part}"{suggestion(option.part, self.parts)}: '
+                        f"add it, with its price, under [parts.{option.part}] or to the parts list"
+                    )
+        return self
+
+    @model_validator(mode="after")
+    def _check_targets(self) -> Self:
+        policy = self.spares
+        if not self.parts:
+            return self
+        if policy.availability_target is None:
+            for name, part in self.parts.items():
+                if part.own_positions:
+                    raise ValueError(
+                        f"parts.{name} has a life of its own, but no target to meet: "
+                        "add availability_target = 0.99 under [spares]"
+                    )
+        cyclic = policy.cyclic_target is not None and any(each.duty == "cyclic" for each in self.systems.values())
+        if not (cyclic or policy.availability_target or any(each.target for each in self.systems.values())):
+            raise ValueError(
+                "the parts have no target to meet: add availability_target = 0.99 under [spares], give a system "
+                'a target, or give it duty = "cyclic" and add cyclic_target under [spares]'
+            )
+        return self
