@@ -1,0 +1,125 @@
+"""Block diagrams as the plant file writes them. A diagram is a block's name, a group or a network."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Annotated, Any
+
+from pydantic import PlainSerializer, PlainValidator
+
+ENTRY, EXIT = "in", "out"
+_KEYS = ("series", "parallel", "at_least", "of", "links")
+_FORMS = (
+    "write a diagram as a block's name, { series = [...] }, { parallel = [...] }, { at_least = 2, of = [...] } "
+    'or { links = [["in", "a"], ["a", "out"]] }'
+)
+
+
+@dataclass(frozen=True)
+class Group:
+    """Works while at least `need` of its parts do: all of them in a series, and one in parallel."""
+
+    need: int
+    parts: tuple["Diagram", ...]
+
+
+@dataclass(frozen=True)
+class Network:
+    """Works while a chain of directed links leads from "in" to "out" through working blocks."""
+
+    links: tuple[tuple[str, str], ...]
+
+
+Diagram = str | Group | Network
+
+
+def block_names(diagram: Diagram) -> tuple[str, ...]:
+    """Each block of the diagram once, in the order of writing."""
+    if isinstance(diagram, str):
+        return (diagram,)
+    if isinstance(diagram, Network):
+        return tuple(dict.fromkeys(name for link in diagram.links for name in link if name not in (ENTRY, EXIT)))
+    return tuple(dict.fromkeys(name for part in diagram.parts for name in block_names(part)))
+
+
+def steps_from(start: str, links: Iterable[tuple[str, str]]) -> dict[str, int]:
+    """The fewest links to each name that can be reached, nearest first."""
+    onward: dict[str, list[str]] = {}
+    for source, sink in links:
+        onward.setdefault(source, []).append(sink)
+    steps, queue = {start: 0}, [start]
+    for name in queue:
+        for following in onward.get(name, ()):
+            if following not in steps:
+                steps[following] = steps[name] + 1
+                queue.append(following)
+    return steps
+
+
+def read_diagram(given: Any) -> Diagram:
+    if isinstance(given, str | Group | Network):
+        return given
+    if not isinstance(given, dict):
+        raise ValueError(_FORMS)
+    if set(given) == {"links"}:
+        return _read_network(given["links"])
+    if set(given) == {"series"}:
+        parts = _read_parts(given, "series")
+        return Group(len(parts), parts)
+    if set(given) == {"parallel"}:
+        return Group(1, _read_parts(given, "parallel"))
+    if set(given) == {"at_least", "of"}:
+        need, parts = given["at_least"], _read_parts(given, "of")
+        if isinstance(need, bool) or not isinstance(need, int) or not 1 <= need <= len(parts):
+            raise ValueError(f"at_least must be a whole number from 1 to the {len(parts)} parts in `of`, not {need!r}")
+        return Group(need, parts)
+    for key in given:
+        if key not in _KEYS:
+            raise ValueError(f'a diagram has no key "{key}"{suggestion(key, _KEYS)}; {_FORMS}')
+    raise ValueError(_FORMS)
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    nearest = get_close_matches(name, list(known), n=1)
+    return f' (did you mean "{nearest[0]}"?)' if nearest else ""
+
+
+def _read_parts(given: dict[str, Any], key: str) -> tuple[Diagram, ...]:
+    if not isinstance(given[key], list | tuple) or not given[key]:
+        raise ValueError(f'{key} must list at least one block or diagram, such as {key} = ["pump", "valve"]')
+    return tuple(read_diagram(part) for part in given[key])
+
+
+def _read_network(given: Any) -> Network:
+    if not isinstance(given, list | tuple):
+        raise ValueError(_FORMS)
+    for link in given:
+        if not isinstance(link, list | tuple) or len(link) != 2 or not all(isinstance(name, str) for name in link):
+            raise ValueError(f'each link is a pair of names, such as ["in", "pump"], not {link!r}')
+        if link[0] == EXIT or link[1] == ENTRY:
+            raise ValueError(f'the link {list(link)} runs backwards: links lead from "in" towards "out"')
+        if link[0] == link[1] or tuple(link) == (ENTRY, EXIT):
+            raise ValueError(f"the link {list(link)} leads to no other block: remove it")
+    network = Network(tuple(dict.fromkeys((source, sink) for source, sink in given)))
+    fed = steps_from(ENTRY, network.links)
+    if EXIT not in fed:
+        raise ValueError('the links have no path from "in" to "out": add the missing link, and check each direction')
+    feeding = steps_from(EXIT, [(sink, source) for source, sink in network.links])
+    for name in block_names(network):
+        if name not in fed or name not in feeding:
+            raise ValueError(f'no path from "in" to "out" passes through "{name}": add its missing link, or remove it')
+    return network
+
+
+def _write_diagram(diagram: Diagram) -> str | dict[str, Any]:
+    if isinstance(diagram, str):
+        return diagram
+    if isinstance(diagram, Network):
+        return {"links": [list(link) for link in diagram.links]}
+    parts = [_write_diagram(part) for part in diagram.parts]
+    if diagram.need == len(parts):
+        return {"series": parts}
+    return {"parallel": parts} if diagram.need == 1 else {"at_least": diagram.need, "of": parts}
+
+
+DiagramSetting = Annotated[Diagram, PlainValidator(read_diagram), PlainSerializer(_write_diagram)]
