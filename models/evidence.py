@@ -32,6 +32,8 @@ class Record:
     longest_run_hours: float | None = None
     since_ppr_hours: float | None = None
     """From the end of the last renewing PPR to the end of the log."""
+    since_repair_hours: float = 0.0
+    """The age at the end of the log, if every repair and PPR renews."""
     units: Mapping[str, "Record"] = field(default_factory=dict)
 
 
