@@ -33,9 +33,12 @@ STORED_STOPS = pl.Schema(
         "date_only": pl.Boolean,
         "reason": pl.String,
         "cause": pl.String,  # mech, tech, ppr, light_ppr, other, unknown or ignore
-        "future": pl.Boolean,  # it starts after the moment of its import
+        "future": pl.Boolean,  # it starts or ends over a day after the moment of its import
     }
 )
+
+LAST_MOMENT = pl.max_horizontal("starts", "ends")
+"""Of a row of the stops' table."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,3 +66,5 @@ class Labels:
     """The same for units."""
     causes: Callable[[Sequence[str | None]], Mapping[str | None, str]]
     """From reasons as written to their classes."""
+    digest: str | None = None
+    """Equal for equal rules of `causes`, so that stored reasons need not be classed again."""

@@ -1,0 +1,38 @@
+"""Loading the stored stops for an analysis."""
+
+import polars as pl
+from sqlalchemy import Connection, Table, func, select
+
+from .bulk import read_frame
+from .database import Database
+from .labels import read_labels
+from .rows import LAST_MOMENT, STORED_STOPS
+from .schema import imports, machines, reasons, stops, units
+
+
+def load_stops(database: Database) -> pl.DataFrame:
+    """All present stops as STORED_STOPS, by start; those with one start are in the order of their files."""
+    names = ("import_id", "machine_id", "unit_id", "reason_id", "starts", "ends", "timed", "date_only")
+    query = select(func.coalesce(stops.c.origin_id, stops.c.id).label("stop_id"), *stops.c[names])
+    with database.reading() as connection:
+        rows = read_frame(connection, query.where(stops.c.retired_by.is_(None))).sort("starts", "stop_id")
+        machine, unit, reason = (
+            _entries(connection, table, rows[column])
+            for table, column in ((machines, "machine_id"), (units, "unit_id"), (reasons, "reason_id"))
+        )
+        limits = read_frame(connection, select(imports.c.id, imports.c.future_after))
+    return rows.select(
+        machine=machine["label"],
+        unit=unit["label"],
+        start="starts",
+        end="ends",
+        timed="timed",
+        date_only="date_only",
+        reason=reason["written"],
+        cause=reason["label"],
+        future=LAST_MOMENT > pl.col("import_id").replace_strict(limits["id"], limits["future_after"]),
+    ).cast(STORED_STOPS)
+
+
+def _entries(connection: Connection, table: Table, ids: pl.Series) -> pl.DataFrame:
+    return ids.to_frame("id").join(read_labels(connection, table), on="id", how="left", maintain_order="left")
