@@ -1,0 +1,35 @@
+"""Samples that a law might have given, cut short and rounded as the real one was."""
+
+import numpy as np
+
+from .arrays import Flags, Floats
+from .laws import Law
+from .sample import Sample
+
+
+def redraw(
+    sample: Sample, law: Law, draws: int, rng: np.random.Generator, size: int | None = None
+) -> tuple[Floats, Flags]:
+    """Hours and complete flags, a row for each draw; `size` values in each, by default as many as the sample has."""
+    shape = (draws, size or len(sample))
+    lives = np.clip(law.draw(rng, shape), 1e-300, 1e300)
+    written = rounded(lives, sample.resolution)
+    if sample.complete.all():
+        return written, np.ones(shape, dtype=bool)
+    limits, shares = _censoring_law(sample)
+    # Sorted chances are looked up several times faster, and the lives are in random order already.
+    cut_at = limits[np.searchsorted(shares, np.sort(rng.random(shape), axis=1))]
+    complete = lives <= cut_at
+    return np.where(complete, written, cut_at), complete
+
+
+def rounded(hours: Floats, resolution: float) -> Floats:
+    return np.rint(hours / resolution) * resolution if resolution else hours
+
+
+def _censoring_law(sample: Sample) -> tuple[Floats, Floats]:
+    """The reverse Kaplan–Meier estimate: censoring times and their distribution function, closed by infinity."""
+    limits, cut = np.unique(sample.hours[~sample.complete], return_counts=True)
+    ordered = np.sort(sample.hours)
+    beyond = len(sample) - np.searchsorted(ordered, limits, side="right")
+    return np.append(limits, np.inf), np.append(1 - np.cumprod(beyond / (beyond + cut)), 1.0)
