@@ -19,3 +19,8 @@ class FailureModel:
     age_hours: float = 0.0
     draws: tuple["FailureModel", ...] = ()
     """Equally likely other readings of the same log, from the bootstrap; empty where the laws were given."""
+
+    @property
+    def repair_hours(self) -> float:
+        """The mean repair; 0 where the log gives no down times."""
+        return self.repair.mean if self.repair else 0.0
