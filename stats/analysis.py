@@ -29,6 +29,8 @@ class SampleAnalysis:
     study: SampleStudy = field(metadata={"json": "inline"})
     curves: RenewalCurves | None = field(metadata=_UNSHOWN)
     """None where the sample has no law."""
+    began_at: Moments = field(metadata=_UNSHOWN)
+    """When each value of `study.sample` began."""
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,7 @@ class Stop(NamedTuple):
 
 
 def simulate(machine: Machine, hours: float, rng: np.random.Generator) -> list[Stop]:
-    """The stops that begin within `hours`, by start. Idle time pauses the inner clocks, and other stops restart them."""
+    """The stops that begin within `hours`, by start. Idle time pauses the inner clocks; the rest restart them."""
     stops = list(_alternate([machine.other] if machine.other else [], "other", [], hours, rng))
     if machine.ppr_every_hours:
         starts = np.arange(machine.first_ppr_hour, hours, machine.ppr_every_hours).tolist()
