@@ -1,0 +1,118 @@
+"""Goodness of fit by a parametric bootstrap, in which each draw is censored, rounded and refitted.
+
+Table p-values would be far too large, since the law was fitted to the very sample that tests it.
+"""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from scipy import special
+
+from .arrays import Floats
+from .batch_fit import Fitter
+from .bootstrap import redraw, rounded
+from .distances import TESTS, distances, steps_of
+from .fitting import NotEstimable
+from .laws import LAWS
+from .sample import Sample
+from .verdicts import LEVEL, Verdict
+
+_VALUES_AT_ONCE = 30_000
+_FEWEST_DRAWS = 24
+_MOST_DRAWS = 399
+_DOUBT = 0.02
+"""Drawing stops when a p-value right at the level would give so lopsided a count this rarely."""
+_CAPPED_COMPLETE = 120
+_CAPPED_SIZE = 3000
+
+
+def goodness_of_fit(sample: Sample, family: str, draws: int = 999, seed: int = 0) -> dict[str, Verdict]:
+    """The Kolmogorov–Smirnov, χ² and Anderson–Darling tests of a family, as "ks", "chi2" and "ad"."""
+    if draws < 1:
+        raise ValueError(f"draws must be 1 or more, not {draws}")
+    trial = _Trial(sample, len(sample))
+    if not sample.complete_count or not trial.can_test(family):
+        raise NotEstimable(f"the {family} likelihood of this sample has no maximum, so there is no fit to test")
+    observed = trial.observed(family)
+    return _verdicts(observed, _p_values(observed, trial.drawn(family, draws, np.random.default_rng(seed))))
+
+
+def quick_goodness(sample: Sample, families: Iterable[str], seed: int) -> dict[str, dict[str, Verdict]]:
+    """The same tests of each family, with no more draws, and no larger ones, than the verdict of "ad" needs."""
+    capped = math.ceil(_CAPPED_COMPLETE * len(sample) / sample.complete_count)
+    trial = _Trial(sample, min(len(sample), capped, _CAPPED_SIZE))
+    return {family: _until_clear(trial, family, seed) for family in families if trial.can_test(family)}
+
+
+class _Trial:
+    """A sample's own distances from its fitted laws, and those of draws of `size` values."""
+
+    def __init__(self, sample: Sample, size: int) -> None:
+        self._sample, self._size = sample, size
+        # Up to a tenth of a log's values lie off its grid, and no draw does.
+        hours = np.where(sample.complete, rounded(sample.hours, sample.resolution), sample.hours)
+        self._rows = hours[None], sample.complete[None], sample.resolution
+        self._cells = min(max(sample.complete_count // 5, 4), 10)
+        if sample.complete_count:
+            self._fitter, self._steps = Fitter(*self._rows), steps_of(*self._rows)
+
+    def can_test(self, family: str) -> bool:
+        return bool(self._fitter.fit(family).found[0])
+
+    def observed(self, family: str) -> Floats:
+        return distances(self._steps, self._fitter.fit(family), self._cells)[:, 0]
+
+    def drawn(self, family: str, draws: int, rng: np.random.Generator) -> Floats:
+        """Draws that have no fit are left out, as the sample itself would have been."""
+        (law,) = self._fitter.fit(family).laws()
+        assert law is not None
+        batch, resolution, found = max(_VALUES_AT_ONCE // self._size, 1), self._sample.resolution, []
+        for done in range(0, draws, batch):
+            rows = *redraw(self._sample, law, min(batch, draws - done), rng, self._size), resolution
+            found.append(distances(steps_of(*rows), Fitter(*rows, rough=True).fit(family), self._cells))
+        drawn, size = np.concatenate(found, axis=1), len(self._sample)
+        # Only the Kolmogorov–Smirnov distance shrinks with n: as 1 / √n, less 1 / (6 n).
+        drawn[0] = (drawn[0] + 1 / (6 * self._size)) * math.sqrt(self._size / size) - 1 / (6 * size)
+        return drawn
+
+
+def _until_clear(trial: _Trial, family: str, seed: int) -> dict[str, Verdict]:
+    rng = np.random.default_rng([seed, list(LAWS).index(family)])
+    observed, drawn, made = trial.observed(family), np.empty((len(TESTS), 0)), 0
+    while True:
+        more = min(max(3 * made, _FEWEST_DRAWS), _MOST_DRAWS - made)
+        drawn, made = np.concatenate((drawn, trial.drawn(family, more, rng)), axis=1), made + more
+        count, beyond = drawn.shape[1], _beyond(observed, drawn)
+        p_values = np.minimum(_p_values(observed, drawn), np.where(beyond, 1.0, _far_tail(observed, drawn)))
+        too_few = special.bdtr(beyond[-1], count, LEVEL) < _DOUBT or p_values[-1] < LEVEL * _DOUBT
+        too_many = beyond[-1] and special.bdtrc(beyond[-1] - 1, count, LEVEL) < _DOUBT
+        if too_few or too_many or made == _MOST_DRAWS:
+            return _verdicts(observed, p_values)
+
+
+def _beyond(observed: Floats, drawn: Floats) -> np.ndarray:
+    """How many draws lie as far from their law. Rounded samples tie, to within the error of a rough fit."""
+    return (drawn >= observed[:, None] * (1 - 1e-3)).sum(axis=1)
+
+
+def _p_values(observed: Floats, drawn: Floats) -> Floats:
+    return (1 + _beyond(observed, drawn)) / (1 + drawn.shape[1])
+
+
+def _far_tail(observed: Floats, drawn: Floats) -> Floats:
+    """P-values of distances beyond every draw, from a lognormal law fitted to the draws.
+
+    The distances' own tails are thinner than that, so these p-values err on the large side.
+    """
+    count = drawn.shape[1]
+    if count < _FEWEST_DRAWS // 2:
+        return np.ones(len(observed))
+    with np.errstate(all="ignore"):
+        logs = np.log(drawn)
+        score = (np.log(observed) - logs.mean(axis=1)) / (logs.std(axis=1, ddof=1) * math.sqrt(1 + 1 / count))
+    return np.where(np.isfinite(score), special.stdtr(count - 1, -score), 1.0)
+
+
+def _verdicts(observed: Floats, p_values: Floats) -> dict[str, Verdict]:
+    return dict(zip(TESTS, map(Verdict, observed.tolist(), p_values.tolist()), strict=True))
