@@ -37,6 +37,8 @@ class PartStock:
     """Over the period and the lead time, as are the next two."""
     planned: int
     shortage_chance: float
+    safer_stock: int
+    """The level in the safer plan; `stock` where there is no such plan."""
 
 
 @dataclass(frozen=True)

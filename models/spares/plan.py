@@ -1,0 +1,157 @@
+"""The spares plan: what to stock, and how often to order."""
+
+import math
+
+from ...errors import InputError
+from ..evidence import Evidence
+from ..settings import MONTH_HOURS
+from .campaigns import campaigns_in
+from .choices import Best, best_for_period, best_of, quickest_mends
+from .condition import drift_of
+from .demand import Counts
+from .layout import Layout, lay_out
+from .limits import refuse_endless_demand, unreachable
+from .results import Measure, PartStock, PeriodCost, Pooling, SaferPlan, SparesPlan
+from .settings import SparesSettings
+from .simulation import Simulated, Simulation
+from .stocking import ALL_CYCLIC, Period, Shelf, Stocking
+from .sureness import chances_met, doubted_machines
+
+
+def plan_spares(settings: SparesSettings, evidence: Evidence) -> SparesPlan | None:
+    """The period and stock with the least cost for each campaign; None where the plant file lists no parts."""
+    if not settings.parts:
+        return None
+    layout = lay_out(settings, evidence)
+    best, chosen, periods, bound = _best_period(layout, settings, evidence)
+    stocking, levels, campaigns = best.stocking, best.levels, chosen.campaigns
+    simulation = Simulation(stocking, levels, evidence.seed)
+    simulated = {subject: simulation.measure(subject) for subject in stocking.subjects}
+    measures = _measures(best, simulated, evidence)
+    safer = _safer_plan(best, simulation, [subject for subject, each in simulated.items() if each.missed], campaigns)
+    parts = {
+        shelf.name: _part_stock(shelf, level, safer)
+        for shelf, level in zip(stocking.shelves, levels.tolist(), strict=True)
+    }
+    cyclic = measures.get(ALL_CYCLIC)
+    return SparesPlan(
+        period_months=chosen.period_months,
+        stock=stocking.stock(levels),
+        purchase=stocking.purchase(levels),
+        cost_per_campaign=best.cost / campaigns,
+        cost_bound=bound,
+        proved_cheapest=bound >= best.cost / campaigns * (1 - 1e-9),
+        campaigns=campaigns,
+        order_cost=sum(part.order_cost for part in parts.values()),
+        cyclic_success=cyclic.measure if cyclic else None,
+        cyclic=cyclic,
+        systems={name: measures[name] for name in layout.systems},
+        parts=parts,
+        repair_choices={
+            name: mend.part for name, mend in stocking.mends.items() if mend.part and len(layout.banks[name].mends) > 1
+        },
+        conditions={
+            name: tuple(map(drift_of, block.condition)) for name, block in settings.blocks.items() if block.condition
+        },
+        periods=periods,
+        pooling=_pooling(best, campaigns),
+        safer=safer,
+        doubted_machines=doubted_machines(stocking, evidence),
+    )
+
+
+def _best_period(
+    layout: Layout, settings: SparesSettings, evidence: Evidence
+) -> tuple[Best, PeriodCost, tuple[PeriodCost, ...], float]:
+    """The best plan and its period, all the periods, and the bound on the cost of a campaign."""
+    months = sorted({int(each) if each == int(each) else each for each in settings.spares.periods_months})
+    refuse_endless_demand(layout, settings, months[-1] * MONTH_HOURS)
+    counts = Counts([each * MONTH_HOURS for each in months])
+    winner: tuple[Best, PeriodCost] | None = None
+    periods, least, bound = [], math.inf, math.inf
+    for each in months:
+        campaigns = campaigns_in(each * MONTH_HOURS, settings.spares, evidence)
+        best = best_for_period(layout, Period(each * MONTH_HOURS, settings, counts), campaigns and least * campaigns)
+        cost = best.cost / campaigns if best and campaigns else None
+        periods.append(PeriodCost(each, campaigns, cost, best.stocking.purchase(best.levels) if best else None))
+        if best and cost is not None:
+            bound = min(bound, best.bound / campaigns)
+            if cost < least:
+                winner, least = (best, periods[-1]), cost
+    if winner:
+        return *winner, tuple(periods), bound
+    held = [period.period_months for period in periods if period.campaigns]
+    if not held:
+        raise InputError(
+            f"no date in spares.campaigns falls within {months[-1]:g} months of the log's end: "
+            "add the coming campaigns, or a longer period to periods_months."
+        )
+    raise unreachable(Stocking(layout, Period(held[0] * MONTH_HOURS, settings, counts), quickest_mends(layout)))
+
+
+def _measures(best: Best, simulated: dict[str | None, Simulated], evidence: Evidence) -> dict[str | None, Measure]:
+    stocking = best.stocking
+    chances = chances_met(stocking, best.levels, evidence)
+    return {
+        subject: Measure(
+            duty=systems[0].duty,
+            measure=stocking.measure(subject, best.levels),
+            target=stocking.target(subject),
+            simulated=simulated[subject].value,
+            simulated_error=simulated[subject].error,
+            missed_in_simulation=simulated[subject].missed,
+            chance_met=chances.get(subject),
+        )
+        for subject, systems in stocking.subjects.items()
+    }
+
+
+def _part_stock(shelf: Shelf, level: int, safer: SaferPlan | None) -> PartStock:
+    part, stock = shelf.part, level + shelf.planned
+    order_now = max(0, stock - part.on_hand - part.on_order)
+    return PartStock(
+        price=part.price,
+        stock=stock,
+        on_hand=part.on_hand,
+        on_order=part.on_order,
+        order_now=order_now,
+        order_cost=order_now * part.price,
+        lead_time_days=part.lead_time_days,
+        expected_failures=shelf.demand.expected,
+        planned=shelf.planned,
+        shortage_chance=float(shelf.demand.shortage[level]),
+        safer_stock=safer.stock[shelf.name] if safer else stock,
+    )
+
+
+def _safer_plan(best: Best, simulation: Simulation, missed: list[str | None], campaigns: float) -> SaferPlan | None:
+    if not missed:
+        return None
+    stocking, extra = best.stocking, simulation.extra_to_meet(missed)
+    levels = best.levels + extra
+    simulated = {subject: simulation.measure(subject, extra) for subject in stocking.subjects}
+    return SaferPlan(
+        stock=stocking.stock(levels),
+        purchase=stocking.purchase(levels),
+        cost_per_campaign=stocking.cost(levels) / campaigns,
+        simulated={name: simulated[name].value for name in stocking.layout.systems},
+        simulated_cyclic_success=simulated[ALL_CYCLIC].value if ALL_CYCLIC in simulated else None,
+        meets_targets=not any(each.missed for each in simulated.values()),
+    )
+
+
+def _pooling(best: Best, campaigns: float) -> Pooling | None:
+    """A block that serves several systems draws on the kit of the first."""
+    pooled = best.stocking
+    kits = {bank: name for name, system in reversed(list(pooled.layout.systems.items())) for bank in system.banks}
+    apart = Stocking(pooled.layout, pooled.period, pooled.mends, kits)
+    separate = best_of(apart) if len(apart.shelves) > len(pooled.shelves) else None
+    if separate is None:
+        return None
+    purchase = apart.purchase(separate.levels)
+    return Pooling(
+        separate_purchase=purchase,
+        separate_cost_per_campaign=separate.cost / campaigns,
+        purchase_saving=purchase - pooled.purchase(best.levels),
+        saving_per_campaign=(separate.cost - best.cost) / campaigns,
+    )
