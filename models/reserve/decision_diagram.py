@@ -29,6 +29,14 @@ class DecisionDiagram:
             return self._node(self.levels[diagram], FAILS, WORKS)
         return self._group(diagram) if isinstance(diagram, Group) else self._network(diagram)
 
+    def one_repair_short(self, works: int) -> int:
+        """The node for "it fails, but would work with one more block"."""
+        nearly = [FAILS, WORKS]  # Nodes are numbered after their branches, so one pass finds all.
+        for node in range(2, works + 1):
+            without = self._choose(self.high[node], WORKS, nearly[self.low[node]])
+            nearly.append(self._node(self.level[node], without, nearly[self.high[node]]))
+        return self._choose(works, FAILS, nearly[works])
+
     def _node(self, level: int, low: int, high: int) -> int:
         if low == high:
             return low

@@ -1,6 +1,6 @@
 """The structure function: the exact chance that a diagram works, from those of its independent blocks."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -67,6 +67,12 @@ class Structure:
             result[:, points] = self._importance(up[:, points], down[:, points])
         return {name: row.reshape(shape) for name, row in zip(self.blocks, np.clip(result, 0, 1), strict=True)}
 
+    def works_without(self, failed: Container[str]) -> bool:
+        node = 0
+        for name, layer in zip(self.blocks, self.layers, strict=True):
+            node = layer.low[node] if name in failed else layer.high[node]
+        return bool(node == WORKS)
+
     def lightest_cut(self, weights: Mapping[str, int]) -> int:
         """The least total weight of blocks whose failure fails the diagram."""
         least = np.array([0, np.inf])
@@ -125,11 +131,15 @@ class Structure:
 
 
 @lru_cache(maxsize=64)
-def structure_of(diagram: Diagram) -> Structure:
-    """Raises InputError where the diagram is too meshed; the caller adds the system's name."""
+def structure_of(diagram: Diagram, one_repair_short: bool = False) -> Structure:
+    """Raises InputError where the diagram is too meshed; the caller adds the system's name.
+
+    With `one_repair_short`, it "works" where the diagram fails but would work with one more block.
+    """
     blocks = block_order(diagram)
     decisions = DecisionDiagram(blocks)
-    nodes = np.array([decisions.add(diagram)])
+    root = decisions.add(diagram)
+    nodes = np.array([decisions.one_repair_short(root) if one_repair_short else root])
     asked, low, high = np.array(decisions.level), np.array(decisions.low), np.array(decisions.high)
     layers, size = [], 0
     for level in range(len(blocks)):
