@@ -24,3 +24,8 @@ class FailureModel:
     def repair_hours(self) -> float:
         """The mean repair; 0 where the log gives no down times."""
         return self.repair.mean if self.repair else 0.0
+
+    def at_age(self, age_hours: float) -> "FailureModel":
+        """The same model and draws at another present age."""
+        draws = tuple(draw.at_age(age_hours) for draw in self.draws) if self.draws else ()
+        return FailureModel(self.clock, self.life, self.repair, age_hours, draws)

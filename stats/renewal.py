@@ -17,6 +17,7 @@ from .arrays import Floats, Integers
 from .lattice import Curve, Duration, Lattice, Transform, checked_hours
 from .laws import Exponential, Gamma, Law
 from .sample import Sample
+from .sample_renewal import sample_renewal
 
 _COUNTS_AT_ONCE = 16
 
@@ -155,7 +156,9 @@ def renewal_function(
     """H(t), the expected failures by each time: H = F + F∗H. A sample stands for its Kaplan–Meier estimate."""
     if isinstance(law_or_sample, Law):
         return Renewal(law_or_sample, age_hours=age_hours, first=first).failures(hours)
-    raise TypeError("a sample's renewal function is not available yet")
+    if age_hours or first:
+        raise ValueError("a sample's renewal function starts from new: fit a law to start from an age")
+    return sample_renewal(law_or_sample, hours)
 
 
 def sum_cdf(law: Law, counts: ArrayLike, hours: ArrayLike) -> Floats:
