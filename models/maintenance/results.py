@@ -190,7 +190,7 @@ class Scenario:
     """The machines that the scenario names."""
     schedule: Schedule | None
     income_change: float | None
-    """Against today's plant, over the machines that both plans hold."""
+    """Against today's plant."""
     impossible: Constraint | None
     """The rule that no calendar can keep, where `schedule` is None."""
 

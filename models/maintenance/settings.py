@@ -11,6 +11,7 @@ from ..settings import LawSetting, NonNegative, Positive, Section
 Grid = Literal["workdays", "days", "continuous"]
 Policy = Literal["minimal_repair", "block", "age"]
 Count = Annotated[int, Field(ge=0, strict=True)]
+Factor = Annotated[float, Field(ge=1e-3, le=1e3)]
 Crews = Annotated[int, Field(ge=1, strict=True)]
 
 MOST_CYCLES = 200_000
@@ -51,7 +52,7 @@ class MachineSettings(UnitSettings):
     repair_cost_per_hour: NonNegative | None = None
     ppr_cost_per_hour: NonNegative | None = None
     fixed_stops: tuple[date, ...] = ()
-    units: dict[str, UnitSettings] = {}
+    units: dict[str, UnitSettings] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _has_one_life(self) -> Self:
@@ -94,7 +95,7 @@ class InspectionSettings(Section):
     inspection_cost: NonNegative
     replacement_cost: NonNegative
     whole_reserve: bool = False
-    reserves: dict[str, ReservePrice] = {}
+    reserves: dict[str, ReservePrice] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _intervals_fit(self) -> Self:
@@ -110,8 +111,9 @@ class UnitChange(Section):
 
     life: LawSetting | None = None
     repair: LawSetting | None = None
-    life_factor: Positive = 1
-    repair_factor: Positive = 1
+    clock: Clock | None = None
+    life_factor: Factor = 1
+    repair_factor: Factor = 1
     age_hours: NonNegative | None = None
     ppr_hours: Positive | None = None
     ppr_count: Count | None = None
@@ -126,21 +128,21 @@ class MachineChange(UnitChange):
     output_per_hour: NonNegative | None = None
     repair_cost_per_hour: NonNegative | None = None
     ppr_cost_per_hour: NonNegative | None = None
-    units: dict[str, UnitChange] = {}
+    units: dict[str, UnitChange] = Field(default_factory=dict)
 
 
 class ScenarioSettings(Section):
     """A plant that differs from today's."""
 
     crews: Crews | None = None
-    machines: dict[str, MachineChange] = {}
+    machines: dict[str, MachineChange] = Field(default_factory=dict)
 
 
 class MaintenanceSettings(Section):
     """The top-level keys that the maintenance optimiser reads."""
 
     schedule: ScheduleSettings = Field(default_factory=ScheduleSettings)
-    machines: dict[str, MachineSettings] = {}
-    replacements: dict[str, ReplacementSettings] = {}
-    inspections: dict[str, InspectionSettings] = {}
-    scenarios: dict[str, ScenarioSettings] = {}
+    machines: dict[str, MachineSettings] = Field(default_factory=dict)
+    replacements: dict[str, ReplacementSettings] = Field(default_factory=dict)
+    inspections: dict[str, InspectionSettings] = Field(default_factory=dict)
+    scenarios: dict[str, ScenarioSettings] = Field(default_factory=dict)

@@ -1,0 +1,142 @@
+"""The calendars of machines that share crews, or of one machine alone."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...stats.arrays import Floats
+from .advice import SURE, has_draws, saving, usual_calendar
+from .continuous import continuous_bound, continuous_slots, polished
+from .leeway import NEAR
+from .losses import Calendar, Pricing
+from .machines import Machine
+from .network import Kept, network_of
+from .previous import holds, kept_of
+from .results import PreviousStop
+from .rules import ImpossiblePlan, broken_rule, with_grace, with_wider_caps
+from .solver import Deadline, first_solution, solve
+
+
+@dataclass(frozen=True)
+class GroupPlan:
+    machines: list[Machine]
+    """With the caps as they were finally applied."""
+    calendars: list[Calendar]
+    bound: float
+    held: set[str]
+    kept: set[str]
+
+
+def slots_for(machines: Sequence[Machine], pricing: Pricing, fineness: int = 1) -> Floats:
+    horizon = pricing.horizon
+    return continuous_slots(machines, horizon, fineness) if horizon.continuous else horizon.day_slots
+
+
+class Group:
+    def __init__(self, pricing: Pricing, crews: int | None, deadline: Deadline) -> None:
+        self._pricing, self._crews, self._deadline = pricing, crews, deadline
+        self._fineness = 1
+
+    def plan(self, machines: Sequence[Machine], previous: Mapping[str, Sequence[PreviousStop]]) -> GroupPlan:
+        machines, calendars, bound = self._best(machines)
+        if self._pricing.horizon.continuous:
+            bound = sum(continuous_bound(machine, self._pricing) for machine in machines)
+        bound += sum(map(self._pricing.rest_loss, machines))
+        ruled = [self._held(*pair) for pair in zip(machines, calendars, strict=True)]
+        if ruled != machines and (found := self._solved(ruled, {})[0]):
+            calendars = found
+        else:
+            ruled = machines
+        horizon = self._pricing.horizon
+        kept = {each.name: keep for each in ruled if (keep := kept_of(each, previous.get(each.name, ()), horizon))}
+        calendars = self._steadied(ruled, calendars, kept)
+        return GroupPlan(
+            machines,
+            calendars,
+            bound,
+            held={one.name for one, other in zip(machines, ruled, strict=True) if one != other},
+            kept={
+                each.name
+                for each, own in zip(machines, calendars, strict=True)
+                if each.name in kept and holds(own, kept[each.name])
+            },
+        )
+
+    def wants_a_stop(self, machine: Machine) -> bool:
+        calendars, _ = self._solved([machine], {})
+        return calendars is None or any(map(len, calendars[0]))
+
+    def _best(self, given: Sequence[Machine]) -> tuple[list[Machine], list[Calendar], float]:
+        horizon = self._pricing.horizon
+        while True:
+            machines = with_grace(given, horizon, slots_for(given, self._pricing, self._fineness), self._crews)
+            calendars, bound = self._solved(machines, {})
+            if calendars:
+                return machines, calendars, bound
+            if bound < np.inf:
+                message = "No calendar that keeps every rule was found in time: raise schedule.time_limit_seconds."
+                raise ImpossiblePlan(message, "time_limit_seconds")
+            if horizon.continuous and self._fineness == 1:
+                self._fineness = 3
+                continue
+            fault = broken_rule(machines, self._crews, self._fits)
+            wider = [with_wider_caps(each, horizon) if each.name in fault.machines else each for each in given]
+            if wider == list(given):
+                raise fault
+            given = wider
+
+    def _solved(self, machines: Sequence[Machine], kept: Mapping[str, Kept]) -> tuple[list[Calendar] | None, float]:
+        network = network_of(
+            machines, self._pricing, slots_for(machines, self._pricing, self._fineness), self._crews, kept
+        )
+        found = solve(network, self._deadline)
+        if found.jobs is None:
+            return None, found.bound
+        calendars = network.calendars(found.jobs)
+        if self._pricing.horizon.continuous:
+            calendars = polished(machines, calendars, self._pricing, network.crews, kept)
+        return calendars, found.bound
+
+    def _fits(self, machine: Machine, kept: Kept | None = None) -> bool:
+        slots = slots_for([machine], self._pricing, self._fineness)
+        network = network_of([machine], self._pricing, slots, None, {machine.name: kept} if kept else {})
+        return first_solution(network, self._deadline).jobs is not None
+
+    def _held(self, machine: Machine, calendar: Calendar) -> Machine:
+        """The machine bound to today's counts, where the draws do not bear out a change and the rules allow it."""
+        counted = machine.ppr_count is not None or any(unit.ppr_count is not None for unit in machine.units)
+        if counted or not machine.in_log or not has_draws(machine):
+            return machine
+        usual = usual_calendar(machine, self._pricing, slots_for([machine], self._pricing))
+        chance = saving(machine, self._pricing.outcome(machine, usual), self._pricing.outcome(machine, calendar)).chance
+        if (chance or 0) >= SURE or list(map(len, usual)) == list(map(len, calendar)):
+            return machine
+        units = tuple(replace(unit, ppr_count=len(jobs)) for unit, jobs in zip(machine.units, usual, strict=True))
+        held = replace(machine, units=units)
+        return held if self._fits(held) else machine
+
+    def _steadied(self, machines: list[Machine], best: list[Calendar], kept: dict[str, Kept]) -> list[Calendar]:
+        """The last plan's stops, unless moving them saves over 1%: first for all machines, then for those it suits."""
+        if all(holds(own, kept[each.name]) for each, own in zip(machines, best, strict=True) if each.name in kept):
+            return best
+        kept = {
+            each.name: kept[each.name] for each in machines if each.name in kept and self._fits(each, kept[each.name])
+        }
+        most = (1 + NEAR) * self._pricing.loss(machines, best)
+        steady = self._solved(machines, kept)[0] if kept else None
+        if steady and self._pricing.loss(machines, steady) <= most:
+            return steady
+        suited = {
+            each.name: kept[each.name]
+            for each, own in zip(machines, best, strict=True)
+            if each.name in kept and len(machines) > 1 and self._suits(each, own, kept[each.name])
+        }
+        steady = self._solved(machines, suited)[0] if 0 < len(suited) < len(kept) else None
+        return steady if steady and self._pricing.loss(machines, steady) <= most else best
+
+    def _suits(self, machine: Machine, best: Calendar, kept: Kept) -> bool:
+        steady = self._solved([machine], {machine.name: kept})[0]
+        return bool(steady) and self._pricing.loss([machine], steady or []) <= (1 + NEAR) * self._pricing.loss(
+            [machine], [best]
+        )

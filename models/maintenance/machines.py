@@ -1,0 +1,249 @@
+"""The machines to plan: the plant file's word where it has one, and the log's where it has not."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import TypeVar
+
+from ...errors import InputError
+from ...stats.failure_model import Clock, FailureModel
+from ...stats.laws import Exponential, Law
+from ...stats.working_clock import DAY, WorkingWeek
+from ..evidence import Evidence, Record
+from ..settings import FromLog
+from .results import NotPlanned
+from .settings import MachineChange, MachineSettings, MaintenanceSettings, UnitSettings
+
+T = TypeVar("T")
+
+MOST_UNKNOWN = 1 / 3
+BEYOND_THE_LOG = 1.5
+"""The default cap on a run, as a multiple of the longest run between PPRs in the log."""
+_UNITS_EXPLAIN = 0.8
+_COSTS = ("output_per_hour", "repair_cost_per_hour", "ppr_cost_per_hour", "failure_cost", "ppr_cost")
+
+
+@dataclass(frozen=True)
+class Unit:
+    """What one PPR job renews. A machine that is planned whole is one unit with no name. Hours are clock hours."""
+
+    name: str
+    model: FailureModel
+    ppr_hours: float
+    failure_cost: float = 0.0
+    ppr_cost: float = 0.0
+    ppr_count: int | None = None
+    longest_run_hours: float | None = None
+    longest_run_from_log: bool = False
+    run_hours: float = 0.0
+    """The length of the present run when the horizon starts."""
+    usual_run_hours: float | None = None
+    grace_hours: float = 0.0
+    """How far the present run may pass its cap, because no stop can be made sooner."""
+
+    @property
+    def first_stop_by(self) -> float:
+        return (self.longest_run_hours or float("inf")) - self.run_hours + self.grace_hours
+
+
+@dataclass(frozen=True)
+class Machine:
+    name: str
+    units: tuple[Unit, ...]
+    """From the shortest job to the longest."""
+    output_per_hour: float = 1.0
+    repair_cost_per_hour: float = 0.0
+    ppr_cost_per_hour: float = 0.0
+    ppr_count: int | None = None
+    fixed_stops: tuple[date, ...] = ()
+    week: WorkingWeek | None = None
+    rest: Unit | None = None
+    """The failures that belong to no planned unit, at a constant rate that PPR does not change."""
+    in_log: bool = False
+    usual_run_hours: float | None = None
+    costs_given: bool = False
+    doubted: bool = False
+
+
+def machines_of(settings: MaintenanceSettings, evidence: Evidence) -> tuple[list[Machine], dict[str, NotPlanned]]:
+    """The machines that can be planned, and why each of the others cannot."""
+    planned: list[Machine] = []
+    not_planned: dict[str, NotPlanned] = {}
+    for name in sorted({*settings.machines, *evidence.machines}):
+        changes = [each.machines[name] for each in settings.scenarios.values() if name in each.machines]
+        found = _machine(name, settings.machines.get(name) or MachineSettings(), evidence, changes)
+        if isinstance(found, Machine):
+            planned.append(found)
+        else:
+            not_planned[name] = found
+    return planned, not_planned
+
+
+def first_given(*values: T | None) -> T | None:
+    return next((value for value in values if value is not None), None)
+
+
+def by_length(units: Iterable[Unit]) -> tuple[Unit, ...]:
+    return tuple(sorted(units, key=lambda unit: (unit.ppr_hours, unit.name)))
+
+
+def with_fields(model: FailureModel, **fields: object) -> FailureModel:
+    """The model and all its draws, with these fields changed."""
+    return replace(model, **fields, draws=tuple(replace(draw, **fields) for draw in model.draws))
+
+
+def repair_law(setting: Law | FromLog, evidence: Evidence) -> Law | None:
+    return evidence.model(setting).repair if isinstance(setting, FromLog) else setting
+
+
+def life_model(setting: Law | FromLog, clock: Clock | None, evidence: Evidence, record: Record) -> FailureModel:
+    """The model behind a `life` of the plant file, at the age that the log shows on its clock."""
+    model = (
+        evidence.model(setting)
+        if isinstance(setting, FromLog)
+        else FailureModel(clock or "since_repair", setting, None)
+    )
+    ages = {
+        "since_repair": record.since_repair_hours,
+        "since_ppr": record.since_ppr_hours or 0.0,
+        "since_start": record.observed_hours,
+        "none": 0.0,
+    }
+    draws = tuple(replace(draw, age_hours=ages[draw.clock]) for draw in model.draws)
+    return replace(model, age_hours=ages[model.clock], draws=draws)
+
+
+def _machine(
+    name: str, given: MachineSettings, evidence: Evidence, changes: list[MachineChange]
+) -> Machine | NotPlanned:
+    record = evidence.machines.get(name, Record())
+    tables = [given, *given.units.values()]
+    rests_on_log = any(table.life is None for table in given.units.values() or [given])
+    if rests_on_log and evidence.machines and name not in evidence.machines:
+        return "not_in_log"
+    if rests_on_log and record.retired:
+        return "retired"
+    if rests_on_log and record.unknown_share > MOST_UNKNOWN:
+        return "unknown_reasons"
+    week = evidence.week_of(name)
+    units = _units(name, given, record, evidence, changes)
+    if not isinstance(units, list):
+        return units
+    records = [record.units.get(unit.name, record) for unit in units]
+    return Machine(
+        name,
+        by_length(_in_clock_hours(unit, week) for unit in units),
+        output_per_hour=1.0 if given.output_per_hour is None else given.output_per_hour,
+        repair_cost_per_hour=given.repair_cost_per_hour or 0.0,
+        ppr_cost_per_hour=given.ppr_cost_per_hour or 0.0,
+        ppr_count=given.ppr_count,
+        fixed_stops=tuple(sorted(set(given.fixed_stops))),
+        week=week,
+        rest=_rest(units, given, record),
+        in_log=name in evidence.machines,
+        usual_run_hours=record.usual_run_hours and record.usual_run_hours / _worked_share(week),
+        costs_given=any(getattr(table, key, None) is not None for table in tables for key in _COSTS),
+        doubted=rests_on_log and any(each.doubted for each in records),
+    )
+
+
+def _units(
+    name: str, given: MachineSettings, record: Record, evidence: Evidence, changes: list[MachineChange]
+) -> list[Unit] | NotPlanned:
+    """The listed units and the log's; or the machine whole, where its units would explain too little."""
+    if given.life is None:
+        units: list[Unit] = []
+        # Units that the log does not know describe the whole machine by themselves.
+        logged = record.units if given.units.keys() <= record.units.keys() else {}
+        for part in sorted({*given.units, *logged}):
+            table = given.units.get(part, UnitSettings())
+            found = _unit(part, table, given, record.units.get(part, Record()), record, evidence)
+            if isinstance(found, Unit):
+                units.append(found)
+            elif part in given.units and not (found == "no_life_law" and part in logged):
+                _refuse_unknown_unit(name, part, found, record)
+                return found
+        if units and (given.units or _are_worth_planning(units, record, changes)):
+            return units
+    whole = _unit("", given, given, record, record, evidence)
+    return [replace(whole, ppr_count=None)] if isinstance(whole, Unit) else whole
+
+
+def _refuse_unknown_unit(machine: str, unit: str, fault: NotPlanned, record: Record) -> None:
+    if fault == "no_life_law" and record.units and unit not in record.units:
+        known = ", ".join(sorted(record.units)[:12])
+        raise InputError(
+            f"machines.{machine}.units.{unit} is not in the log, which has {known}: rename it, or give `life`."
+        )
+
+
+def _are_worth_planning(units: list[Unit], record: Record, changes: list[MachineChange]) -> bool:
+    if any(change.units for change in changes):
+        return True
+    if any(change.life for change in changes):
+        return False
+    explained = sum(record.units[unit.name].failures for unit in units)
+    wears = any(unit.model.clock in ("since_repair", "since_ppr") for unit in units)
+    return wears and len(units) > 1 and explained >= _UNITS_EXPLAIN * record.failures
+
+
+def _unit(
+    name: str, table: UnitSettings, machine: MachineSettings, record: Record, whole: Record, evidence: Evidence
+) -> Unit | NotPlanned:
+    """The unit with the log's runs still in working hours, and the plant file's in clock hours."""
+    clock = table.clock or machine.clock
+    model = record.model if table.life is None else life_model(table.life, clock, evidence, record)
+    if model is None:
+        return "no_life_law"
+    if repair := table.repair or machine.repair:
+        model = with_fields(model, repair=repair_law(repair, evidence))
+    elif model.repair is None:
+        logged = [each.model.repair for each in (record, whole) if each.model]
+        model = with_fields(model, repair=first_given(*logged))
+    if model.repair is None:
+        return "no_repair_law"
+    ppr_hours = table.ppr_hours or machine.ppr_hours or record.ppr_hours or whole.ppr_hours
+    if not ppr_hours:
+        return "no_ppr_hours"
+    age_hours = first_given(table.age_hours, machine.age_hours)
+    longest_days = table.longest_run_days or machine.longest_run_days
+    seen = None if isinstance(table.life, Law) else record.longest_run_hours
+    return Unit(
+        name,
+        model if age_hours is None else with_fields(model, age_hours=age_hours),
+        ppr_hours,
+        failure_cost=first_given(table.failure_cost, machine.failure_cost) or 0.0,
+        ppr_cost=first_given(table.ppr_cost, machine.ppr_cost) or 0.0,
+        ppr_count=table.ppr_count,
+        longest_run_hours=24 * longest_days if longest_days else BEYOND_THE_LOG * seen if seen else None,
+        longest_run_from_log=bool(seen and not longest_days),
+        run_hours=first_given(age_hours, record.since_ppr_hours, whole.since_ppr_hours, model.age_hours) or 0.0,
+        usual_run_hours=record.usual_run_hours or whole.usual_run_hours,
+    )
+
+
+def _worked_share(week: WorkingWeek | None) -> float:
+    if week is None or not week.days:
+        return 1.0
+    return len(week.days) / 7 * ((week.to_seconds - week.from_seconds) % DAY or DAY) / DAY
+
+
+def _in_clock_hours(unit: Unit, week: WorkingWeek | None) -> Unit:
+    share, longest = _worked_share(week), unit.longest_run_hours
+    return replace(
+        unit,
+        longest_run_hours=longest / share if longest and unit.longest_run_from_log else longest,
+        run_hours=unit.run_hours / share,
+        usual_run_hours=unit.usual_run_hours and unit.usual_run_hours / share,
+    )
+
+
+def _rest(units: list[Unit], given: MachineSettings, record: Record) -> Unit | None:
+    if record.model is None or any(unit.name not in record.units for unit in units):
+        return None
+    failures = record.failures - sum(record.units[unit.name].failures for unit in units)
+    if failures <= 0:
+        return None
+    between = record.observed_hours / failures
+    life = Exponential(max(between - record.model.repair_hours, between / 100))
+    return Unit("", FailureModel("none", life, record.model.repair), 0.0, given.failure_cost or 0.0)

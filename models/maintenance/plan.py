@@ -1,0 +1,34 @@
+"""Everything that the maintenance optimiser plans."""
+
+from collections.abc import Iterable
+
+from ...errors import InputError
+from ..evidence import Evidence
+from .horizon import horizon_of
+from .inspections import plan_inspection
+from .machines import machines_of
+from .replacements import plan_replacement
+from .results import MaintenancePlan, PreviousStop
+from .scenarios import plan_scenario
+from .schedule import Planner
+from .settings import MaintenanceSettings
+
+
+def plan_maintenance(
+    settings: MaintenanceSettings, evidence: Evidence, previous: Iterable[PreviousStop] = ()
+) -> MaintenancePlan:
+    """The PPR calendar, replacements, inspections and scenarios. `previous` holds the stops of the last plan."""
+    replacements = {name: plan_replacement(given, evidence) for name, given in settings.replacements.items()}
+    inspections = {name: plan_inspection(name, given, evidence) for name, given in settings.inspections.items()}
+    machines, not_planned = machines_of(settings, evidence)
+    if not machines and not not_planned:
+        if settings.scenarios:
+            raise InputError("[scenarios] has no machine to change: ingest a log, or describe one under [machines].")
+        return MaintenancePlan(None, replacements, inspections, {})
+    planner = Planner(horizon_of(settings.schedule, evidence), previous)
+    schedule = planner.schedule(machines, settings.schedule.crews, not_planned)
+    scenarios = {
+        name: plan_scenario(name, given, machines, schedule, planner, evidence)
+        for name, given in settings.scenarios.items()
+    }
+    return MaintenancePlan(schedule, replacements, inspections, scenarios)

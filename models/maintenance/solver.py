@@ -1,0 +1,144 @@
+"""The best calendar on a network, with a bound.
+
+A lone path is solved exactly. Tied paths are priced, a search turns the prices into calendars, and the arcs that the
+bound cannot rule out go to HiGHS. The effort is counted in steps, so only the time limit depends on the computer.
+"""
+
+import time
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...stats.arrays import Flags
+from .network import Network
+from .paths import path_cost, shortest, slacks
+from .search import Search
+
+if TYPE_CHECKING:
+    from .relaxation import Prices
+
+_PROVEN = 1e-6
+_CLOSE = 1e-3
+"""A large problem is left once its loss is within this share of the bound."""
+_FEW_ARCS = 4000
+_TRIES = 24
+
+
+@dataclass
+class Deadline:
+    seconds: float
+    reached: bool = False
+    _began: float = field(default_factory=time.monotonic)
+
+    @property
+    def left(self) -> float:
+        return max(self.seconds - (time.monotonic() - self._began), 0.0)
+
+    def passed(self) -> bool:
+        """Ask only where there is work left to do: the answer is remembered for the report."""
+        self.reached |= self.left == 0
+        return self.reached
+
+
+@dataclass
+class Solution:
+    network: Network
+    bound: float
+    """Infinite where no calendar exists."""
+    jobs: Flags | None = None
+    cost: float = np.inf
+
+    def offer(self, jobs: Flags | None) -> None:
+        if jobs is not None and (cost := self.network.cost(jobs)) < self.cost:
+            self.jobs, self.cost = jobs, cost
+
+    def within(self, share: float) -> bool:
+        return self.cost - self.bound <= share * abs(self.bound)
+
+
+def first_solution(network: Network, deadline: Deadline) -> Solution:
+    """Any calendar that keeps the rules, with the bound that comes from ignoring the ties."""
+    prices = network.stop_costs.copy()
+    for index in network.shared:
+        rows = network.machines[index]
+        prices[rows] /= len(rows)
+    costs, paths = zip(*map(shortest, network.arcs, prices, network.counts), strict=True)
+    best, jobs = Solution(network, sum(costs)), np.array(paths)
+    if best.bound == np.inf:
+        return best
+    best.offer(jobs)
+    if not best.within(_PROVEN):
+        best.offer(Search(network, _stop_cost(network, jobs)).bargained(jobs, np.zeros(len(network.times)), 1.0))
+    if best.jobs is None:
+        from .programs import any_calendar
+
+        answer = any_calendar(network, max(deadline.left, 10.0))
+        best.offer(answer.jobs)
+        best.bound = np.inf if answer.bound == np.inf else best.bound
+    return best
+
+
+def solve(network: Network, deadline: Deadline) -> Solution:
+    best = first_solution(network, deadline)
+    if best.jobs is None or best.within(_PROVEN) or deadline.passed():
+        return best
+    from .relaxation import Relaxation
+
+    stop_cost = _stop_cost(network, best.jobs)
+    search = Search(network, stop_cost)
+    stages: list[Prices] = []
+
+    def attempt(prices: "Prices") -> None:
+        best.offer(search.bargained(search.rounded(prices.of_jobs, prices.stop_chances), prices.of_crews, 0.003))
+
+    for prices in Relaxation(network, stop_cost).cooled():
+        stages.append(prices)
+        best.bound = max(best.bound, prices.bound)
+        attempt(prices)
+        if best.within(_PROVEN) or deadline.passed():
+            return best
+        if best.within(_CLOSE / 10):
+            break
+    prices = max(stages, key=lambda each: each.free_bound)
+    slack = np.array([slacks(*each) for each in zip(network.arcs, prices.of_jobs, strict=True)])
+    for number in range(_TRIES):
+        if best.within(_CLOSE) or _is_small(slack, best, prices) or deadline.passed():
+            break
+        attempt(stages[-1 - number % min(3, len(stages))])
+    if _is_small(slack, best, prices) and not deadline.passed():
+        _finish(best, slack <= _margin(best, prices), deadline)
+    return best
+
+
+def _margin(best: Solution, prices: "Prices") -> float:
+    """No arc with more slack than this is part of a better calendar."""
+    return best.cost - prices.free_bound + 1e-9 * best.cost
+
+
+def _is_small(slack: np.ndarray, best: Solution, prices: "Prices") -> bool:
+    return np.count_nonzero(slack <= _margin(best, prices)) <= _FEW_ARCS
+
+
+def _finish(best: Solution, chosen: Flags, deadline: Deadline) -> None:
+    from .programs import best_on_arcs
+
+    answer = best_on_arcs(best.network, chosen, deadline.left, nodes=500, gap=_PROVEN)
+    best.offer(answer.jobs)
+    if answer.bound < np.inf:
+        best.bound = max(best.bound, min(answer.bound, best.cost))
+    if not best.within(2 * _PROVEN):
+        deadline.passed()
+
+
+def _stop_cost(network: Network, jobs: Flags) -> float:
+    """What a job typically costs; it sets the scale of fines and temperatures."""
+    possible = np.isfinite(network.arcs[:, 1:-1, 1:]).any(axis=2)
+    cheapest = [arcs[1:-1].min(initial=np.inf) for arcs in network.arcs]
+    costs = [
+        least + row[1:-1][where].mean() if where.any() else 0.0
+        for least, row, where in zip(cheapest, network.stop_costs, possible, strict=True)
+    ]
+    typical = float(np.average(costs, weights=jobs.sum(axis=1) + 0.01))
+    loss = sum(map(path_cost, network.arcs, jobs))
+    return max(typical, 0.01 * loss / (jobs.sum() + 1), 1e-9)
