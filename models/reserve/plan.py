@@ -1,28 +1,40 @@
-"""Run every reserve study of the plant file."""
+"""Run every reserve study of the plant file, and weigh reserve for the log's worst machines."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from ...errors import InputError
 from ..evidence import Evidence
+from .allocation import study_allocation
+from .buffer import study_buffer
+from .duplication import study_duplication
+from .machines import worst_machines
 from .results import ReservePlan
 from .settings import ReserveSettings
 from .sources import Laws
 from .systems import study_system
+from .time_reserve import study_time_reserve
 
+Study = TypeVar("Study")
 Result = TypeVar("Result")
 
 
 def plan_reserve(settings: ReserveSettings, evidence: Evidence) -> ReservePlan:
-    def each(kind: str, names: Iterable[str], study: Callable[[str, Laws], Result]) -> dict[str, Result]:
+    def each(kind: str, studies: Mapping[str, Study], solve: Callable[[Study, Laws], Result]) -> dict[str, Result]:
         results = {}
-        for name in names:
+        for name, study in studies.items():
             try:
-                results[name] = study(name, Laws(evidence))
+                results[name] = solve(study, Laws(evidence))
             except InputError as error:
                 raise InputError(f"{kind}.{name}: {error}") from None
         return results
 
+    names = {name: name for name in settings.systems}
     return ReservePlan(
-        systems=each("systems", settings.systems, lambda name, laws: study_system(name, settings, laws)),
+        systems=each("systems", names, lambda name, laws: study_system(name, settings, laws)),
+        duplications=each("duplications", settings.duplications, study_duplication),
+        allocations=each("allocations", settings.allocations, lambda it, laws: study_allocation(it, settings, laws)),
+        time_reserves=each("time_reserves", settings.time_reserves, study_time_reserve),
+        buffers=each("buffers", settings.buffers, study_buffer),
+        worst_machines=worst_machines(evidence),
     )

@@ -75,6 +75,12 @@ class Block(Section):
         """The factor by which derating stretches the life."""
         return self.derating.load**-self.derating.exponent if self.derating else 1.0
 
+    @property
+    def resources(self) -> dict[str, float]:
+        """What one element takes, for an allocation."""
+        amounts = {"cost": self.cost, "weight": self.weight, "volume": self.volume}
+        return {name: amount for name, amount in amounts.items() if amount is not None}
+
     @model_validator(mode="after")
     def _check_need(self) -> Self:
         if self.need > self.count:
@@ -154,6 +160,7 @@ class ReserveSettings(Section):
         for name, allocation in self.allocations.items():
             if allocation.system is not None:
                 self._require_system(allocation.system, f"allocations.{name}")
+                self._check_allocation(allocation, self.systems[allocation.system], f"allocations.{name}")
         cleared: set[str] = set()
         for name in self.systems:
             self._refuse_circles((name,), cleared)
@@ -175,6 +182,17 @@ class ReserveSettings(Section):
         if name not in self.systems:
             hint = suggestion(name, self.systems)
             raise ValueError(f'{place} names the unknown system "{name}"{hint}: add [systems.{name}]')
+
+    def _check_allocation(self, allocation: Allocation, system: System, place: str) -> None:
+        if allocation.measure == "reliability" and (allocation.mission_hours or system.mission_hours) is None:
+            raise ValueError(f'{place} needs mission_hours, its own or its system\'s, or else measure = "availability"')
+        for name in block_names(system.diagram):
+            for resource in allocation.needed_resources:
+                if resource not in self.blocks[name].resources:
+                    raise ValueError(
+                        f"{place} needs the {resource} of one element of blocks.{name}: "
+                        "a block may give cost, weight and volume"
+                    )
 
     def _refuse_circles(self, chain: tuple[str, ...], cleared: set[str]) -> None:
         for name in self.systems[chain[-1]].block_names:

@@ -1,7 +1,8 @@
 """Turn a study's law settings into laws: as given, as fitted to the log, or as in one bootstrap draw of that fit."""
 
+import math
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -10,10 +11,11 @@ from ...stats.failure_model import FailureModel
 from ...stats.laws import Exponential, Law
 from ..evidence import Evidence, Record
 from ..settings import FromLog
+from .calculus import least_reaching
 from .results import Caveat, Range
 
 MOST_DRAWS = 100
-SAFE_SHARE = 0.9
+_SAFE_SHARE = 0.9
 
 
 class Laws:
@@ -85,7 +87,7 @@ class Laws:
 
 
 def running_life(model: FailureModel, record: Record) -> Law:
-    """Where repairs do not renew, a constant rate: the mean over today's run between PPRs, or a trend's present rate."""
+    """Where repairs do not renew, a constant rate: the mean over today's run between PPRs, or a trend's latest."""
     if model.clock == "since_start":
         return Exponential(1 / max(float(model.life.hazard(max(model.age_hours, 1.0))), 1e-12))
     if model.clock != "since_ppr":
@@ -108,3 +110,16 @@ def likely_range(values: Iterable[float]) -> Range | None:
 def share_true(outcomes: Iterable[bool]) -> float | None:
     listed = list(outcomes)
     return sum(map(bool, listed)) / len(listed) if listed else None
+
+
+def safe_amount(draws: Sequence[Callable[[float], float]], target: float, guess: float) -> float | None:
+    """The least amount at which nine in ten of these rising functions reach the target."""
+    if not draws:
+        return None
+    allowed_misses = len(draws) - math.ceil(_SAFE_SHARE * len(draws))
+    # Only the neediest draws decide, and a draw that is content with the amount so far is not among them.
+    needs = [0.0] * (allowed_misses + 1)
+    for _, place in sorted((rising(guess), place) for place, rising in enumerate(draws)):
+        if math.isfinite(needs[0]) and draws[place](needs[0]) < target:
+            needs = sorted([*needs[1:], least_reaching(draws[place], target, guess, tolerance=1e-3)])
+    return needs[0]

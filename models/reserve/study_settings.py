@@ -55,9 +55,13 @@ class Allocation(Section):
     system: str | None = None
     measure: Literal["reliability", "availability"] = "reliability"
     mission_hours: Positive | None = None
-    most_per_stage: Annotated[int, Field(ge=1, le=100, strict=True)] = 4
+    most_per_stage: Annotated[int, Field(ge=1, le=100, strict=True)] = 8
     limits: Mapping[str, NonNegative] = Field(default_factory=dict)
     target: Target | None = None
+
+    @property
+    def needed_resources(self) -> list[str]:
+        return [*self.limits, *(["cost"] if self.target is not None else [])]
 
     @model_validator(mode="before")
     @classmethod
@@ -82,7 +86,7 @@ class Allocation(Section):
     def _check_make(self, make: Make, place: str) -> None:
         if make.life is not None and self.mission_hours is None:
             raise ValueError(f"{place} has a `life`, so give the allocation `mission_hours`")
-        for name in [*self.limits, *(["cost"] if self.target is not None else [])]:
+        for name in self.needed_resources:
             if name not in make.resources:
                 raise ValueError(f"{place} gives no {name}{suggestion(name, make.resources)}: add it, even if it is 0")
 
@@ -108,6 +112,9 @@ class TimeReserve(Section):
     def _check_channels(self) -> Self:
         if self.need is not None and self.need > self.channels:
             raise ValueError(f"need = {self.need} is above channels = {self.channels}: raise channels, or lower need")
+        if self.channels > 1 and (self.grace_hours or self.lost_work):
+            key = "grace_hours" if self.grace_hours else "lost_work"
+            raise ValueError(f"{key} is modelled for a single channel: remove it, or remove channels")
         return self
 
 
@@ -122,8 +129,9 @@ class Buffer(Section):
     """A store between two stages."""
 
     upstream: Stage
-    downstream: Stage
-    capacity_hours: NonNegative | None = None
+    downstream: Stage | None = None
+    """None for a stage that never fails."""
+    capacity_hours: Annotated[float, Field(ge=0, allow_inf_nan=True)] | None = None
     speed_ratio: Annotated[float, Field(ge=1, le=1000)] = 1.0
     speed_wear: Annotated[float, Field(ge=0, le=20)] = 0.0
     target: Target | None = None
