@@ -13,6 +13,7 @@ from .process import Process
 _PATHS = 1000
 _MOST_STEPS = 600
 _LAPSED_AFTER_GAPS = 3
+_RECENT_GAPS = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +35,13 @@ class Rhythm:
 
     @staticmethod
     def of(process: Process) -> "Rhythm":
-        ran = np.cumsum(process.up.hours)
-        restarts = ran[:-1][~process.up.complete[:-1]]
-        if len(ran) and process.ppr_age_hours[0] == 0:
-            restarts = np.append(0.0, restarts)
-        if len(ran) and not process.up.complete[-1] and process.age_hours == 0:
-            restarts = np.append(restarts, ran[-1])
-        return Rhythm(np.diff(restarts)[-50:], float(ran[-1] - restarts[-1]) if len(restarts) else 0.0)
+        ran = np.append(0.0, np.cumsum(process.up.hours))
+        # A PPR that comes during a repair cuts no run short, and shows only in the next run's age.
+        restarted = np.append(process.ppr_age_hours == 0, process.since_ppr_hours == 0)
+        cut_short = ~process.up.complete
+        cut_short[-1:] &= process.age_hours == 0
+        restarts = np.unique(ran[restarted | np.append(False, cut_short)])
+        return Rhythm(np.diff(restarts)[-_RECENT_GAPS:], float(ran[-1] - restarts[-1]) if len(restarts) else 0.0)
 
     @property
     def goes_on(self) -> bool:

@@ -53,6 +53,10 @@ class Lattice:
     step: float
     cells: int
 
+    @property
+    def frequencies(self) -> int:
+        return _PADDING * self.cells // 2 + 1
+
     @cached_property
     def integral(self) -> Transform:
         """1/s: multiplying a transform by it integrates over time."""
@@ -113,13 +117,20 @@ class Curve:
     """Functions of time given by their transforms, tabulated on demand. A call gives a row for each function.
 
     `formula` maps a lattice to the transforms of measures, and the curve is their mass in [0, t]. `lives` are the laws
-    whose rhythm the lattice must resolve. A rough curve is solved once on few cells, and not refined.
+    whose rhythm the lattice must resolve. A rough curve is solved once on few cells, and not refined. The error is held
+    relative to each function's size, down to a size of `smallest`.
     """
 
     def __init__(
-        self, formula: Callable[[Lattice], Transform], rows: int, lives: Sequence[Duration], rough: bool = False
+        self,
+        formula: Callable[[Lattice], Transform],
+        rows: int,
+        lives: Sequence[Duration],
+        rough: bool = False,
+        smallest: float = 0.01,
     ) -> None:
         self._formula, self._rows, self._lives, self._rough = formula, rows, lives, rough
+        self._smallest = smallest
         self._tables: dict[int, Floats] = {}
 
     def __call__(self, hours: ArrayLike) -> Floats:
@@ -144,7 +155,7 @@ class Curve:
         while not self._rough and cells < _MOST_CELLS:
             cells *= 2
             coarse, table = table, self._table(span_hours, cells)
-            if _agree(coarse, table):
+            if _agree(coarse, table, self._smallest):
                 break
         return table
 
@@ -173,14 +184,14 @@ def _read(table: Floats, shares: Floats) -> Floats:
     return result
 
 
-def _agree(coarse: Floats, fine: Floats) -> bool:
+def _agree(coarse: Floats, fine: Floats, smallest: float) -> bool:
     cells = fine.shape[1] - 3
     points = np.arange(cells // 4, cells + 1)
     with np.errstate(over="ignore", invalid="ignore"):
         change = np.abs(_read(coarse, points / cells) - fine[:, points]).max(axis=1)
     size = np.abs(fine[:, points]).max(axis=1)
     # Beyond a few failures the error is held in absolute terms, as far as rounding allows.
-    return bool(np.all(change <= _TOLERANCE * np.clip(size, 1e-2, np.maximum(1.0, size / 100))))
+    return bool(np.all(change <= _TOLERANCE * np.clip(size, smallest, np.maximum(1.0, size / 100))))
 
 
 def _cells_for_rhythm(lives: Sequence[Duration], span_hours: float) -> float:

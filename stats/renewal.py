@@ -19,7 +19,8 @@ from .laws import Exponential, Gamma, Law
 from .sample import Sample
 from .sample_renewal import sample_renewal
 
-_COUNTS_AT_ONCE = 16
+_COUNTS_AT_ONCE = 24
+_MANY_LIVES = 100
 
 
 @dataclass(frozen=True)
@@ -113,26 +114,40 @@ class Renewal:
         life = Gamma(1.0, self._life.mean) if isinstance(self._life, Exponential) else self._life
         if isinstance(life, Gamma) and self._first == self._life and self._repair is None:
             return special.gammainc(life.shape * counts[:, None], times / life.scale)
-        chances = np.zeros((len(counts), len(times)))
-        open_times = np.arange(len(times))
-        for start in range(0, len(counts), _COUNTS_AT_ONCE):
-            block = slice(start, start + _COUNTS_AT_ONCE)
-            last = self._powers(counts[block][-1:], times[open_times])[0]
-            chances[block, open_times] = 1.0
-            unsure = open_times[last < 1 - self._negligible]
-            chances[block, unsure] = self._powers(counts[block], times[unsure])
-            open_times = open_times[last > self._negligible / 10]
+        chances = self._falling(counts, times)
         if len(counts) and counts[0] == 1:
             chances[0] = 1 - self._first.sf(times)
         return np.minimum(chances, 1.0)
 
-    def _powers(self, counts: Integers, times: Floats) -> Floats:
-        def formula(lattice: Lattice) -> Transform:
-            cycle = self._cycle(lattice)
-            steps = [cycle if gap == 1 else cycle**gap for gap in np.diff(counts, prepend=1).tolist()]
-            return self._transform(lattice, self._first) * np.cumprod(np.vstack(steps), axis=0)
+    def _falling(self, counts: Integers, times: Floats) -> Floats:
+        """The chances fall with the count, so one in the middle often settles half of them as 1 or as 0."""
+        if len(counts) <= _COUNTS_AT_ONCE or not len(times):
+            return self._powers(counts, times)
+        half = len(counts) // 2
+        (middle,) = self._powers(counts[half : half + 1], times)
+        early, late = middle < 1 - self._negligible, middle > self._negligible / 10
+        chances = np.zeros((len(counts), len(times)))
+        chances[:half] = 1.0
+        chances[:half, early] = self._falling(counts[:half], times[early])
+        chances[half:, late] = self._falling(counts[half:], times[late])
+        return chances
 
-        return Curve(formula, len(counts), self._rhythms, self._rough)(times)
+    def _powers(self, counts: Integers, times: Floats) -> Floats:
+        if not len(counts) or not len(times):
+            return np.empty((len(counts), len(times)))
+        many = counts[0] >= _MANY_LIVES and counts[0] * self._life.age_at(math.log(2)) > times.max() / 16
+
+        def formula(lattice: Lattice) -> Transform:
+            # A long sum is smooth but multiplies each life's error: take the low frequencies of a finer lattice.
+            finer = Lattice(lattice.step / 8, lattice.cells * 8) if many else lattice
+            first, cycle = (
+                each[:, : lattice.frequencies] for each in (self._transform(finer, self._first), self._cycle(finer))
+            )
+            steps = [cycle if gap == 1 else cycle**gap for gap in np.diff(counts, prepend=1).tolist()]
+            return first * np.cumprod(np.vstack(steps), axis=0)
+
+        rough = self._rough and counts[-1] <= 2 * _COUNTS_AT_ONCE
+        return Curve(formula, len(counts), self._rhythms, rough, smallest=0.3)(times)
 
     def _curve(self, formula: Callable[[Lattice], Transform]) -> Curve:
         return Curve(formula, 1, self._rhythms, self._rough)
