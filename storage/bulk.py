@@ -1,14 +1,20 @@
-"""Moving whole frames in and out, on the driver's own connection: SQLAlchemy's rows cost several times as much."""
+"""Moving whole frames in and out. Going row by row through SQLAlchemy costs several times as much."""
 
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
+from datetime import date, datetime
 from typing import Any
 
 import polars as pl
-from sqlalchemy import BigInteger, Boolean, Connection, Double, Integer, Select, Table, Text, func, select
+from sqlalchemy import BigInteger, Boolean, Connection, Double, Integer, Select, Table, Text, cast, func, select
+
+from ..stats.working_clock import moment_of
+
+TableRows = tuple[Table, pl.DataFrame]
 
 _BATCH_ROWS = 50_000
+_READ_ROWS = 100_000
 _SQLITE_PARAMETERS = 999  # The least that any build allows; longer statements are no faster.
 _TYPES = {Integer: pl.Int64, BigInteger: pl.Int64, Double: pl.Float64, Boolean: pl.Boolean, Text: pl.String}
 
@@ -30,40 +36,68 @@ def storable(text: str) -> str:
 
 
 def without_nul(frame: pl.DataFrame) -> pl.DataFrame:
-    return frame.with_columns(pl.col(pl.String).str.replace_all("\0", "\ufffd", literal=True))
+    marred = [each.name for each in frame if each.dtype == pl.String and each.str.contains("\0", literal=True).any()]
+    return frame.with_columns(pl.col(marred).str.replace_all("\0", "\ufffd", literal=True))
+
+
+def wall_seconds(moment: datetime | date) -> int:
+    """A wall-clock time as the tables of results hold it."""
+    return moment_of(moment.replace(tzinfo=None) if isinstance(moment, datetime) else moment, None)
+
+
+def utc_offset(column: str, timezone: str | None) -> pl.Expr:
+    """The seconds to add to a column of moments for the plant's wall-clock time."""
+    if timezone is None:
+        return pl.lit(0, pl.Int64)
+    utc = (pl.col(column) * 1000).cast(pl.Datetime("ms", "UTC"))
+    wall = utc.dt.convert_time_zone(timezone).dt.replace_time_zone(None)
+    return (wall.dt.epoch("s") - pl.col(column)).fill_null(0)
+
+
+def rows_for(table: Table, rows: Sequence[tuple[Any, ...]] | Sequence[dict[str, Any]]) -> TableRows:
+    """Tuples in the order of a table's columns, or dicts by their names, as a frame."""
+    columns = pl.Schema({column.name: _TYPES[type(column.type)] for column in table.c})
+    return table, pl.DataFrame(rows, columns, orient="row", strict=False)
+
+
+def replace_rows(connection: Connection, tables: Sequence[Table], rows: Iterable[TableRows]) -> None:
+    """Empty the tables and fill them anew. A number that is not finite becomes NULL, as it does in the JSON."""
+    for table in tables:
+        connection.execute(table.delete())
+    for table, frame in rows:
+        numbers = pl.col(pl.Float64)
+        insert_frame(connection, table, without_nul(frame).with_columns(pl.when(numbers.is_finite()).then(numbers)))
 
 
 def insert_frame(connection: Connection, table: Table, frame: pl.DataFrame) -> None:
     if frame.is_empty():
         return
     frame = frame.select(column for column in frame if column.null_count() < len(frame))
-    with closing(_driver(connection).cursor()) as cursor:
+    with closing(connection.connection.cursor()) as cursor:
         (_insert_values if connection.dialect.name == "sqlite" else _copy_in)(cursor, table, frame)
 
 
-def read_frame(connection: Connection, query: Select[Any]) -> pl.DataFrame:
-    columns = pl.Schema({name: _TYPES[type(column.type)] for name, column in query.selected_columns.items()})
-    if connection.dialect.name == "sqlite":
-        with connection.execute(query) as result:
-            assert result.cursor is not None
-            batches = iter(lambda: result.cursor.fetchmany(_BATCH_ROWS), [])
-            parts = [pl.DataFrame(rows, columns, orient="row") for rows in batches]
-        return pl.concat(parts, rechunk=True) if parts else pl.DataFrame(schema=columns)
-    compiled = query.compile(connection, compile_kwargs={"render_postcompile": True})
-    text = io.BytesIO()
-    with (
-        _driver(connection).cursor() as cursor,
-        cursor.copy(f"COPY ({compiled}) TO STDOUT (FORMAT csv, HEADER)", compiled.params) as copy,
-    ):
-        for block in copy:
-            text.write(block)
-    flags = [name for name, kind in columns.items() if kind == pl.Boolean]
-    frame = pl.read_csv(text.getvalue(), schema={**columns, **dict.fromkeys(flags, pl.String)})
-    return frame.with_columns(pl.col(flags) == "t")
+def read_frame(connection: Connection, table: Table, query: Select[Any]) -> pl.DataFrame:
+    """The rows of a query on one table, in no order. The query may hold whole numbers, flags and text."""
+    enough = query.with_only_columns(table.c.id).limit(_READ_ROWS).subquery()
+    if connection.execute(select(func.count()).select_from(enough)).scalar_one() < _READ_ROWS:
+        return _read_columns(connection, query)
+    firsts = range(0, next_id(connection, table), _READ_ROWS)
+    parts = (query.where(table.c.id.between(first, first + _READ_ROWS - 1)) for first in firsts)
+    return pl.concat([_read_columns(connection, part) for part in parts], rechunk=True)
 
 
-def _driver(connection: Connection) -> Any:
-    return connection.connection.driver_connection
+def _read_columns(connection: Connection, query: Select[Any]) -> pl.DataFrame:
+    """Each column comes as one JSON array, so that Python never makes an object of a cell."""
+    gather = func.json_group_array if connection.dialect.name == "sqlite" else func.json_agg
+    given = query.subquery().c
+    sent = [cast(column, Integer) if isinstance(column.type, Boolean) else column for column in given]
+    arrays = connection.execute(select(*(cast(gather(column), Text) for column in sent))).one()
+    columns = {}
+    for column, as_sent, array in zip(given, sent, arrays, strict=True):
+        values = pl.Series([array or "[]"]).str.json_decode(pl.List(_TYPES[type(as_sent.type)]))[0]
+        columns[column.name] = values.cast(_TYPES[type(column.type)])
+    return pl.DataFrame(columns)
 
 
 def _copy_in(cursor: Any, table: Table, frame: pl.DataFrame) -> None:

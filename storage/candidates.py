@@ -31,9 +31,9 @@ class EarlierReading:
 
 
 def pack_held(held: pl.DataFrame) -> bytes:
-    """Lines and stop ids mostly rise by one, so their differences pack into next to nothing."""
-    steps = np.diff(held.select("line", "stop_id").to_numpy().T, prepend=0)
-    return zlib.compress(steps.astype("<i8").tobytes(), 1)
+    """In a log kept in order, lines and stop ids rise by one, so their differences pack into next to nothing."""
+    steps = np.diff([held["line"].to_numpy(), held["stop_id"].to_numpy()], prepend=0)
+    return zlib.compress(steps.astype("<i4").tobytes(), 1)
 
 
 def earlier_reading(connection: Connection, batch: Batch, new: pl.DataFrame) -> EarlierReading | None:
@@ -89,7 +89,7 @@ def load_candidates(
     return rows.with_columns(
         same_source=came_with.is_in([each.id for each in records if each.source == batch.source]),
         other_zone=came_with.is_in([each.id for each in records if each.timezone != batch.timezone]),
-        future=LAST_MOMENT > came_with.replace_strict(limits, return_dtype=pl.Int64),
+        future=LAST_MOMENT.gt(came_with.replace_strict(limits, return_dtype=pl.Int64)),
         given=given,
         newer=came_with.is_in(later) & ~given,
     )
@@ -116,11 +116,11 @@ def _among(held: pl.DataFrame) -> ColumnElement[bool]:
 def _read(connection: Connection, searches: Sequence[ColumnElement[bool]]) -> pl.DataFrame:
     unneeded = ("origin_id", "line", "end_offset", "remark")
     query = select(_STOP_ID.label("stop_id"), *(column for column in stops.c if column.name not in unneeded))
-    parts = [read_frame(connection, query.where(search)) for search in searches or [stops.c.id < 0]]
+    parts = [read_frame(connection, stops, query.where(search)) for search in searches or [stops.c.id < 0]]
     return parts[0] if len(parts) == 1 else pl.concat(parts).unique("id")
 
 
 def _reading(connection: Connection, import_id: int) -> EarlierReading:
     packed = connection.execute(select(imports.c.held_stops).where(imports.c.id == import_id)).scalar_one()
-    lines, stop_ids = np.frombuffer(zlib.decompress(packed), "<i8").reshape(2, -1).cumsum(axis=1)
+    lines, stop_ids = np.frombuffer(zlib.decompress(packed), "<i4").reshape(2, -1).cumsum(axis=1, dtype=np.int64)
     return EarlierReading(import_id, pl.DataFrame([lines, stop_ids], _HELD))

@@ -62,12 +62,10 @@ def _with_books(rows: pl.DataFrame, import_id: int) -> pl.DataFrame:
 def _builds_on(rows: pl.DataFrame, stored: pl.DataFrame, found: Match) -> list[int]:
     """The imports whose undoing would take away a row of this file, or bring back a twin of one."""
     touched = stored.filter(pl.col("id").is_in(pl.concat([found.pairs["id"], found.gone["id"]]).implode()))
-    history = stored.filter(pl.col("retired_by").is_not_null() & pl.col("same_source"))
-    twins = [
-        history.join(rows, on=["machine", "unit", "starts"], how="semi"),
-        history.join(rows, on="plant_key", how="semi"),
-    ]
-    ids = pl.concat([touched["import_id"], *(each["retired_by"] for each in twins)])
+    ids = touched["import_id"]
+    if len(history := stored.filter(pl.col("retired_by").is_not_null() & pl.col("same_source"))):
+        for columns in (["machine", "unit", "starts"], ["plant_key"]):
+            ids = pl.concat([ids, history.join(rows, on=columns, how="semi")["retired_by"]])
     return ids.unique().sort().to_list()
 
 

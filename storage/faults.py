@@ -21,7 +21,7 @@ _SQLITE: dict[int, tuple[type[Exception], str]] = {
     sqlite3.SQLITE_FULL: (PassingFault, _FULL),
     sqlite3.SQLITE_IOERR: (
         PassingFault,
-        "The disk failed to read or write the database {name}. Nothing was changed: check its free space and try again.",
+        "The disk failed under the database {name}. Nothing was changed: check its free space and try again.",
     ),
     sqlite3.SQLITE_NOTADB: (InputError, "{name} is not a Stopbook database, and was left as it is: give another --db."),
     sqlite3.SQLITE_CORRUPT: (

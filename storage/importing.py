@@ -11,7 +11,7 @@ from sqlalchemy import Connection, Row, select
 
 from ..errors import InputError
 from ..stats.working_clock import DAY
-from .bulk import in_chunks, insert_frame, next_id, storable, without_nul
+from .bulk import in_chunks, insert_frame, next_id, storable, utc_offset, without_nul
 from .candidates import earlier_reading, load_candidates, pack_held, spellings_of, with_names
 from .changes import Changes, work_out
 from .database import Database
@@ -106,17 +106,9 @@ def _prepare(connection: Connection, batch: Batch, labels: Labels) -> pl.DataFra
     return with_names(connection, rows).with_columns(
         pl.col("plant_key").replace("", None),
         row=pl.int_range(pl.len(), dtype=pl.Int64),
-        start_offset=_offset("starts", batch.timezone),
-        end_offset=_offset("ends", batch.timezone),
+        start_offset=utc_offset("starts", batch.timezone),
+        end_offset=utc_offset("ends", batch.timezone),
     )
-
-
-def _offset(column: str, timezone: str | None) -> pl.Expr:
-    if timezone is None:
-        return pl.lit(0, pl.Int64)
-    utc = (pl.col(column) * 1000).cast(pl.Datetime("ms", "UTC"))
-    wall = utc.dt.convert_time_zone(timezone).dt.replace_time_zone(None)
-    return (wall.dt.epoch("s") - pl.col(column)).fill_null(0)
 
 
 def _doubled_by_timezone(batch: Batch, twins: pl.DataFrame, records: Sequence[Row[Any]]) -> InputError:
@@ -189,8 +181,8 @@ def _notices(job: _Import, in_other_zone: tuple[str, ...]) -> tuple[Notice, ...]
         notices.append(Notice("read_again", len(live.filter("given"))))
     elif len(fresh) and not job.found.books and (overlapped := _overlapped(job)):
         notices.append(Notice("new_book", len(fresh), overlapped))
-    twins = live.filter(~pl.col("same_source") & ~pl.col("given"))
-    twins = twins.join(fresh, on=["machine", "unit", "starts", "ends"], how="semi", nulls_equal=True)
+    if len(twins := live.filter(~pl.col("same_source") & ~pl.col("given"))):
+        twins = twins.join(fresh, on=["machine", "unit", "starts", "ends"], how="semi", nulls_equal=True)
     if ids := set(twins["import_id"].unique()):
         notices.append(Notice("other_source", len(twins), _files(each for each in job.records if each.id in ids)))
     if in_other_zone:

@@ -29,7 +29,7 @@ class Notice:
 
     already_imported  nothing was done; `files` has the name under which it came before
     read_again        it replaced the `count` stops that the same file gave with other settings
-    new_book          it is no re-export of `files`, whose dates it overlaps, so its `count` new stops stand beside theirs
+    new_book          it overlaps `files` and is no re-export of them: its `count` new stops stand beside theirs
     other_source      `count` of its new stops are also stored from `files`, of another source
     other_timezone    `files` are stored in another time zone, and should be imported again
     future            `count` stops are dated after the import, and are left out of analyses
@@ -181,7 +181,7 @@ def _undoable(connection: Connection, import_id: int | None) -> Row[Any]:
             chain.add(later.id)
     if first := sorted(chain - {import_id}, reverse=True):
         raise InputError(
-            f"Import {import_id} ({record.file}) cannot be undone yet, because later imports repeat or correct its rows. "
+            f"Import {import_id} ({record.file}) cannot be undone yet: later imports repeat or correct its rows. "
             f"Undo {', then '.join(map(str, first))} first, and import those files again afterwards."
         )
     return record

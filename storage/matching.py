@@ -46,6 +46,9 @@ class Match:
 
 def match(new: pl.DataFrame, stored: pl.DataFrame, *, replace: bool) -> Match:
     """Pair the file's rows with stored ones, one to one."""
+    if stored.is_empty():
+        no_pairs = pl.DataFrame(schema=_PAIRS)
+        return Match(no_pairs, no_pairs.drop("row"), [], no_pairs)
     covered = _OWN & pl.col("machine").is_in(new["machine"].unique().implode())
     covered &= pl.col("starts").is_between(pl.lit(new["starts"].min()), pl.lit(new["starts"].max()))
     live = stored.filter(pl.col("retired_by").is_null()).with_columns(covered=covered.fill_null(False))
@@ -59,7 +62,9 @@ def match(new: pl.DataFrame, stored: pl.DataFrame, *, replace: bool) -> Match:
     for columns in (["plant_key", *_PLACE], ["plant_key"]):
         pairing.take(columns, "changed", new=_KEYED, old=_CHANGEABLE & _KEYED)
     rezoned = pairing.find(["machine", "unit", "wall_start"], old=_OWN & pl.col("other_zone"))
-    rezoned = rezoned.filter(pl.col("starts") != pl.col("stored_starts"))
+    if len(rezoned):  # Two zones may agree for part of the year.
+        both = rezoned.join(new.select("row", "starts"), on="row").join(live.select("id", "starts"), on="id")
+        rezoned = both.filter(pl.col("starts") != pl.col("starts_right"))
     pairing.accept(rezoned, "reread")
 
     books = live.filter("covered")["book"].unique().to_list() if replace else _continued_books(pairing, live)
@@ -85,12 +90,12 @@ class _Pairing:
 
     def find(self, columns: Sequence[str], new: pl.Expr = _ALL, old: pl.Expr = _ALL) -> pl.DataFrame:
         """Pair free rows that agree in these columns: of equal rows, the first with the first, and so on."""
-        left = self.new.filter(new).select("row", *{*columns, "starts"})
-        right = self.old.filter(old).select("id", *columns, stored_starts="starts")
-        if left.is_empty() or right.is_empty():
-            left, right = left.clear(), right.clear()
-        both = _ranked(left, columns).join(_ranked(right, columns), on=[*columns, "rank"], nulls_equal=True)
-        return both.select("row", "id", "starts", "stored_starts")
+        if self.new.is_empty() or (right := self.old.filter(old)).is_empty():
+            return pl.DataFrame(schema=_PAIRS)
+        left = _ranked(self.new.filter(new).select("row", *columns), columns)
+        right = _ranked(right.select("id", *columns), columns)
+        same = pl.all_horizontal(pl.col(name).eq_missing(pl.col(f"{name}_right")) for name in columns)
+        return left.lazy().join(right.lazy(), on=["hash", "rank"]).filter(same).select("row", "id").collect()
 
     def accept(self, found: pl.DataFrame, fate: str) -> None:
         if len(found):
@@ -103,14 +108,17 @@ class _Pairing:
 
 
 def _ranked(rows: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
-    """Number equal rows 0, 1, 2… in their order. Most have no equal, and a hash finds those quickly."""
-    twinned = rows.select(columns).hash_rows().is_duplicated()
-    twins = rows.filter(twinned).with_columns(rank=pl.int_range(pl.len(), dtype=pl.Int64).over(columns))
-    return pl.concat([rows.filter(~twinned).with_columns(rank=pl.lit(0, pl.Int64)), twins])
+    """Hash the rows, since one number joins far faster than nine, and number equal ones 0, 1, 2… in their order."""
+    rows = rows.with_columns(hash=rows.select(columns).hash_rows(), rank=pl.lit(0, pl.UInt32))
+    if rows["hash"].n_unique() == len(rows):
+        return rows
+    return rows.with_columns(rank=pl.int_range(pl.len(), dtype=pl.UInt32).over("hash"))
 
 
 def _likeliest_first(live: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:
     """Where two books hold equal rows, the file's row must go to the book that the file most resembles."""
+    if live["book"].n_unique() == 1 and not live["given"].any():
+        return live.sort("stop_id")
     seen = live.select(_CONTENT).hash_rows().is_in(new.select(_CONTENT).hash_rows().implode())
     ranked = live.with_columns(seen=seen).with_columns(likeness=pl.col("seen").mean().over("book", "covered"))
     return ranked.sort("given", "likeness", "stop_id", descending=[True, True, False])
@@ -127,6 +135,8 @@ def _continued_books(pairing: _Pairing, live: pl.DataFrame) -> list[int]:
 def _overruled_lines(new: pl.DataFrame, stored: pl.DataFrame) -> pl.DataFrame:
     """The lines of a file read again that a later export has corrected or deleted: they must not come back."""
     overruled = stored.filter("overruled").sort("id").unique("given_line", keep="first")
+    if overruled.is_empty():
+        return overruled
     both = new.with_columns(_WALL_START).join(
         overruled.with_columns(_WALL_START), left_on="line", right_on="given_line", suffix="_stored"
     )

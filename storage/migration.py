@@ -34,12 +34,10 @@ def stored_revision(connection: Connection, location: Location) -> str | None:
     names = [*inspector.get_table_names(where), *inspector.get_view_names(where)]
     if schema.VERSION_TABLE in names and (revision := connection.scalar(select(_version.c.version_num))):
         return revision
-    if not names:
+    if not names and not (location.path and location.path.stat().st_size == 1):  # SQLite takes one byte for none.
         return None
     remedy = "give another --db" if location.path else "give Stopbook an empty database or schema of its own"
-    raise InputError(
-        f"{location.name} is not a Stopbook database (it holds {names[0]}), and was left as it is: {remedy}."
-    )
+    raise InputError(f"{location.name} is not a Stopbook database, and was left as it is: {remedy}.")
 
 
 def create(connection: Connection) -> None:
@@ -63,7 +61,7 @@ def upgrade(connection: Connection, location: Location, revision: str) -> Path |
     backup = None
     if location.path is not None:
         backup = _back_up(location.path, revision)
-        # SQLite cannot rebuild a table under a view. PostgreSQL's stay, with their grants and what analysts built on them.
+        # SQLite cannot rebuild a table under a view. PostgreSQL's views stay, so that their grants do.
         drop_views(connection)
     command.upgrade(config, schema.REVISION)
     create_views(connection)

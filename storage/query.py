@@ -41,7 +41,10 @@ def run_query(database: Database, query: str) -> Answer:
 
 
 def read_view(name: str, db: str | Path | None = None) -> "pd.DataFrame":
-    """A view as a pandas frame, with real datetimes. `db` is a file or a URL: by default `STOPBOOK_DB`, else `stopbook.db`."""
+    """A view as a pandas frame, with real datetimes.
+
+    `db` is a file or a SQLAlchemy URL: by default `STOPBOOK_DB`, else `stopbook.db`.
+    """
     import pandas as pd
 
     if name not in VIEWS:

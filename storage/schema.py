@@ -118,3 +118,117 @@ rejected_rows = Table(
     *_optional(Integer, "retired_by"),
     Index("stored_rejected_rows_by_import", "import_id"),
 )
+
+runs = Table(
+    "stored_runs",
+    metadata,
+    _id(),
+    *_required(BigInteger, "made_at"),
+    *_required(Integer, "data_version"),
+    *_required(Text, "period", "version", "settings_digest", "settings"),
+    *_required(Text, "seed"),  # NumPy's seeds have no upper limit
+    *_optional(BigInteger, "ends_at", "log_ends_at"),  # on the stops' own clock
+    *_optional(BigInteger, "data_until"),
+    *_required(Boolean, "kept"),  # its results have not been pruned
+    *_optional(Text, "plan_digest", "plan_settings"),
+)
+
+# A run's whole analysis and plan, encoded, in parts small enough for any driver.
+results = Table(
+    "stored_results",
+    metadata,
+    Column("run_id", Integer, primary_key=True),
+    Column("kind", Text, primary_key=True),
+    Column("part", Integer, primary_key=True),
+    *_required(LargeBinary, "data"),
+)
+
+# The remaining tables hold the rows of the shown run and of the shown plan.
+months = Table(
+    "stored_months",
+    metadata,
+    *_required(Text, "machine"),
+    *_required(BigInteger, "month"),
+    *_required(Boolean, "timed"),
+    *_required(Double, "observed_hours", "running_hours"),
+    *_required(Double, "other_hours", "ppr_hours", "mech_hours", "tech_hours", "unknown_hours"),
+    *_required(Integer, "other_stops", "ppr_stops", "mech_stops", "tech_stops", "unknown_stops"),
+)
+
+samples = Table(
+    "stored_samples",
+    metadata,
+    _id(),
+    *_optional(Text, "machine", "unit", "machine_group"),
+    *_required(Text, "cause", "sample"),
+    *_optional(Integer, "complete_count", "censored_count"),
+)
+
+observations = Table(
+    "stored_observations",
+    metadata,
+    *_required(Integer, "sample_id"),
+    *_required(BigInteger, "began"),
+    *_required(Double, "hours"),
+    *_required(Boolean, "complete"),
+)
+
+fits = Table(
+    "stored_fits",
+    metadata,
+    *_required(Integer, "sample_id"),
+    *_required(Text, "family"),
+    *_required(Boolean, "chosen"),
+    *_optional(Double, "shape", "scale", "mu", "sigma"),
+    *_optional(
+        Double, "mean_hours", "mean_low_hours", "mean_high_hours", "b10_hours", "b10_low_hours", "b10_high_hours"
+    ),
+    *_optional(Double, "log_likelihood", "aicc"),
+)
+
+tests = Table(
+    "stored_tests",
+    metadata,
+    *_required(Integer, "sample_id"),
+    *_required(Text, "hypothesis", "test"),
+    *_optional(Text, "subject"),
+    *_optional(Double, "statistic", "p_value"),
+    *_required(Boolean, "significant"),
+)
+
+renewal_curves = Table(
+    "stored_renewal_curves",
+    metadata,
+    *_required(Integer, "sample_id"),
+    *_optional(Double, "hours", "from_law", "from_sample", "sample_low", "sample_high", "from_events", "events_error"),
+)
+
+planned_stops = Table(
+    "stored_planned_stops",
+    metadata,
+    *_required(Integer, "run_id"),  # the last few plans stay, for the planner to keep its dates
+    *_required(Text, "calendar_id", "machine"),
+    *_required(Text, "unit_names"),  # as a JSON list
+    *_optional(Text, "units"),
+    *_required(BigInteger, "starts", "ends", "earliest", "latest"),
+    *_optional(Integer, "start_offset"),
+    *_required(Double, "hours"),
+    *_required(Boolean, "booked"),
+)
+
+reserve_results = Table(
+    "stored_reserve_results", metadata, *_required(Text, "kind", "name", "measure"), *_optional(Double, "value")
+)
+
+spare_stock = Table(
+    "stored_spare_stock",
+    metadata,
+    *_required(Text, "part"),
+    *_required(BigInteger, "stock", "safer_stock", "on_hand", "on_order", "order_now", "planned"),
+    *_optional(
+        Double, "price", "order_cost", "lead_time_days", "expected_failures", "shortage_chance", "period_months"
+    ),
+)
+
+ANALYSIS_TABLES = (months, samples, observations, fits, tests, renewal_curves)
+PLAN_TABLES = (reserve_results, spare_stock)

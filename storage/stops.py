@@ -15,12 +15,12 @@ def load_stops(database: Database) -> pl.DataFrame:
     names = ("import_id", "machine_id", "unit_id", "reason_id", "starts", "ends", "timed", "date_only")
     query = select(func.coalesce(stops.c.origin_id, stops.c.id).label("stop_id"), *stops.c[names])
     with database.reading() as connection:
-        rows = read_frame(connection, query.where(stops.c.retired_by.is_(None))).sort("starts", "stop_id")
+        rows = read_frame(connection, stops, query.where(stops.c.retired_by.is_(None))).sort("starts", "stop_id")
         machine, unit, reason = (
             _entries(connection, table, rows[column])
             for table, column in ((machines, "machine_id"), (units, "unit_id"), (reasons, "reason_id"))
         )
-        limits = read_frame(connection, select(imports.c.id, imports.c.future_after))
+        limits = read_frame(connection, imports, select(imports.c.id, imports.c.future_after))
     return rows.select(
         machine=machine["label"],
         unit=unit["label"],
@@ -30,7 +30,7 @@ def load_stops(database: Database) -> pl.DataFrame:
         date_only="date_only",
         reason=reason["written"],
         cause=reason["label"],
-        future=LAST_MOMENT > pl.col("import_id").replace_strict(limits["id"], limits["future_after"]),
+        future=LAST_MOMENT.gt(pl.col("import_id").replace_strict(limits["id"], limits["future_after"])),
     ).cast(STORED_STOPS)
 
 

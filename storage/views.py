@@ -18,6 +18,11 @@ _STOP_TABLES = """
     JOIN stored_reasons r ON r.id = s.reason_id
     JOIN stored_imports i ON i.id = s.import_id"""
 
+_SAMPLE = "s.machine, s.unit, s.machine_group, s.cause, s.sample"
+_OF_SAMPLE = "JOIN stored_samples s ON s.id = t.sample_id"
+_RUN = "(SELECT shown_run FROM stored_plant) AS run_id"
+_PLAN_RUN = "(SELECT shown_plan FROM stored_plant) AS run_id"
+
 # TIME(seconds) and DAY(seconds) stand for each database's own way to show a moment.
 VIEWS = {
     "stops": f"SELECT {_STOP_COLUMNS} FROM {_STOP_TABLES} WHERE s.retired_by IS NULL",
@@ -36,6 +41,54 @@ VIEWS = {
             TIME(first_start) AS first_stop_at, TIME(last_start) AS last_stop_at,
             superseded_by, TIME(undone_at) AS undone_at
         FROM stored_imports""",
+    "monthly_downtime": " UNION ALL ".join(
+        f"""SELECT machine, DAY(month) AS month, '{cause}' AS cause,
+            {cause}_hours AS hours, {cause}_stops AS stops, {_RUN}
+        FROM stored_months"""
+        for cause in ("mech", "tech", "ppr", "other", "unknown")
+    ),
+    "monthly_kpis": f"""
+        SELECT machine, DAY(month) AS month,
+            CASE WHEN timed THEN running_hours / NULLIF(running_hours + failed_hours, 0) END AS availability,
+            CASE WHEN timed THEN running_hours / NULLIF(running_hours + failed_hours + ppr_hours, 0) END AS utilisation,
+            failures, running_hours / NULLIF(failures, 0) AS mtbf_hours,
+            CASE WHEN timed THEN failed_hours / NULLIF(failures, 0) END AS mttr_hours,
+            observed_hours, running_hours, failed_hours, {_RUN}
+        FROM (
+            SELECT machine, month, timed, observed_hours, running_hours, ppr_hours,
+                mech_hours + tech_hours + unknown_hours AS failed_hours,
+                mech_stops + tech_stops + unknown_stops AS failures
+            FROM stored_months
+        ) m""",
+    "observations": f"""
+        SELECT s.machine, s.unit, s.cause, s.sample, TIME(t.began) AS began_at, t.hours, t.complete, {_RUN}
+        FROM stored_observations t {_OF_SAMPLE}""",
+    "runs": """
+        SELECT r.id AS run_id, TIME(r.made_at) AS made_at, r.period, TIME(r.data_until) AS data_ends_at, r.data_version,
+            r.id = COALESCE(p.shown_run, 0) AS shown, r.data_version = p.data_version AS up_to_date,
+            r.version, r.seed, r.settings, r.plan_settings
+        FROM stored_runs r CROSS JOIN stored_plant p""",
+    "fits": f"""
+        SELECT {_SAMPLE}, t.family, t.chosen, t.shape, t.scale, t.mu, t.sigma,
+            t.mean_hours, t.mean_low_hours, t.mean_high_hours, t.b10_hours, t.b10_low_hours, t.b10_high_hours,
+            t.log_likelihood, t.aicc, s.complete_count, s.censored_count, {_RUN}
+        FROM stored_fits t {_OF_SAMPLE}""",
+    "tests": f"""
+        SELECT {_SAMPLE}, t.hypothesis, t.test, t.subject, t.statistic, t.p_value, t.significant, {_RUN}
+        FROM stored_tests t {_OF_SAMPLE}""",
+    "renewal_curves": f"""
+        SELECT {_SAMPLE}, t.hours, t.from_law, t.from_sample, t.sample_low, t.sample_high,
+            t.from_events, t.events_error, {_RUN}
+        FROM stored_renewal_curves t {_OF_SAMPLE}""",
+    "planned_stops": """
+        SELECT machine, units, TIME(starts) AS starts_at, TIME(ends) AS ends_at, hours, booked,
+            DAY(earliest) AS earliest_day, DAY(latest) AS latest_day, calendar_id, run_id
+        FROM stored_planned_stops WHERE run_id = (SELECT shown_plan FROM stored_plant)""",
+    "reserve_results": f"SELECT kind, name, measure, value, {_PLAN_RUN} FROM stored_reserve_results",
+    "spare_stock": f"""
+        SELECT part, stock, safer_stock, on_hand, on_order, order_now, price, order_cost, lead_time_days,
+            expected_failures, planned, shortage_chance, period_months, {_PLAN_RUN}
+        FROM stored_spare_stock""",
 }
 
 _MOMENTS = {
@@ -62,13 +115,17 @@ def drop_views(connection: Connection) -> None:
 
 def pandas_type(column: str) -> str:
     """The type of a column, in whichever view it stands."""
-    if column.endswith("_at") or column == "month":
+    if column.endswith(("_at", "_day")) or column == "month":
         return "datetime64[s]"
     return next((kind for kind, columns in _PANDAS_TYPES.items() if column in columns.split()), "float64")
 
 
 _PANDAS_TYPES = {
-    "object": "machine unit cause reason note source file fate problem text timezone",
-    "int64": "line import_id stop_id retired_by_import row_count added changed unchanged skipped rejected withdrawn",
+    "object": """machine unit cause reason note source file fate problem text timezone period version seed settings
+        plan_settings machine_group sample family hypothesis test subject units calendar_id kind name measure part""",
+    "int64": """line import_id stop_id retired_by_import row_count added changed unchanged skipped rejected withdrawn
+        stops failures run_id data_version complete_count censored_count
+        stock safer_stock on_hand on_order order_now planned""",
     "Int64": "superseded_by",
+    "bool": "complete shown up_to_date chosen significant booked",
 }
