@@ -37,13 +37,18 @@ def has_draws(machine: Machine) -> bool:
     return any(unit.model.draws for unit in machine.units)
 
 
+def is_untested(machine: Machine) -> bool:
+    return all(unit.untested for unit in machine.units)
+
+
 def saving(machine: Machine, before: Outcome, after: Outcome) -> Saving:
     gains = before.loss - after.loss
     gains[np.abs(gains) < 1e-9 * before.loss] = 0
-    if not has_draws(machine):
-        return Saving(float(gains.mean()), None, None, None)
+    hours = float(before.down_hours.mean() - after.down_hours.mean()) + before.stopped_hours - after.stopped_hours
+    if not has_draws(machine) or is_untested(machine):
+        return Saving(float(gains.mean()), None, None, None, hours)
     low, high = np.quantile(gains, [0.05, 0.95])
-    return Saving(float(gains.mean()), float(low), float(high), float((gains > 0).mean()))
+    return Saving(float(gains.mean()), float(low), float(high), float((gains > 0).mean()), hours)
 
 
 def shorter_repairs_saving(machine: Machine, outcome: Outcome, pricing: Pricing) -> float:
@@ -67,6 +72,8 @@ def worth_of_ppr(
 
     `could_be_more` is False where the optimiser was free to stop the machine and chose not to.
     """
+    if is_untested(machine):
+        return Worth("unsure", None, None)
     subsets = [(unit,) for unit in machine.units] + ([machine.units] if len(machine.units) > 1 else [])
     trials = [_even_stops(machine, units, pricing, slots) for units in subsets] if len(slots) else []
     columns = [without.loss - planned.loss, *(column for trial in trials for column in trial.gains.T)]

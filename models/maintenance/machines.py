@@ -20,6 +20,7 @@ MOST_UNKNOWN = 1 / 3
 BEYOND_THE_LOG = 1.5
 """The default cap on a run, as a multiple of the longest run between PPRs in the log."""
 _UNITS_EXPLAIN = 0.8
+_SHOW_WEAR = 8
 _COSTS = ("output_per_hour", "repair_cost_per_hour", "ppr_cost_per_hour", "failure_cost", "ppr_cost")
 
 
@@ -38,6 +39,8 @@ class Unit:
     run_hours: float = 0.0
     """The length of the present run when the horizon starts."""
     usual_run_hours: float | None = None
+    untested: bool = False
+    """Whether the constant rate is assumed, the log having too few failures to show wear."""
     grace_hours: float = 0.0
     """How far the present run may pass its cap, because no stop can be made sooner."""
 
@@ -219,6 +222,7 @@ def _unit(
         longest_run_from_log=bool(seen and not longest_days),
         run_hours=first_given(age_hours, record.since_ppr_hours, whole.since_ppr_hours, model.age_hours) or 0.0,
         usual_run_hours=record.usual_run_hours or whole.usual_run_hours,
+        untested=not clock and record.failures < _SHOW_WEAR and {draw.clock for draw in model.draws} == {"none"},
     )
 
 

@@ -72,6 +72,8 @@ class Saving:
     high: float | None
     chance: float | None
     """The share of the draws in which the plan saves anything."""
+    down_hours: float
+    """The hours of repair and PPR avoided; negative where the plan spends hours to save money."""
 
 
 @dataclass(frozen=True)
@@ -93,11 +95,12 @@ class MachinePlan:
     income: float
     loss: float
     loss_without_ppr: float
+    repair_hours: float
     availability: float
     """The share of the working hours lost neither to mech repairs nor to PPR."""
     ppr_pays: Verdict
     chance_ppr_pays: float | None
-    """None where the laws were given."""
+    """None where the laws were given, or the log has too few failures to show wear."""
     saving: Saving
     """Against no PPR at all."""
     today: Today | None

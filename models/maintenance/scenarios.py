@@ -77,7 +77,7 @@ def _changed_unit(unit: Unit, change: UnitChange, evidence: Evidence, record: Re
     if change.life:
         life = life_model(change.life, change.clock, evidence, record)
         same_age = {"age_hours": model.age_hours} if life.clock == model.clock else {}
-        model = with_fields(life, repair=model.repair, **same_age)
+        model, unit = with_fields(life, repair=model.repair, **same_age), replace(unit, untested=False)
     if change.repair:
         model = with_fields(model, repair=repair_law(change.repair, evidence))
     if change.age_hours is not None:

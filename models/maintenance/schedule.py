@@ -103,6 +103,7 @@ class Planner:
             income=machine.output_per_hour * working - planned.expected_loss,
             loss=planned.expected_loss,
             loss_without_ppr=without.expected_loss,
+            repair_hours=float(planned.down_hours.mean()),
             availability=max(1 - (float(planned.down_hours.mean()) + planned.stopped_hours) / working, 0.0)
             if working
             else 1.0,
