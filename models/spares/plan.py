@@ -3,6 +3,7 @@
 import math
 
 from ...errors import InputError
+from ...stats.arrays import Integers
 from ..evidence import Evidence
 from ..settings import MONTH_HOURS
 from .campaigns import campaigns_in
@@ -25,10 +26,7 @@ def plan_spares(settings: SparesSettings, evidence: Evidence) -> SparesPlan | No
     layout = lay_out(settings, evidence)
     best, chosen, periods, bound = _best_period(layout, settings, evidence)
     stocking, levels, campaigns = best.stocking, best.levels, chosen.campaigns
-    simulation = Simulation(stocking, levels, evidence.seed)
-    simulated = {subject: simulation.measure(subject) for subject in stocking.subjects}
-    measures = _measures(best, simulated, evidence)
-    safer = _safer_plan(best, simulation, [subject for subject, each in simulated.items() if each.missed], campaigns)
+    measures, safer = _checked(best, campaigns, evidence)
     parts = {
         shelf.name: _part_stock(shelf, level, safer)
         for shelf, level in zip(stocking.shelves, levels.tolist(), strict=True)
@@ -89,10 +87,17 @@ def _best_period(
     raise unreachable(Stocking(layout, Period(held[0] * MONTH_HOURS, settings, counts), quickest_mends(layout)))
 
 
-def _measures(best: Best, simulated: dict[str | None, Simulated], evidence: Evidence) -> dict[str | None, Measure]:
-    stocking = best.stocking
-    chances = chances_met(stocking, best.levels, evidence)
-    return {
+def _checked(best: Best, campaigns: float, evidence: Evidence) -> tuple[dict[str | None, Measure], SaferPlan | None]:
+    """Simulate the plan, add what it lacks, and try the result on the log's draws."""
+    stocking, levels, safer = best.stocking, best.levels, None
+    simulation = Simulation(stocking, levels, evidence.seed)
+    simulated = advised = {subject: simulation.measure(subject) for subject in stocking.subjects}
+    if missed := [subject for subject, each in simulated.items() if each.missed]:
+        extra = simulation.extra_to_meet(missed)
+        levels, advised = levels + extra, {subject: simulation.measure(subject, extra) for subject in simulated}
+        safer = _safer_plan(stocking, levels, advised, campaigns)
+    chances = chances_met(stocking, levels, advised, evidence)
+    measures = {
         subject: Measure(
             duty=systems[0].duty,
             measure=stocking.measure(subject, best.levels),
@@ -104,6 +109,7 @@ def _measures(best: Best, simulated: dict[str | None, Simulated], evidence: Evid
         )
         for subject, systems in stocking.subjects.items()
     }
+    return measures, safer
 
 
 def _part_stock(shelf: Shelf, level: int, safer: SaferPlan | None) -> PartStock:
@@ -124,12 +130,9 @@ def _part_stock(shelf: Shelf, level: int, safer: SaferPlan | None) -> PartStock:
     )
 
 
-def _safer_plan(best: Best, simulation: Simulation, missed: list[str | None], campaigns: float) -> SaferPlan | None:
-    if not missed:
-        return None
-    stocking, extra = best.stocking, simulation.extra_to_meet(missed)
-    levels = best.levels + extra
-    simulated = {subject: simulation.measure(subject, extra) for subject in stocking.subjects}
+def _safer_plan(
+    stocking: Stocking, levels: Integers, simulated: dict[str | None, Simulated], campaigns: float
+) -> SaferPlan:
     return SaferPlan(
         stock=stocking.stock(levels),
         purchase=stocking.purchase(levels),

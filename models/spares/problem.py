@@ -40,7 +40,6 @@ class Goal:
         self._starts = np.cumsum(self._tops + 1) - self._tops - 1
         self._table = np.zeros((int((self._tops + 1).sum()), len(weights)))
         self._joint_places = [np.searchsorted(self.parts, factor.parts) for factor in self.joint]
-        self._joint_moves: dict[tuple[int, bytes], Floats] = {}
         for factor in factors:
             if not factor.parts:
                 self.fixed += factor.log_works(np.zeros(0, dtype=np.int64))
@@ -69,10 +68,8 @@ class Goal:
         rows = self._table[self._starts + np.stack([own, np.minimum(own + 1, self._tops), np.maximum(own - 1, 0)])]
         curve = self.fixed + rows[0].sum(axis=0)
         changes = rows[1:] - rows[0]
-        for index, places in enumerate(self._joint_places):
-            moves = self._moves(index, own[places])
-            curve += moves[0]
-            changes[:, places] += (moves[1:] - moves[0]).reshape(2, len(places), -1)
+        if self.joint:
+            self._steps.add_to(curve, changes, own)
         more, less = self._log_average(curve + changes)
         return Outlook(float(self._log_average(curve)), more, less)
 
@@ -92,17 +89,39 @@ class Goal:
         too_few = self._log_average(curves) < self.log_target
         return np.minimum(np.bincount(owners[too_few], minlength=len(self.parts)), self._tops)
 
-    def _moves(self, index: int, own: Integers) -> Floats:
-        """A joint factor at its levels, then with one more of each part, then with one less."""
-        key = (index, own.tobytes())
-        if key not in self._joint_moves:
-            steps = np.eye(len(own), dtype=np.int64)
-            moved = np.clip(np.vstack([own, own + steps, own - steps]), 0, self._tops[self._joint_places[index]])
-            self._joint_moves[key] = self.joint[index].log_works(moved)
-        return self._joint_moves[key]
+    @cached_property
+    def _steps(self) -> "_JointSteps":
+        return _JointSteps(self.joint, self._joint_places, self._tops, len(self.weights))
 
     def _log_average(self, curves: Floats) -> Floats:
         return np.log(np.exp(curves) @ self.weights + 1e-300)
+
+
+class _JointSteps:
+    """A goal's joint factors at the levels last seen, and what a step of each part does to them.
+
+    A search changes few levels at a time, so only the factors that those touch are worked out again.
+    """
+
+    def __init__(self, factors: Sequence[Factor], places: Sequence[Integers], tops: Integers, times: int) -> None:
+        self._factors, self._places = factors, np.concatenate(places)
+        self._tops = tops[self._places]
+        sizes = [len(each) for each in places]
+        self._starts, self._owners = np.cumsum([0, *sizes]), np.repeat(np.arange(len(sizes)), sizes)
+        self._seen = np.full(len(self._places), -1)
+        self._now, self._changes = np.zeros((len(sizes), times)), np.zeros((2, len(self._places), times))
+
+    def add_to(self, curve: Floats, changes: Floats, own: Integers) -> None:
+        levels = own[self._places]
+        for index in set(self._owners[levels != self._seen].tolist()):
+            span = slice(self._starts[index], self._starts[index + 1])
+            steps = np.eye(span.stop - span.start, dtype=np.int64)
+            moved = levels[span] + np.vstack([0 * steps[0], steps, -steps])
+            values = self._factors[index].log_works(np.clip(moved, 0, self._tops[span]))
+            self._now[index], self._changes[:, span] = values[0], (values[1:] - values[0]).reshape(2, len(steps), -1)
+        self._seen = levels
+        curve += self._now.sum(axis=0)
+        np.add.at(changes, (slice(None), self._places), self._changes)
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,10 @@ class Measure:
     missed_in_simulation: bool
     """Whether the simulation falls short of the target by more than its own scatter explains."""
     chance_met: float | None
-    """The share of the log's bootstrap draws under which the target is met; None where all its laws are given."""
+    """The share of the log's bootstrap draws in which the target is met, by the safer plan where there is one.
+
+    None where the log's laws do not bear on it.
+    """
 
 
 @dataclass(frozen=True)

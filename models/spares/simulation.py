@@ -15,12 +15,12 @@ from scipy import special
 
 from ...stats.arrays import Floats, Integers
 from .exchanges import mended
-from .layout import Position
+from .layout import Bank, Position
 from .problem import Goal, Problem
 from .stocking import Shelf, Stocking, at_least
 
 _USUAL_DRAWS, _MOST_DRAWS_A_SHELF = 4e6, 5e6
-_USUAL_RUNS = (10_000, 200_000)
+_USUAL_RUNS = (10_000, 100_000)
 _FALSE_ALARMS = 0.025
 
 
@@ -112,24 +112,14 @@ class Simulation:
         if not bank.spare:
             works[column] = 0.0
             return works
-        cold = np.array([position.waits_cold for position in bank.positions])
-        holes = np.zeros((len(works), len(counts)), dtype=np.int64)
-        if cold.any():
-            # A cold spare steps into the hole, and can then fail in its turn.
-            taken = np.bincount(column, minlength=len(works))
-            holes[:, cold] = np.clip(taken[:, None] - (np.cumsum(counts[cold]) - counts[cold]), 0, counts[cold])
-            switch = list(bank.positions)[-1].switch
-            survives = np.where(taken <= bank.spare, switch**taken, 0.0)
-        else:
-            _, first = np.unique(
-                (column * len(counts) + kind) * counts.max() + unmet.socket[open_now], return_index=True
-            )
-            np.add.at(holes, (column[first], kind[first]), 1)
-            survives = np.ones(len(works))
-        holed = np.unique(column)
-        patterns, which = np.unique(holes[holed], axis=0, return_inverse=True)
-        left = [at_least(bank.need, list(zip(chances, (counts - each).tolist(), strict=True))) for each in patterns]
-        works[holed] = np.array(left)[which.ravel()] * survives[holed]
+        if any(position.waits_cold for position in bank.positions):
+            by_holes = _with_cold_spares(bank, chances)
+            return by_holes[np.minimum(np.bincount(column, minlength=len(works)), len(by_holes) - 1)]
+        holed, row = np.unique(column, return_inverse=True)
+        _, first = np.unique((row * len(counts) + kind) * counts.max() + unmet.socket[open_now], return_index=True)
+        left = np.tile(counts, (len(holed), 1))
+        np.subtract.at(left, (row[first], kind[first]), 1)
+        works[holed] = _with_positions(left, bank.need, chances)
         return works
 
     def _supplied_works(self, name: str, position: Position, cyclic: bool, level: int) -> Floats:
@@ -155,7 +145,7 @@ class Simulation:
         period_hours, lead_hours = self._stocking.period.hours, 24 * shelf.part.lead_time_days
         running = self._running(shelf)
         run, source, socket, hours = self._short_runs(running, level, period_hours + lead_hours, rng)
-        order = np.lexsort((hours, run))
+        order = np.argsort(run + hours / (2 * (period_hours + lead_hours)))
         excess = np.empty_like(run)
         excess[order] = np.arange(len(run)) - np.searchsorted(run[order], run[order]) + 1 - level
         banks = np.array([shelf.banks.index(name) for name, *_ in running])[source]
@@ -189,3 +179,22 @@ class Simulation:
             failures.append((run, np.full(len(run), source), socket, times))
         run, source, socket, times = (np.concatenate(column) for column in zip(*failures, strict=True))
         return run, source, socket, times
+
+
+def _with_cold_spares(bank: Bank, chances: Sequence[Floats]) -> Floats:
+    """The chance that a bank works, by its number of holes. A cold spare steps into each, and can fail in its turn."""
+    counts, kinds = list(bank.positions.values()), list(bank.positions)
+    works = []
+    for holes in range(bank.spare + 1):
+        works.append(at_least(bank.need, list(zip(chances, counts, strict=True))) * kinds[-1].switch ** holes)
+        counts[max(kind for kind, count in enumerate(counts) if count)] -= 1
+    return np.array([*works, 0.0])
+
+
+def _with_positions(left: Integers, need: int, chances: Sequence[Floats]) -> Floats:
+    """The chance that a bank works, for each row of how many positions of each kind are left."""
+    labels = np.zeros(len(left), dtype=np.int64)
+    for column in left.T:
+        labels = np.unique(labels * (column.max(initial=0) + 1) + column, return_inverse=True)[1]
+    patterns = left[np.unique(labels, return_index=True)[1]].tolist()
+    return np.array([at_least(need, list(zip(chances, each, strict=True))) for each in patterns])[labels]

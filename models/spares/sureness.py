@@ -1,5 +1,6 @@
 """The chance that each target is really met, given how little a log can say about a law."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..settings import FromLog
 from .demand import Counts
 from .layout import lay_out
 from .limits import refuse_endless_demand
+from .simulation import Simulated
 from .stocking import Period, Stocking
 
 _MOST_DRAWS = 100
@@ -25,8 +27,13 @@ def doubted_machines(stocking: Stocking, evidence: Evidence) -> tuple[str, ...]:
     return tuple(sorted(doubted))
 
 
-def chances_met(stocking: Stocking, levels: Integers, evidence: Evidence) -> dict[str | None, float]:
-    """For each target that depends on the log, the share of the bootstrap draws in which this stock meets it."""
+def chances_met(
+    stocking: Stocking, levels: Integers, simulated: Mapping[str | None, Simulated], evidence: Evidence
+) -> dict[str | None, float]:
+    """For each target that depends on the log, the share of the bootstrap draws in which this stock meets it.
+
+    Where the simulation of this stock clearly differs from the formulas, each draw is moved by the same difference.
+    """
     settings, hours = stocking.period.settings, stocking.period.hours
     models = {source: evidence.model(source) for source in _sources(stocking)}
     draws = min([_MOST_DRAWS, *(len(model.draws) for model in models.values() if model.draws)])
@@ -50,11 +57,13 @@ def chances_met(stocking: Stocking, levels: Integers, evidence: Evidence) -> dic
             continue  # No stock would do under this draw.
         other = Stocking(layout, period, {name: layout.banks[name].mends[way] for name, way in chosen.items()})
         measures[draw] = [other.measure(subject, levels) for subject in subjects]
-    return {
-        subject: float(np.mean(column >= (stocking.target(subject) or 0.0)))
-        for subject, column in zip(subjects, measures.T, strict=True)
-        if np.ptp(column) > 0
-    }
+    chances = {}
+    for subject, column in zip(subjects, measures.T, strict=True):
+        if np.ptp(column) > 0:
+            difference = simulated[subject].value - stocking.measure(subject, levels)
+            shift = difference if abs(difference) > 3 * simulated[subject].error else 0.0
+            chances[subject] = float(np.mean(column + shift >= (stocking.target(subject) or 0.0)))
+    return chances
 
 
 def _sources(stocking: Stocking) -> list[FromLog]:

@@ -1,0 +1,188 @@
+import math
+import pickle
+from datetime import date
+
+import numpy as np
+import pytest
+from pydantic import ValidationError
+from scipy import stats
+
+from stopbook.errors import InputError
+from stopbook.models.evidence import Evidence, Record
+from stopbook.models.settings import FromLog
+from stopbook.stats.failure_model import FailureModel
+from stopbook.stats.laws import Exponential, Weibull
+from stopbook.stats.working_clock import WorkingWeek, moment_of
+
+from .plants import brute_force, exponential, one_block, plan, random_plant
+
+LOGGED = {"life": {"from_log": "PM1"}}
+
+
+def evidence_of(model, **rest):
+    return Evidence(named={FromLog(from_log="PM1"): model}, **rest)
+
+
+def test_a_plant_with_no_parts_has_no_plan():
+    assert plan({"blocks": {"b": {"life": exponential(10)}}, "systems": {"s": {"diagram": "b"}}}) is None
+
+
+def test_the_order_covers_the_lead_time_and_planned_use_less_what_is_there():
+    part = {"lead_time_days": 73, "planned_per_year": 4, "on_hand": 2, "on_order": 1}
+    found = plan(one_block({}, part=part, delivery_cost=50))
+    for_failures = stats.poisson.ppf(0.95, 1.2 * 8760 / 4000)
+    line = found.parts["p"]
+    assert (line.planned, line.stock, line.order_now) == (5, for_failures + 5, for_failures + 2)
+    assert found.order_cost == 100 * line.order_now
+    assert line.shortage_chance == pytest.approx(stats.poisson.sf(for_failures, 1.2 * 8760 / 4000))
+    used = stats.poisson.sf(np.arange(for_failures), 8760 / 4000).sum()
+    assert found.cost_per_campaign == pytest.approx(50 + 100 * (used + 4) + 0.2 * 100 * line.stock)
+    assert pickle.loads(pickle.dumps(found)) == found
+
+
+def test_a_full_shelf_orders_nothing():
+    assert plan(one_block({}, part={"on_hand": 50})).order_cost == 0
+
+
+def test_a_free_part_is_stocked_no_higher_than_needed():
+    assert plan(one_block({}, part={"price": 0})).stock == {"p": stats.poisson.ppf(0.95, 8760 / 4000)}
+
+
+def test_a_parts_list_with_one_target_is_a_series():
+    lives = {"seal": (4, 16_000, 120), "motor": (1, 30_000, 2600), "valve": (2, 22_000, 480)}
+    parts = {name: {"price": price} for name, (_, _, price) in lives.items()}
+    listed = {name: parts[name] | {"installed": n, "life": exponential(life)} for name, (n, life, _) in lives.items()}
+    blocks = {
+        name: {"part": name, "count": n, "need": n, "life": exponential(life)} for name, (n, life, _) in lives.items()
+    }
+    drawn = plan(
+        {"parts": parts, "blocks": blocks, "systems": {"s": {"diagram": {"series": list(lives)}, "target": 0.99}}}
+    )
+    for plant in ({"parts": listed}, {"parts": parts, "blocks": blocks}):
+        found = plan(plant | {"spares": {"availability_target": 0.99}})
+        assert (found.period_months, found.stock) == (drawn.period_months, drawn.stock)
+        assert found.systems["plant"].measure == pytest.approx(drawn.systems["s"].measure)
+
+
+def test_copies_of_a_system_each_make_their_own_demand():
+    nested, flat = one_block({}), one_block({"count": 3, "need": 2})
+    nested["blocks"]["trains"] = {"life": {"system": "train"}, "count": 3, "need": 2}
+    nested["systems"] = {"train": {"diagram": "b"}, "s": {"diagram": "trains", "duty": "cyclic"}}
+    found, expected = plan(nested), plan(flat)
+    assert found.stock == expected.stock
+    assert found.cyclic_success == pytest.approx(expected.cyclic_success)
+
+
+def test_a_block_named_twice_is_one_block():
+    plant = one_block({}, system={"diagram": {"series": ["b", {"parallel": ["b", "c"]}]}})
+    plant["blocks"]["c"] = {"life": exponential(100), "repair": exponential(50), "allowed_repair_hours": 1}
+    assert plan(plant).cyclic_success == pytest.approx(plan(one_block({})).cyclic_success)
+
+
+def test_pooling_is_set_against_the_best_kit_of_each_system():
+    plant = random_plant(1)
+    plant["spares"] |= {"periods_months": [12], "delivery_cost": 0}
+    plant["systems"]["fire"]["diagram"] = "g"
+    plant["systems"]["fire"]["target"] = 0.99
+    kits = 0
+    for name, blocks in {"line": "abcd", "batch": "ef", "fire": "g"}.items():
+        own = {"blocks": {block: plant["blocks"][block] for block in blocks}, "systems": {name: plant["systems"][name]}}
+        kits += brute_force(plant | own)[0]
+    found = plan(plant)
+    assert found.pooling.separate_cost_per_campaign == pytest.approx(kits)
+    assert found.pooling.saving_per_campaign == pytest.approx(kits - found.cost_per_campaign)
+    assert plan(one_block({})).pooling is None
+
+
+def test_campaign_dates_are_counted_in_each_period_and_repeat_yearly():
+    dates = [date(2027, 2, 1), date(2027, 3, 1), date(2027, 10, 1)]
+    plant = one_block({}, periods_months=[3, 12, 24], campaigns=dates)
+    assert [period.campaigns for period in plan(plant).periods] == [2, 3, 6]
+    after_march = plan(plant, Evidence(log_ends_at=moment_of(date(2027, 3, 15), None)))
+    assert [period.campaigns for period in after_march.periods] == [0, 3, 6]
+    assert after_march.periods[0].cost_per_campaign is None
+
+
+def test_a_period_that_cannot_meet_the_target_is_passed_over():
+    block = {"life": exponential(40_000), "repair": exponential(10), "allowed_repair_hours": 10}
+    found = plan(one_block(block, periods_months=[3, 24], delivery_cost=1e6))
+    assert found.period_months == 3
+    assert found.periods[1].purchase is None
+
+
+def test_a_block_from_the_log_takes_its_clock_and_present_age():
+    life = Weibull(2, 4000)
+    trend = plan(one_block(LOGGED), evidence_of(FailureModel("since_start", life, None, 6000)))
+    assert trend.parts["p"].expected_failures == pytest.approx((14_760 / 4000) ** 2 - 1.5**2)
+    machines = {"PM1": Record(usual_run_hours=876, doubted=True)}
+    serviced = plan(one_block(LOGGED), evidence_of(FailureModel("since_ppr", life, None), machines=machines))
+    assert serviced.parts["p"].expected_failures == pytest.approx(10 * (876 / 4000) ** 2)
+    assert (serviced.doubted_machines, trend.doubted_machines) == (("PM1",), ())
+    renewed = plan(one_block(LOGGED), evidence_of(FailureModel("since_repair", life, None, 3000)))
+    given = plan(one_block({"life": {"family": "weibull", "shape": 2, "scale": 4000}, "age_hours": 3000}))
+    assert renewed.cyclic_success == pytest.approx(given.cyclic_success)
+
+
+def test_a_logged_machine_wears_only_in_its_working_week():
+    week = WorkingWeek(days=frozenset(range(5)))
+    found = plan(one_block(LOGGED), evidence_of(FailureModel("none", Exponential(1000), None), working_week=week))
+    assert found.parts["p"].expected_failures == pytest.approx(8.76 * 5 / 7)
+
+
+def test_the_chance_that_a_target_is_met_is_the_share_of_draws_that_meet_it():
+    means = np.linspace(2000, 6000, 50)
+    draws = tuple(FailureModel("none", Exponential(mean), None) for mean in means)
+    plant = one_block(LOGGED)
+    plant["parts"]["q"], plant["blocks"]["c"] = {"price": 1}, {"part": "q", "life": exponential(5000)}
+    plant["systems"]["given"] = {"diagram": "c", "target": 0.9}
+    found = plan(plant, evidence_of(FailureModel("none", Exponential(4000), None, draws=draws)))
+    share = np.mean(stats.poisson.cdf(found.stock["p"], 8760 / means) >= 0.95)
+    assert 0.5 < found.cyclic.chance_met == share < 0.9
+    assert found.systems["given"].chance_met is None
+
+
+@pytest.mark.parametrize(
+    ("plant", "words"),
+    [
+        (
+            one_block({"repair": exponential(400)}, system={"duty": "continuous", "target": 0.99}),
+            r"systems\.s\.target = 0\.99: .* reaches 0\.909.*blocks\.b spends in repair",
+        ),
+        (
+            one_block({}, system={"duty": "standby", "mission_hours": 400, "target": 0.99}),
+            rf"systems\.s\.target.*mission \(reliability {math.exp(-0.1):.6f}\)",
+        ),
+        (
+            one_block({"repair": exponential(10), "allowed_repair_hours": 5}),
+            r"\(s\) spares\.cyclic_target.*blocks\.b that outlast allowed_repair_hours",
+        ),
+        (one_block({}, cyclic_target=1), "no stock makes a shortage impossible"),
+        (one_block({"life": exponential(0.001)}), r'blocks\.b would use about .* of "p"'),
+        (one_block(LOGGED), "needs a stored log"),
+    ],
+)
+def test_a_plan_that_cannot_be_made_names_its_cause(plant, words):
+    with pytest.raises(InputError, match=words):
+        plan(plant)
+
+
+@pytest.mark.parametrize(
+    ("plant", "words"),
+    [
+        (one_block({"part": "pp"}), r'blocks\.b names the unknown part "pp" \(did you mean "p"'),
+        (one_block({"repair_options": [{"part": "gearbox"}]}), 'unknown part "gearbox"'),
+        (one_block({}, part={"price": -5}), r"parts\.p\.price"),
+        (one_block({}, part={"installed": 3}), "needs a life"),
+        (one_block({}, part={"life": exponential(10)}), "add availability_target"),
+        (one_block({"count": 3, "age_hours": [1, 2]}), "age_hours has 2 entries for 3 positions"),
+        (one_block({"condition": {"limit": 5, "readings": [[0, 1]]}}), "at least two readings"),
+        (one_block({"condition": {"limit": 5, "readings": [[9, 1], [9, 2]]}}), "two readings are at 9 hours"),
+        (one_block({}, system={"duty": "standby", "target": 0.9}), "needs mission_hours"),
+        (one_block({}, cyclic_target=None), "no target to meet"),
+        (one_block({}, cyclic_target=95), "cyclic_target"),
+        (one_block({}, campaigns=["2027-01-01"], campaigns_per_year=2), "keep one"),
+    ],
+)
+def test_a_faulty_plant_file_names_the_place(plant, words):
+    with pytest.raises(ValidationError, match=words):
+        plan(plant)
