@@ -98,7 +98,7 @@ class _Paths:
         shapes = [d.life.shape if d.clock != "since_repair" and isinstance(d.life, Weibull) else 0.0 for d in draws]
         self._unrenewed = np.flatnonzero(np.repeat(shapes, self._each))
         self._shapes = np.repeat(shapes, self._each)[self._unrenewed]
-        self._age = np.repeat([draw.age_hours for draw in draws], self._each)
+        self._age = np.repeat([float(draw.age_hours) for draw in draws], self._each)
         restarted = np.repeat([draw.clock in ("since_repair", "since_ppr") for draw in draws], self._each)
         self._to_restart = np.where(restarted, rhythm.first(rng, size), np.inf)
         self.left = np.full(size, float(hours))
