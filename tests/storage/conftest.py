@@ -6,6 +6,7 @@ import pytest
 
 from stopbook.storage.database import open_database
 
+from .logs import ingest
 from .postgresql import find_binaries, running_server
 
 
@@ -39,3 +40,12 @@ def location(request, tmp_path):
 def db(location):
     with open_database(location, create=True) as database:
         yield database
+
+
+@pytest.fixture(scope="session")
+def analysis(tmp_path_factory):
+    from .results import TIMEZONE, analysis_of, plant_stops
+
+    with open_database(tmp_path_factory.mktemp("plant") / "stops.db", create=True) as database:
+        ingest(database, plant_stops(), timezone=TIMEZONE)
+        return analysis_of(database)
