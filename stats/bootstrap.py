@@ -27,9 +27,30 @@ def rounded(hours: Floats, resolution: float) -> Floats:
     return np.rint(hours / resolution) * resolution if resolution else hours
 
 
+def on_grid(sample: Sample) -> Sample:
+    """The sample as a life table: complete values at the middles of their intervals, and censored ones at the ends.
+
+    A value censored inside an interval was at risk for only a part of it. So that share of such values moves to its
+    upper end, and the rest to its lower. Otherwise Kaplan–Meier and the likelihood would each read them in its own
+    way, and a large sample would show the difference as a bad fit.
+    """
+    step = sample.resolution
+    if not step:
+        return sample
+    cut = np.sort(sample.hours[~sample.complete])
+    middle = rounded(cut, step)
+    low, high = np.maximum(middle - step / 2, 0.0), middle + step / 2
+    share = np.where(cut > 0, (cut - low) / (high - low), 0.5)
+    moves_up = np.diff(np.floor(np.cumsum(share) + 0.5), prepend=0.0) > 0
+    hours = np.concatenate((rounded(sample.hours[sample.complete], step), np.where(moves_up, high, low)))
+    return Sample(hours, np.arange(len(sample)) < sample.complete_count, step)
+
+
 def _censoring_law(sample: Sample) -> tuple[Floats, Floats]:
     """The reverse Kaplan–Meier estimate: censoring times and their distribution function, closed by infinity."""
     limits, cut = np.unique(sample.hours[~sample.complete], return_counts=True)
     ordered = np.sort(sample.hours)
     beyond = len(sample) - np.searchsorted(ordered, limits, side="right")
+    if limits[0] == 0:  # A life rounded to 0 still outlasted the moment 0.
+        beyond[0] = len(sample) - cut[0]
     return np.append(limits, np.inf), np.append(1 - np.cumprod(beyond / (beyond + cut)), 1.0)

@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from .arrays import Flags, Moments
+from .arrays import Flags, Integers, Moments
 from .comparison import FEWEST_TO_COMPARE, compare
 from .correlation import filled_ranks, rank_correlations
 from .failure_model import Clock, FailureModel
@@ -145,7 +145,7 @@ def _between_periods(sample: Sample, began_at: Moments, periods: Mapping[str, in
     )
 
 
-def _dependence(first: Sample, rows: np.ndarray, second: Sample, paired: np.ndarray) -> dict[str, Verdict] | None:
+def _dependence(first: Sample, rows: Integers, second: Sample, paired: Integers) -> dict[str, Verdict] | None:
     if np.count_nonzero(second.complete[paired]) < _FEWEST_PAIRS:
         return None
     return rank_correlations(first.hours[rows], filled_ranks(second)[paired])

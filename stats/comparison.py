@@ -19,7 +19,7 @@ _MOST_IN_PAIRS = 12
 
 
 def homogeneity(a: Sample | ArrayLike, b: Sample | ArrayLike) -> dict[str, Verdict]:
-    """Test whether two samples share a law: "ks", "mann_whitney" and "savage" on their complete values, "cox" on all."""
+    """Test whether two samples share a law: "ks", "mann_whitney" and "savage" use complete values, "cox" all."""
     from scipy import stats
 
     samples = _as_sample(a), _as_sample(b)

@@ -33,9 +33,9 @@ class Steps:
 
 
 def steps_of(hours: Floats, complete: Flags, resolution: float) -> Steps:
-    """The steps of samples given as rows, whose complete values are multiples of the resolution."""
+    """The steps of samples given as rows, which are on the grid of their resolution."""
     size = hours.shape[1]
-    hours, complete = _in_order(hours, complete, resolution)
+    hours, complete = _in_order(hours, complete)
     at_risk = np.arange(size, 0, -1)
     survival = np.cumprod(1 - complete / at_risk, axis=1)
     row, column = np.nonzero(complete)
@@ -113,23 +113,15 @@ class _Gaps:
         return np.cumsum(self.rows.counts) - 1
 
 
-def _in_order(hours: Floats, complete: Flags, resolution: float) -> tuple[Floats, Flags]:
-    """Each row sorted. A complete value precedes an equal censored one; but where values are rounded, every other
-    such censored one comes first, as half of them would have."""
+def _in_order(hours: Floats, complete: Flags) -> tuple[Floats, Flags]:
+    """Each row sorted. A complete value precedes an equal censored one, except at 0, where none can have ended yet."""
     if complete.all():
         return np.sort(hours, axis=1), complete
-    hours, complete = _sorted(hours, complete)
-    if not resolution:
-        return hours, complete
-    nudge = 1e-6 * resolution * (2 * (np.arange(hours.shape[1]) % 2) - 1)
-    return _sorted(np.where(complete, hours, np.maximum(hours + nudge, 0.0)), complete)
-
-
-def _sorted(hours: Floats, complete: Flags) -> tuple[Floats, Flags]:
     # Floats of one sign sort as their bits do. With the flag in place of the sign bit, no slow argsort is needed.
     one = np.uint64(1)
-    keys = np.sort(np.ascontiguousarray(hours).view(np.uint64) << one | ~complete, axis=1)
-    return (keys >> one).view(np.float64), keys & one == 0
+    keys = np.sort(np.ascontiguousarray(hours).view(np.uint64) << one | (complete == (hours == 0)), axis=1)
+    hours = (keys >> one).view(np.float64)
+    return hours, (keys & one == one) == (hours == 0)
 
 
 def _only(steps: Steps, chosen: Flags) -> Steps:

@@ -9,9 +9,9 @@ from collections.abc import Iterable
 import numpy as np
 from scipy import special
 
-from .arrays import Floats
+from .arrays import Floats, Integers
 from .batch_fit import Fitter
-from .bootstrap import redraw, rounded
+from .bootstrap import on_grid, redraw
 from .distances import TESTS, distances, steps_of
 from .fitting import NotEstimable
 from .laws import LAWS
@@ -31,8 +31,8 @@ def goodness_of_fit(sample: Sample, family: str, draws: int = 999, seed: int = 0
     """The Kolmogorov–Smirnov, χ² and Anderson–Darling tests of a family, as "ks", "chi2" and "ad"."""
     if draws < 1:
         raise ValueError(f"draws must be 1 or more, not {draws}")
-    trial = _Trial(sample, len(sample))
-    if not sample.complete_count or not trial.can_test(family):
+    trial = _Trial(sample, len(sample)) if sample.complete_count else None
+    if trial is None or not trial.can_test(family):
         raise NotEstimable(f"the {family} likelihood of this sample has no maximum, so there is no fit to test")
     observed = trial.observed(family)
     return _verdicts(observed, _p_values(observed, trial.drawn(family, draws, np.random.default_rng(seed))))
@@ -49,13 +49,10 @@ class _Trial:
     """A sample's own distances from its fitted laws, and those of draws of `size` values."""
 
     def __init__(self, sample: Sample, size: int) -> None:
-        self._sample, self._size = sample, size
-        # Up to a tenth of a log's values lie off its grid, and no draw does.
-        hours = np.where(sample.complete, rounded(sample.hours, sample.resolution), sample.hours)
-        self._rows = hours[None], sample.complete[None], sample.resolution
+        self._sample, self._size = on_grid(sample), size
+        rows = self._sample.hours[None], self._sample.complete[None], sample.resolution
         self._cells = min(max(sample.complete_count // 5, 4), 10)
-        if sample.complete_count:
-            self._fitter, self._steps = Fitter(*self._rows), steps_of(*self._rows)
+        self._fitter, self._steps = Fitter(*rows), steps_of(*rows)
 
     def can_test(self, family: str) -> bool:
         return bool(self._fitter.fit(family).found[0])
@@ -91,7 +88,7 @@ def _until_clear(trial: _Trial, family: str, seed: int) -> dict[str, Verdict]:
             return _verdicts(observed, p_values)
 
 
-def _beyond(observed: Floats, drawn: Floats) -> np.ndarray:
+def _beyond(observed: Floats, drawn: Floats) -> Integers:
     """How many draws lie as far from their law. Rounded samples tie, to within the error of a rough fit."""
     return (drawn >= observed[:, None] * (1 - 1e-3)).sum(axis=1)
 

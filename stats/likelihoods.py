@@ -7,12 +7,13 @@ second derivatives by place², by place and shape, and by shape².
 
 import math
 from abc import ABC, abstractmethod
+from functools import reduce
 
 import numpy as np
 from scipy import special
 
 from .arrays import Floats
-from .log_laws import LogGamma, LogLaw, Normal, SmallestExtreme, gamma_cdf
+from .log_laws import LogGamma, LogLaw, Normal, SmallestExtreme
 from .observations import Observations, Part
 
 _SHAPE_STEP = 1e-3
@@ -142,6 +143,15 @@ class LogScaleLikelihood(Likelihood):
 class WeibullLikelihood(LogScaleLikelihood):
     standard = SmallestExtreme()
 
+    def _inexact(self, part: Part, point: Floats) -> Floats:
+        if len(part.ends) == 2:
+            return super()._inexact(part, point)
+        # A censored value adds −exp(z), which is its own derivative.
+        (y,) = part.ends
+        hazard = np.exp(part.rows.spread(point[1]) * y - part.rows.spread(point[0]))
+        plain, by_y, by_yy = part.total(hazard), part.total(hazard * y), part.total(hazard * y * y)
+        return np.array([-plain, plain, -by_y, -plain, by_y, -by_yy])
+
     def curvature(self, slope: Floats) -> Floats:
         return slope - 1
 
@@ -207,7 +217,7 @@ class GammaLikelihood(Likelihood):
         return {"shape": np.exp(point[1]), "scale": np.exp(point[0] - point[1]) * unit}
 
     def cdf(self, point: Floats, hours: Floats) -> Floats:
-        return gamma_cdf(np.exp(point[1]), hours * np.exp(point[1] - point[0]))
+        return special.gammainc(np.exp(point[1]), hours * np.exp(point[1] - point[0]))
 
     def quantile(self, point: Floats, probability: float) -> Floats:
         return special.gammaincinv(np.exp(point[1]), probability) * np.exp(point[0] - point[1])
@@ -282,14 +292,15 @@ def _probability(standard: LogLaw, ends: list[Floats]) -> tuple[Floats, list[tup
 
 def _middles(data: Observations) -> list[tuple[Part, Floats]]:
     """The log hours of the exact and of the rounded values, each interval taken at its middle."""
-    return [(data.exact, data.exact.ends[0]), (data.rounded, np.logaddexp(*data.rounded.ends) - math.log(2))]
+    exact = [(data.exact, data.exact.ends[0])] if len(data.exact) else []
+    return [*exact, (data.rounded, np.logaddexp(*data.rounded.ends) - math.log(2))] if len(data.rounded) else exact
 
 
 def _log_moments(data: Observations) -> tuple[Floats, Floats]:
     """A rough mean and deviation of log hours. A censored value counts where it lies above the complete ones' mean."""
-    parts = [(part, logs) for part, logs in _middles(data) if len(part)]
-    centre = np.sum([part.total(logs) for part, logs in parts], axis=0) / data.complete_count
-    squares = np.sum([part.total((logs - part.rows.spread(centre)) ** 2) for part, logs in parts], axis=0)
+    parts = _middles(data)
+    centre = reduce(np.add, [part.total(logs) for part, logs in parts]) / data.complete_count
+    squares = reduce(np.add, [part.total((logs - part.rows.spread(centre)) ** 2) for part, logs in parts])
     excess = np.maximum(data.censored.ends[0] - data.censored.rows.spread(centre), 0.0)
     count = data.complete_count + data.censored.total(np.sign(excess))
     shift = data.censored.total(excess) / count
@@ -299,9 +310,9 @@ def _log_moments(data: Observations) -> tuple[Floats, Floats]:
 def _weibull_guess(data: Observations) -> Floats:
     """A shape from the deviation of log hours, and the best place for that shape: ln(Σ x^shape / failures)."""
     shape = math.pi / math.sqrt(6) / _log_moments(data)[1]
-    parts = [(part, logs) for part, logs in (*_middles(data), (data.censored, data.censored.ends[0])) if len(part)]
+    parts = [*_middles(data), (data.censored, data.censored.ends[0])]
     # One value far above the rest would swamp that sum, and Newton steps creep down an exponential.
-    highest = np.max([part.rows.largest(logs) for part, logs in parts], axis=0)
+    highest = reduce(np.maximum, [part.rows.largest(logs) for part, logs in parts])
     shape = np.minimum(shape, (np.log(data.complete_count) + 2) / np.maximum(highest, 1e-300))
-    powers = np.sum([part.total(np.exp(part.rows.spread(shape) * logs)) for part, logs in parts], axis=0)
+    powers = reduce(np.add, [part.total(np.exp(part.rows.spread(shape) * logs)) for part, logs in parts])
     return np.array([np.log(powers / data.complete_count), shape])

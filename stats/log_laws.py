@@ -78,24 +78,19 @@ class LogGamma:
 
     def log_tail(self, z: Floats, upper: Flags) -> Floats:
         x = np.exp(z)
-        below = gamma_cdf(self.shape, x)
+        below = special.gammainc(self.shape, x)
         tail = np.where(upper, 1 - below, below)
-        shape = np.broadcast_to(self.shape, z.shape)
         thin = upper & (tail < 1e-3)
         if thin.any():
-            tail[thin] = special.gammaincc(shape[thin], x[thin])
+            tail[thin] = special.gammaincc(np.broadcast_to(self.shape, z.shape)[thin], x[thin])
         result = np.log(tail)
         far = result < _UNDERFLOW
         if far.any():
             # Where a tail underflows, two terms of its continued fraction give its ratio to the density.
-            k, at = shape[far], x[far]
+            k, at = np.broadcast_to(self.shape, z.shape)[far], x[far]
             ratio = np.where(upper[far], at + 1 - k + (k - 1) / (at + 3 - k), k - k * at / (k + 1 + at / (k + 2 - at)))
             result[far] = self.log_density(z)[0][far] - np.log(ratio)
         return result
 
     def is_high(self, z: Floats) -> Flags:
         return z > np.log(self.shape)
-
-
-def gamma_cdf(shape: Floats, x: Floats) -> Floats:
-    return special.gammainc(shape, x)

@@ -25,12 +25,14 @@ class Rows:
 
     def total(self, values: Floats) -> Floats:
         if len(self.counts) == 1:
-            return values.sum(axis=-1)
+            return np.add.reduce(values, axis=-1)
         totals = np.zeros(len(self.counts))
         totals[self._filled] = np.add.reduceat(values, self._starts)
         return totals
 
     def largest(self, values: Floats) -> Floats:
+        if len(self.counts) == 1:
+            return np.maximum.reduce(values, axis=None, initial=-np.inf, keepdims=True).reshape(1)
         largest = np.full(len(self.counts), -np.inf)
         largest[self._filled] = np.maximum.reduceat(values, self._starts)
         return largest
@@ -124,10 +126,14 @@ def observe(hours: Floats, complete: Flags, resolution: float, narrow: float = 0
     # If one moment suits every value, the likelihood rises for ever as the law closes in on that moment.
     has_shape = (latest_start > earliest_end * (1 + 1e-9)) & (values.max(axis=1) > resolution / 2)
     has_scale = (count > 0) & (latest_start > 0)
-    rounded_part = _rounded(relative, complete & ~exact, half)
+    rounded_part = _rounded(relative, complete & ~exact, half) if resolution else _nothing(len(hours))
     return Observations(
         exact_part, rounded_part, _censored(relative, censored), unit, count, constant, has_scale, has_shape
     )
+
+
+def _nothing(samples: int) -> Part:
+    return Part(Rows(np.zeros(samples, np.int64)), (np.empty(0), np.empty(0)))
 
 
 def _rounded(relative: Floats, chosen: Flags, half: Floats) -> Part:

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy import special
 
 from .arrays import Floats
 from .sample import Sample
@@ -21,8 +22,8 @@ def trend_of(up: Sample, on_clock: Sample | None = None) -> Trend | None:
     laplace = (float(failed_at.mean()) / watched - 0.5) * math.sqrt(12 * count)
     variation = float(gaps.std(ddof=1) / gaps.mean())
     # Laplace's test presumes exponential gaps, so Lewis–Robinson decides. But where the gaps are nearly equal, the
-    # unfinished last one would pass for a trend: the 1 / count allows for it.
-    p_value = _two_sided(laplace / math.sqrt(variation**2 + 1 / count)).p_value
+    # unfinished last one would pass for a trend: the 1 / count allows for it. Student's law allows for few gaps.
+    p_value = 2 * float(special.stdtr(count - 1, -abs(laplace) / math.sqrt(variation**2 + 1 / count)))
     direction = "none" if p_value > LEVEL else "worsening" if laplace > 0 else "improving"
     lewis_robinson = _two_sided(laplace / variation if variation > 1e-9 else 0.0)
     return Trend(_two_sided(laplace), lewis_robinson, p_value, direction, *_power_law(*_failure_times(up)))
