@@ -1,0 +1,102 @@
+"""Reasons to classes, and spellings to names."""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache, partial
+
+import polars as pl
+
+from ...storage.rows import Labels
+from .headers import tags_of
+from .patterns import literal, matcher
+from .settings import CauseClass, ReadingSettings
+from .spelling import name_key
+from .toml_text import quoted
+from .vocabulary import any_of, spaced, word_lists
+
+_COLUMN_LABEL = re.compile(r"(?:^|(?<=; ))([^:;]{1,60}): ")
+
+
+def labels(settings: ReadingSettings) -> Labels:
+    rules = json.dumps([list(settings.causes.items()), word_lists("causes"), word_lists("headers")])
+    return Labels(
+        names=partial(merge_names, aliases=settings.aliases),
+        unit_names=partial(merge_names, aliases={}),
+        causes=partial(classify, patterns=settings.causes),
+        digest=hashlib.sha256(rules.encode()).hexdigest(),
+    )
+
+
+def merge_names(spellings: Sequence[str], aliases: Mapping[str, Sequence[str]]) -> dict[str, str]:
+    """Each spelling's name: its alias, or else the first spelling that differs from it only in case and spacing."""
+    names = {name_key(spelling): name for name, others in aliases.items() for spelling in (name, *others)}
+    return {spelling: names.setdefault(name_key(spelling), spelling) for spelling in spellings}
+
+
+def classify(reasons: Sequence[str | None], patterns: Mapping[CauseClass, Sequence[str]]) -> dict[str | None, str]:
+    """The plant's patterns come first, then the vocabulary. None stands for a log with no reason column."""
+    rules = [(cause, matcher(written)) for cause, written in patterns.items()]
+    classes: dict[str | None, str] = {}
+    left = []
+    for reason in dict.fromkeys(reasons):
+        cause = "mech" if reason is None else next((cause for cause, matches in rules if matches(reason)), None)
+        if cause:
+            classes[reason] = cause
+        else:
+            left.append(reason)
+    return classes | dict(zip(left, built_in_classes(left), strict=True))
+
+
+def built_in_classes(reasons: Sequence[str]) -> list[str]:
+    if not reasons:
+        return []
+    texts = pl.DataFrame({"text": [spaced(_without_labels(reason)) for reason in reasons]})
+    for step in _steps():
+        texts = texts.with_columns(step)
+    return texts["cause"].to_list()
+
+
+def causes_snippet(reasons: Iterable[str]) -> str:
+    """Lines for the plant file that list these reasons, ready to be moved to their classes."""
+    listed = "".join(f"    {quoted(literal(reason))},\n" for reason in reasons)
+    return f"[causes]\n# Move each reason to mech, tech, ppr, other, light_ppr or ignore.\nunknown = [\n{listed}]\n"
+
+
+def _without_labels(reason: str) -> str:
+    """In `Failure code: X1; Type: X2` the headers say nothing of the cause."""
+    return _COLUMN_LABEL.sub(lambda label: "" if tags_of(label[1]) & {"reason", "category"} else label[0], reason)
+
+
+@cache
+def _steps() -> list[list[pl.Expr]]:
+    words = word_lists("causes")
+    text, named, planned, unplanned = pl.col("text"), pl.col("named"), pl.col("planned"), pl.col("unplanned")
+    negated = any_of(words["negation"]).rstrip() + any_of([*words["planned"], "preventive"])
+    bare = text.str.replace_all(" ", "  ").str.replace_all(any_of(words["filler"]), "").str.replace_all(" +", " ")
+    whole = [pl.when(bare.str.contains(f"^{any_of(each)}$")).then(pl.lit(key)) for key, each in words["whole"].items()]
+    cause = (
+        pl.when(unplanned & named.fill_null("ppr").is_in(["ppr", "light_ppr"]))
+        .then(pl.lit("mech"))
+        .when(planned & ~unplanned & ~pl.col("stated") & (named.fill_null("mech") == "mech"))
+        .then(pl.lit("ppr"))
+        .otherwise(named.fill_null("unknown"))
+    )
+    return [
+        [text.str.replace_all(negated, " unplanned ").str.replace_all(any_of(words["nothing"]), " ")],
+        [
+            pl.coalesce(*whole, *map(_first_named, words["ranks"])).alias("named"),
+            text.str.contains(any_of(words["ranks"][0]["mech"])).alias("stated"),
+            text.str.contains(any_of(words["planned"])).alias("planned"),
+            text.str.contains(any_of(words["unplanned"])).alias("unplanned"),
+        ],
+        [cause.alias("cause")],
+    ]
+
+
+def _first_named(rank: Mapping[str, Sequence[str]]) -> pl.Expr:
+    """The class of the rank whose word comes first in the text."""
+    causes = dict(enumerate(rank))
+    places = [pl.col("text").str.find(any_of(rank[cause])) * len(rank) + index for index, cause in causes.items()]
+    return (pl.min_horizontal(places) % len(rank)).replace_strict(causes, default=None, return_dtype=pl.String)

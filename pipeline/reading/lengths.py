@@ -1,0 +1,209 @@
+"""Which column holds the stop's length, in what unit, and how it stands to the start and end."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from ...stats.working_clock import DAY
+from .durations import UNIT_SECONDS, parse_durations
+from .grid import LINE
+from .headers import unit_in
+from .job import Job, Unclear, shown
+from .moments import Moments
+from .numbers import AmbiguousNumber
+from .profiles import Profile, spread
+from .spelling import fold, words_of
+from .vocabulary import meanings
+
+_SAMPLE_ROWS = 500
+_NOT_A_LENGTH = ("start", "end", "other_amount", "period", "identifier", "reason", "category")
+
+
+@dataclass(frozen=True, eq=False)
+class Lengths:
+    column: int
+    unit: str | None
+    """None where each cell or row carries its own."""
+    seconds: pl.Series
+    bad: pl.Series
+    """The cell holds something that is no duration."""
+
+
+def duration_candidates(profiles: Sequence[Profile]) -> dict[Profile, float]:
+    """The columns that may be the length, each with a score for its header."""
+    scores = {}
+    for each in profiles:
+        if each.kind not in ("number", "span", "clock"):
+            continue
+        if each.has(*_NOT_A_LENGTH):
+            continue
+        unit = unit_in(each.name)
+        if each.has("duration"):
+            sign = 3
+        elif each.kind == "span" or (each.kind == "number" and unit and not each.has("date")):
+            sign = 2
+        elif each.kind == "number" and each.has("clock"):
+            sign = 1
+        else:
+            continue
+        scores[each] = sign + each.has("stoppage") - 2.5 * each.has("planned") + each.filled
+    return {each: score for each, score in scores.items() if score > 1}
+
+
+def read_lengths(job: Job, profiles: Sequence[Profile], free: Sequence[Profile], moments: Moments) -> Lengths | None:
+    """The lengths, from the column that the plant file names or from the likeliest of the `free` ones."""
+    named = job.settings.columns.duration
+    if named is None:
+        candidates = duration_candidates(free)
+    else:
+        candidates = {profiles[job.column_named(name, "columns.duration")]: 1.0 for name in named}
+    if not candidates:
+        return None
+    ranked = sorted(candidates, key=candidates.__getitem__, reverse=True)
+    spans = moments.rows.select(pl.when(~pl.col("end_by_date")).then(pl.col("end") - pl.col("start"))).to_series()
+    if (spans > 0).any():
+        return _beside_ends(job, ranked, profiles, spans, moments.rows["end_by_clock"])
+    return _alone(job, [each for each in ranked if candidates[each] > candidates[ranked[0]] - 0.25], profiles)
+
+
+def _alone(job: Job, likeliest: Sequence[Profile], profiles: Sequence[Profile]) -> Lengths:
+    """Nothing checks these lengths, so their column and their unit must be beyond doubt."""
+    readings, doubts = [], []
+    for each in likeliest:
+        try:
+            readings.append(_read(job, each, profiles, job.settings.duration_unit or unit_in(each.name)))
+        except Unclear as doubt:
+            doubts.append(doubt)
+    if not readings:
+        if len(likeliest) == 1:
+            raise doubts[0]
+    else:
+        finest = max(readings, key=lambda each: each.seconds.n_unique())
+        if all(_agreement(each, finest.seconds, _leeway(each)) > 0.9 for each in readings):
+            _warn_of_overruled_unit(job, finest)
+            return finest
+    raise job.unclear("several columns may be the duration", "columns.duration", [(each.name,) for each in likeliest])
+
+
+def _warn_of_overruled_unit(job: Job, lengths: Lengths) -> None:
+    name = job.table.header[lengths.column]
+    if lengths.unit and unit_in(name) not in (None, lengths.unit):
+        job.warn(f"{shown(name)} is read with {job.setting('duration_unit', lengths.unit)}, against its header.")
+
+
+def _beside_ends(
+    job: Job, ranked: Sequence[Profile], profiles: Sequence[Profile], spans: pl.Series, by_clock: pl.Series
+) -> Lengths | None:
+    """Start and end win. A column that agrees with them supplies missing ends; one that does not is left out."""
+    rows = spread((spans > 0).arg_true(), _SAMPLE_ROWS)
+    sample = replace(job, table=replace(job.table, cells=job.table.cells[rows]))
+    trials: list[tuple[float, Profile, str | None]] = []
+    for each in ranked:
+        stated = job.settings.duration_unit or unit_in(each.name)
+        for unit in [stated] if stated else UNIT_SECONDS:
+            try:
+                trial = _read(sample, each, profiles, unit)
+            except Unclear:
+                continue
+            trials.append((_agreement(trial, spans.gather(rows), _leeway(trial), by_clock.gather(rows)), each, unit))
+    if not trials:
+        return None
+    share, column, unit = max(trials, key=lambda trial: round(trial[0], 1))
+    lengths = _read(job, column, profiles, unit)
+    differing = job.table.cells[LINE].filter(~_agree(lengths.seconds, spans, _leeway(lengths), by_clock))
+    if share < 0.5:
+        if column.has("duration") or job.settings.columns.duration:
+            job.warn(
+                f"{shown(column.name)} differs from end − start in {len(differing):,} of {len(spans):,} rows, "
+                "so it is not used."
+            )
+        return None
+    if len(differing):
+        job.warn(
+            f"{shown(column.name)} differs from end − start in {len(differing):,} of {len(spans):,} rows, "
+            f"first on line {differing[0]}. The start and end are used."
+        )
+    return lengths
+
+
+def _leeway(lengths: Lengths) -> pl.Series:
+    """A minute, or half of the last digit where lengths are rounded more coarsely; but never most of the length."""
+    unit = UNIT_SECONDS[lengths.unit or "s"]
+    numbers = lengths.seconds / unit
+    step = next((step for step in (1, 0.25, 0.1, 0.01) if ((numbers / step).round(6) % 1 == 0).all()), 0)
+    return lengths.seconds.fill_null(0).clip(60, max(60, step * unit / 2))
+
+
+def _agree(seconds: pl.Series, spans: pl.Series, leeway: pl.Series, by_clock: pl.Series | None = None) -> pl.Series:
+    gap = seconds - spans
+    if by_clock is not None:  # Times of day alone cannot show whole days.
+        gap = gap - (gap / DAY).round().clip(0) * DAY * by_clock * (seconds < 30 * DAY)
+    return gap.abs() <= leeway
+
+
+def _agreement(lengths: Lengths, spans: pl.Series, leeway: pl.Series, by_clock: pl.Series | None = None) -> float:
+    """The share of rows that agree. Zeros agree in any unit, so they prove nothing."""
+    agree = _agree(lengths.seconds, spans, leeway, by_clock).filter((lengths.seconds != 0) | (spans > 60)).drop_nulls()
+    return float(agree.sum()) / len(agree) if len(agree) else float((lengths.seconds == spans).all())
+
+
+def _read(job: Job, column: Profile, profiles: Sequence[Profile], unit: str | None) -> Lengths:
+    cells = _parse(job, column)
+    seconds, numbers = cells["seconds"], cells["number"]
+    if cells["two_part"].any() and _is_minutes_and_seconds(job, column, cells["two_part"]):
+        seconds = seconds / (1 + 59 * cells["two_part"].cast(pl.Int8))
+    row_units = None if job.settings.duration_unit else _row_units(job, column, profiles)
+    if row_units is not None:
+        unit, seconds = None, seconds.fill_null(numbers * row_units)
+    elif unit:
+        seconds = seconds.fill_null(numbers * UNIT_SECONDS[unit])
+    elif (numbers != 0).sum() > seconds.count():
+        doubt = f"the durations in {shown(column.name)} have no unit"
+        raise job.unclear(doubt, "duration_unit", ["min", "h", "s", "d"])
+    seconds = seconds.fill_null(pl.select(pl.when(numbers == 0).then(0.0)).to_series())
+    return Lengths(column.index, unit if (numbers != 0).any() else None, seconds, seconds.is_null() & ~cells["blank"])
+
+
+def _parse(job: Job, column: Profile) -> pl.DataFrame:
+    point_is_decimal = job.table.grid.separator in (None, ",")
+    try:
+        return parse_durations(job.table.column(column.index), job.settings.decimal, point_is_decimal=point_is_decimal)
+    except AmbiguousNumber as doubt:
+        raise job.unclear(f"in {shown(column.name)}, {doubt}", "decimal", [",", "."]) from None
+
+
+def _is_minutes_and_seconds(job: Job, column: Profile, two_part: pl.Series) -> bool:
+    """26:15 is hours and minutes, unless the header says otherwise."""
+    if column.has("hours_and_minutes"):
+        return False
+    if column.has("minutes_and_seconds"):
+        return True
+    if unit_in(column.name) != "min" or two_part.sum() < len(two_part) / 2:
+        return False
+    if job.settings.duration_unit is None:
+        doubt = f"{shown(column.sample[0])} in {shown(column.name)} may be minutes and seconds, or hours and minutes"
+        raise job.unclear(doubt, "duration_unit", ["min", "h"])
+    return job.settings.duration_unit == "min"
+
+
+def _row_units(job: Job, column: Profile, profiles: Sequence[Profile]) -> pl.Series | None:
+    """The seconds in each row's unit, where the next column names it, as SAP's does."""
+    following = profiles[column.index + 1 : column.index + 2]
+    if unit_in(column.name) or not following or not holds_units(following[0]):
+        return None
+    names = job.table.column(following[0].index)
+    scales = {name: UNIT_SECONDS.get(_unit_named(name) or "") for name in names.drop_nulls().unique()}
+    return names.replace_strict(scales, default=None, return_dtype=pl.Float64)
+
+
+def holds_units(column: Profile) -> bool:
+    """Whether the cells are units of time. A shift called D is none, so single letters need a header that says so."""
+    if not column.sample or not all(map(_unit_named, column.sample)):
+        return False
+    spelled_out = any(len(text) > 1 for text in column.sample)
+    return spelled_out or column.has("unit", "duration") or fold(column.name) in ("uom", "maueh", "еи")
+
+
+def _unit_named(text: str) -> str | None:
+    return meanings("units").get(" ".join(words_of(text)))

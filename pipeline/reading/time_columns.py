@@ -1,0 +1,225 @@
+"""Which columns hold the start and the end."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from ...stats.working_clock import DAY
+from .job import Job, NotALog, listed, shown
+from .moments import rough_seconds
+from .profiles import Profile
+from .spelling import words_of
+from .toml_text import one_or_list
+
+_DECOYS = frozenset({"planned", "clerical", "period"})
+_SIDES = frozenset({"start", "end"})
+_CLOSE = 0.25
+"""Candidates whose scores differ by less are equally likely."""
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    """One column, or a date and a time of day."""
+
+    parts: tuple[Profile, ...]
+
+    @property
+    def columns(self) -> tuple[int, ...]:
+        return tuple(part.index for part in self.parts)
+
+    @property
+    def tags(self) -> frozenset[str]:
+        """A time of day that names its side speaks for itself: its date may be the shift's, or shared with the end."""
+        last = self.parts[-1]
+        if last.has(*_SIDES, "halt"):
+            return last.tags | (self.parts[0].tags & {"stoppage"})
+        return last.tags | self.parts[0].tags
+
+    @property
+    def decoys(self) -> frozenset[str]:
+        return self.tags & _DECOYS
+
+    @property
+    def merit(self) -> float:
+        timed = self.parts[-1].kind in ("moment", "clock")
+        return 2 * self.parts[-1].filled + timed + ("stoppage" in self.tags) - 3.5 * bool(self.decoys)
+
+    @property
+    def words(self) -> set[str]:
+        return set(words_of(self.parts[-1].name))
+
+
+def find_times(job: Job, profiles: Sequence[Profile], *, has_duration: bool) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """The columns of the start, and those of the end, if any. `profiles` are the columns not yet spoken for."""
+    given = job.settings.columns
+    named_start, named_end = _named(job, profiles, "start"), _named(job, profiles, "end")
+    taken = {part.index for each in (named_start, named_end) if each for part in each.parts[-1:]}
+    candidates = [each for each in _candidates(profiles) if each.columns[-1] not in taken]
+    start = named_start or _find_start(job, candidates, profiles)
+    if given.end is not None or given.duration:
+        return start.columns, named_end.columns if named_end else ()
+    others = [each for each in candidates if each.columns[-1] not in start.columns]
+    end = _find_end(job, start, others, has_duration)
+    if end is None:
+        blank = [each.index for each in profiles if each.kind == "empty" and each.has("end") and not each.has(*_DECOYS)]
+        return start.columns, () if has_duration else tuple(blank[:1])
+    if named_start is None and "end" not in end.tags and _runs_backwards(job, start, end):
+        # "Stop" and "Start" are the machine's, so the stop begins with the first of them.
+        return (*start.columns[:-1], *end.columns)[-2:] if len(end.parts) == 1 else end.columns, _own(start, end)
+    return start.columns, _own(end, start)
+
+
+def _own(side: _Candidate, other: _Candidate) -> tuple[int, ...]:
+    """Without the date that the two sides share."""
+    shared = len(side.parts) == 2 and (side.columns[0] == other.columns[0] or other.parts[0].kind == "clock")
+    return side.columns[1:] if shared else side.columns
+
+
+def _named(job: Job, profiles: Sequence[Profile], side: str) -> _Candidate | None:
+    indices = [job.column_named(name, f"columns.{side}") for name in getattr(job.settings.columns, side) or ()]
+    parts = [each for index in indices for each in profiles if each.index == index]
+    if len(parts) == 2 and parts[0].kind == "clock" and parts[1].kind == "date":
+        parts.reverse()
+    return _Candidate(tuple(parts)) if parts else None
+
+
+def _candidates(profiles: Sequence[Profile]) -> list[_Candidate]:
+    dates = [each for each in profiles if each.kind == "date"]
+    found = []
+    for clock in profiles:
+        if clock.kind == "clock" and (clock.has(*_SIDES, "halt") or not clock.has("duration", "other_amount")):
+            day = _date_for(clock, dates)
+            found.append(_Candidate((day, clock) if day else (clock,)))
+    paired = {each.parts[0] for each in found if each.tags & _SIDES >= each.parts[0].tags & _SIDES}
+    return found + [_Candidate((each,)) for each in profiles if each.kind in ("moment", "date") and each not in paired]
+
+
+def _date_for(clock: Profile, dates: Sequence[Profile]) -> Profile | None:
+    side = clock.tags & _SIDES
+
+    def affinity(day: Profile) -> tuple[float, bool, int]:
+        gap = clock.index - day.index
+        shared = len(set(words_of(day.name)) & set(words_of(clock.name)))
+        unlike = len((day.tags ^ clock.tags) & {"planned", "clerical"})
+        same_side = bool(day.tags & clock.tags & {"start", "end", "halt"})
+        return 2 * same_side + shared - 3 * unlike + 1.5 * (gap == 1) + 0.5 * day.has("date"), gap > 0, -abs(gap)
+
+    fitting = [day for day in dates if not side or day.tags & _SIDES <= side]
+    if "end" in side:
+        # Any other date would be the start's, which a bare time of day gets anyway.
+        fitting = [day for day in fitting if day.has("end") and day.tags & _DECOYS <= clock.tags]
+    return max(fitting, key=affinity, default=None)
+
+
+def _find_start(job: Job, candidates: Sequence[_Candidate], profiles: Sequence[Profile]) -> _Candidate:
+    dated = [each for each in candidates if each.parts[0].kind != "clock" and "end" not in each.tags]
+    if not dated:
+        raise _no_start(job, profiles)
+
+    def score(each: _Candidate) -> float:
+        signs = {"start": 4, "halt": 2.5, "stoppage": 1.5, "date": 1, "clock": 1}
+        return each.merit + max((weight for tag, weight in signs.items() if tag in each.tags), default=0)
+
+    best = _best(job, {each: score(each) for each in dated})
+    if len(best) == 2 and not any(each.tags & {"start", "halt"} for each in best):
+        ordered = [first for first, second in (best, best[::-1]) if _share_in_order(job, first, second) > 0.95]
+        best = ordered if len(ordered) == 1 else best
+    start = _only(job, best, "start")
+    if start.decoys:
+        job.warn(
+            f"{one_or_list(job.names(start.columns))} is taken as the start, but may not be the time of the stop "
+            f"itself. To confirm or change it, set {job.setting('columns.start')}."
+        )
+    return start
+
+
+def _find_end(job: Job, start: _Candidate, others: Sequence[_Candidate], has_duration: bool) -> _Candidate | None:
+    ends = [each for each in others if "end" in each.tags]
+    if "start" in start.tags:
+        halts = [each for each in others if "halt" in each.tags and "start" not in each.tags]
+        ends += [each for each in halts if each not in ends and not _holds_lengths(job, start, each)]
+    real = [each for each in ends if each.decoys <= start.decoys]
+    if real:
+        scores = {each: each.merit + len(each.words & start.words) / 2 + ("end" in each.tags) for each in real}
+        return _only(job, _best(job, scores), "end")
+    if has_duration:
+        return None
+    unnamed = [each for each in others if not each.decoys and not each.tags & {"start", "halt"}]
+    later = [each for each in unnamed if _share_in_order(job, start, each) > 0.9]
+    later = [each for each in later if each.parts[-1].kind != "date" or start.parts[-1].kind == "date"]
+    doubtful = [each for each in ends if each.decoys != {"period"}]
+    if len(later) == 1 and not doubtful and later[0].parts[-1].kind != "date":
+        job.warn(
+            f"{one_or_list(job.names(later[0].columns))} is taken as the end, since it follows the start. "
+            f"To confirm or change it, set {job.setting('columns.end')}."
+        )
+        return later[0]
+    if later or doubtful:
+        choices = [job.names(_own(each, start)) for each in later + doubtful]
+        raise job.unclear("no column is plainly the end of the stop", "columns.end", [*choices, ()])
+    return None
+
+
+def _best(job: Job, scores: dict[_Candidate, float]) -> list[_Candidate]:
+    """The likeliest candidates that differ in their times."""
+    ranked = sorted(scores, key=scores.__getitem__, reverse=True)
+    best: list[_Candidate] = []
+    for each in ranked:
+        close = scores[each] > scores[ranked[0]] - _CLOSE
+        if close and not any(_seconds(job, each).equals(_seconds(job, other)) for other in best):
+            best.append(each)
+    return best
+
+
+def _only(job: Job, best: Sequence[_Candidate], side: str) -> _Candidate:
+    if len(best) > 1:
+        raise job.unclear(f"several columns may be the {side}", f"columns.{side}", [job.names(c.columns) for c in best])
+    return best[0]
+
+
+def _seconds(job: Job, candidate: _Candidate) -> pl.Series:
+    return rough_seconds(job, candidate.columns)
+
+
+def _lengths(job: Job, start: _Candidate, end: _Candidate) -> pl.Series:
+    """Of some rows. Where the end has no date of its own, within half a day either way."""
+    lengths = (_seconds(job, end) - _seconds(job, start)).drop_nulls()
+    if end.parts[0].kind == "clock" or len(_own(end, start)) < len(end.parts):
+        return (lengths + DAY / 2) % DAY - DAY / 2
+    return lengths
+
+
+def _share_in_order(job: Job, start: _Candidate, end: _Candidate) -> float:
+    lengths = _lengths(job, start, end)
+    return float((lengths >= 0).sum()) / len(lengths) if (lengths > 0).any() else 0.0
+
+
+def _runs_backwards(job: Job, start: _Candidate, end: _Candidate) -> bool:
+    lengths = _lengths(job, start, end)
+    return (lengths < 0).sum() > 0.8 * max((lengths != 0).sum(), 1)
+
+
+def _holds_lengths(job: Job, start: _Candidate, column: _Candidate) -> bool:
+    """`Stop time` may be when the stop ends or how long it lasts. Lengths crowd near zero, whatever the start."""
+    clock = column.parts[-1]
+    if clock.kind != "clock" or not clock.has("duration"):
+        return False
+    as_lengths = rough_seconds(job, [clock.index]).drop_nulls().to_numpy()
+    as_ends = _lengths(job, start, column).abs().to_numpy()
+    return as_lengths.sum() < as_ends.sum()
+
+
+def _no_start(job: Job, profiles: Sequence[Profile]) -> NotALog:
+    named = [each for each in profiles if each.has("date") or each.has("start")]
+    named = [each for each in named if each.sample and each.kind != "clock"]
+    if named:
+        problem = (
+            f"the column {shown(named[0].name)} holds {shown(named[0].sample[0])}, which is not a date with a year"
+        )
+    else:
+        problem = f"none of the columns {listed(job.table.header)} holds the dates on which stops start"
+    return NotALog(
+        f"{job.place} does not read as a downtime log: {problem}. "
+        f"If another column holds the start, name it as {job.setting('columns.start')}."
+    )
