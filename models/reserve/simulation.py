@@ -23,8 +23,9 @@ def block_lives(element: Lifetime, spares: Spares, rng: np.random.Generator, run
 
 
 class Runs:
-    """Many histories of a repaired group, advanced together one event at a time. Crews take the first failed first.
+    """Many histories of a repaired group, advanced together one event at a time.
 
+    Crews take the element that failed first, and the switch the spare that has waited longest.
     `need` elements work, and a group with fewer stops. With `runs_short`, every sound element works regardless.
     """
 
@@ -42,7 +43,8 @@ class Runs:
         self._rng, self._runs_short = rng, runs_short
         self._posts = spares.count if runs_short else spares.need
         self._state = np.tile(np.where(np.arange(spares.count) < self._posts, _WORKING, _WAITING), (runs, 1))
-        self._left = life.draw(rng, (runs, spares.count))  # Life or repair to go; in the queue, the turn.
+        self._left = life.draw(rng, (runs, spares.count))  # Of the life, or of the repair.
+        self._since = np.zeros((runs, spares.count), dtype=np.int64)
         self._events = 0
         self._mending = np.zeros(runs, dtype=np.int64)
         self._missed = np.zeros(runs, dtype=bool)
@@ -65,6 +67,7 @@ class Runs:
         hours = np.maximum(due[rows, element], 0)
         self._left -= speed * hours[:, None]
         self._events += 1
+        self._since[rows, element] = self._events
         mended = self._state[rows, element] == _MENDING
         self._fail(rows[~mended], element[~mended])
         self._mend(rows[mended], element[mended])
@@ -73,8 +76,8 @@ class Runs:
     def _fail(self, rows: Integers, element: Integers) -> None:
         self.sound[rows] -= 1
         calling = rows[(self._state[rows, element] == _WORKING) & (self.sound[rows] >= self._posts)]
-        self._state[rows, element], self._left[rows, element] = _QUEUED, self._events
-        self._state[calling, (self._state[calling] == _WAITING).argmax(axis=1)] = _WORKING
+        self._state[rows, element] = _QUEUED
+        self._state[calling, self._longest(calling, _WAITING)] = _WORKING
         self._missed[calling] = self._rng.random(len(calling)) >= self._spares.switch
         free = self._mending[rows] < self._crews
         self._start_repair(rows[free], element[free])
@@ -86,7 +89,10 @@ class Runs:
         self._mending[rows] -= 1
         self._missed[rows] = False
         rows = rows[self._spares.count - self.sound[rows] > self._mending[rows]]
-        self._start_repair(rows, np.where(self._state[rows] == _QUEUED, self._left[rows], np.inf).argmin(axis=1))
+        self._start_repair(rows, self._longest(rows, _QUEUED))
+
+    def _longest(self, rows: Integers, state: int) -> Integers:
+        return np.where(self._state[rows] == state, self._since[rows], self._events + 1).argmin(axis=1)
 
     def _start_repair(self, rows: Integers, element: Integers) -> None:
         self._state[rows, element] = _MENDING
