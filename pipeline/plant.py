@@ -8,8 +8,10 @@ from pydantic import BeforeValidator, Field, Strict, model_validator
 from ..models.maintenance.settings import MachineSettings, MaintenanceSettings
 from ..models.settings import NonNegative, Positive, Section
 from ..models.spares.settings import SparesSettings
+from ..stats.failure_model import Clock
 from ..stats.working_clock import DAY, WorkingWeek, moment_of
-from .reading.settings import ReadingSettings
+from .reading.settings import ReadingSettings, Texts
+from .service.settings import ServiceSettings
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
@@ -63,6 +65,10 @@ class Machine(MachineSettings):
     observed_from: DateOrTime | None = None
     observed_until: DateOrTime | None = None
 
+    @property
+    def unit_clocks(self) -> dict[str, Clock]:
+        return {name: unit.clock for name, unit in self.units.items() if unit.clock}
+
     def observed(self, timezone: str | None) -> tuple[int | None, int | None]:
         """The moments between which it was observed. A last day with no time is observed to its end."""
         first, last = self.observed_from, self.observed_until
@@ -90,5 +96,6 @@ class Plant(ReadingSettings, MaintenanceSettings, SparesSettings):
     simulated: bool = False
     analysis: AnalysisSettings = Field(default_factory=AnalysisSettings)
     working_hours: WorkingHours | None = None
-    groups: dict[str, Annotated[tuple[str, ...], Field(min_length=1)]] = Field(default_factory=dict)
+    groups: dict[str, Texts] = Field(default_factory=dict)
+    service: ServiceSettings = Field(default_factory=ServiceSettings)
     machines: dict[str, Machine] = Field(default_factory=dict)  # pyright: ignore[reportIncompatibleVariableOverride]

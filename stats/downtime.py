@@ -1,6 +1,6 @@
 """Where a timeline's hours went: by class, by month and by row, with no hour counted twice."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import date
 
@@ -95,6 +95,17 @@ def total(tallies: Iterable[tuple[int, Tally]], spans: int) -> Tally:
         stops[rows] += each.stops
         timed &= each.timed
     return Tally(observed, hours, stops, timed)
+
+
+def summed(figures: Collection[Figures], timed: bool) -> Figures:
+    """The figures of several machines together."""
+    shape = len(figures), len(CAUSES)
+    return Tally(
+        np.array([each.observed_hours for each in figures]),
+        np.array([list(each.hours.values()) for each in figures]).reshape(shape),
+        np.array([list(each.stops.values()) for each in figures], np.int64).reshape(shape),
+        timed,
+    ).figures()
 
 
 def row_shares(timeline: Timeline, first: int, last: int) -> tuple[Floats, Flags]:

@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from datetime import date
 
 import numpy as np
 
+from .arrays import Moments
 from .failure_model import Clock
+from .period import Period
 from .spans import Spans
 from .stops import Stops, in_time_order
 from .timeline import Rules, Timeline, build_timeline, retired_at
-from .working_clock import DAY, WorkingClock, WorkingWeek, working_clock
+from .working_clock import DAY, WorkingClock, WorkingWeek, local_time, moment_of, working_clock
 
 _CLOCK_MARGIN = 400 * DAY
 """How far the working clocks reach beyond the log, for whole periods and the forecast."""
@@ -31,6 +34,7 @@ class MachineOptions:
     observed_from: int | None = None
     observed_until: int | None = None
     clock: Clock | None = None
+    unit_clocks: Mapping[str, Clock] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,18 @@ class Fleet:
     ends_at: int | None
     """The end of the log, or of the period if that is earlier. None for an empty log."""
     log_ends_at: int | None
+
+    def months(self, timezone: str | None) -> tuple[tuple[date, ...], Moments]:
+        """The first day of every month observed, and the moments at their edges."""
+        if not self.timelines:
+            return (), np.zeros(1, np.int64)
+        first = min(timeline.first for timeline in self.timelines.values())
+        last = max(timeline.last_touched for timeline in self.timelines.values())
+        month, days = Period.holding(local_time(first, timezone).date(), "month"), []
+        while moment_of(month.first_day, timezone) <= last:
+            days.append(month.first_day)
+            month = month.following
+        return tuple(days), np.array([moment_of(day, timezone) for day in (*days, month.first_day)])
 
 
 def observe(log: Log, options: Options, before: int | None = None) -> Fleet:

@@ -54,6 +54,11 @@ class Timeline:
             return self
         return Timeline(self.stops[self.stops.start < moment], self.first, max(moment, self.first), self.rules)
 
+    @property
+    def last_touched(self) -> int:
+        """The last second that holds observed time or the start of a stop."""
+        return max(self.first, self.last - 1, *self.stops.start[-1:].tolist())
+
     @cached_property
     def window(self) -> tuple[int, int]:
         """The span of observation in working seconds."""

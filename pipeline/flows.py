@@ -1,0 +1,90 @@
+"""The main job as a Prefect flow, whose tasks are the steps; with Dask, also a task for each batch of machines.
+
+Prefect stores a flow's parameters in clear, so the database comes from STOPBOOK_DB and never as a parameter.
+"""
+
+from .prefect_server import keep_prefect_at_home
+
+keep_prefect_at_home()
+
+# ruff: noqa: E402
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from contextvars import ContextVar
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from prefect import flow, task
+from prefect.cache_policies import NO_CACHE
+from prefect.events.worker import EventsWorker
+from prefect.logging.handlers import APILogHandler
+from prefect.states import State
+
+from ..errors import PassingFault
+from .cluster import dask_runner
+from .job import prepare_job
+from .main_job import Outcome, main_job
+from .runner import Runner, T, Watcher, on_one_thread
+
+RETRY_SECONDS = [2.0, 10.0, 30.0]
+
+_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+
+
+def _may_pass(_task: Any, _run: Any, state: State[Any]) -> bool:
+    return isinstance(state.data, PassingFault | OSError)
+
+
+@task(
+    cache_policy=NO_CACHE,
+    persist_result=False,
+    retries=len(RETRY_SECONDS),
+    retry_delay_seconds=RETRY_SECONDS,
+    retry_condition_fn=_may_pass,
+)
+def _carry_out(work: Callable[[], Any]) -> Callable[[], Any]:
+    """Prefect walks through every argument and result, so the work comes as a callable and its result leaves as one."""
+    return partial(_identity, work())
+
+
+def _identity(result: T) -> T:
+    return result
+
+
+class FlowRunner(Runner):
+    """Carries out each step as a task of the present flow. Passing faults are retried, and faults in the input not."""
+
+    def __init__(self, watcher: Watcher | None, dask: str | None) -> None:
+        super().__init__(watcher)
+        self.dask = dask
+
+    def step(self, name: str, work: Callable[[], T]) -> T:
+        return _carry_out.with_options(name=name)(partial(super().step, name, work))()
+
+    def spread(self, works: Sequence[Callable[[], T]], seconds: float) -> Iterator[T]:
+        if self.dask is None:
+            yield from super().spread(works, seconds)
+            return
+        batch = _carry_out.with_options(name="analyse machines")
+        with dask_runner(self.dask) as runner:
+            futures = [runner.submit(batch, {"work": partial(on_one_thread, work)}) for work in works]
+            for future in futures:
+                yield future.result()()
+
+
+@flow(name="stopbook-run", persist_result=False)
+def run_flow(
+    logs: list[Path], plant_file: Path | None, out: Path, period: str, replace: bool, dask: str | None
+) -> Callable[[], Outcome]:
+    job = prepare_job(plant_file, None, out, period)
+    return partial(_identity, main_job(job, FlowRunner(_watcher.get(), dask), logs, replace))
+
+
+def run_as_flow(watcher: Watcher, **parameters: Any) -> Outcome:
+    """Run the flow in this process, and see its records delivered before the server goes."""
+    with ExitStack() as stack:
+        stack.callback(_watcher.reset, _watcher.set(watcher))
+        stack.callback(EventsWorker.drain_all, timeout=30)
+        stack.callback(APILogHandler.flush)
+        return run_flow(**parameters)()

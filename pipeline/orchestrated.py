@@ -1,0 +1,37 @@
+"""`run --prefect`: the main job as a flow, with a Prefect server for as long as it takes."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..stats.period import label_of
+from .cluster import check_dask
+from .job import Job
+from .main_job import Outcome
+from .prefect_server import prefect_server
+from .reading.files import find_logs
+from .runner import Watcher
+
+
+def orchestrated_job(
+    job: Job, watcher: Watcher, logs: Sequence[Path], plant_file: Path | None, replace: bool, dask: str | None
+) -> Outcome:
+    if dask:
+        check_dask(dask)
+    list(find_logs(logs, job.plant))  # A mistyped name should not wait for a server to start.
+    if job.database:
+        os.environ["STOPBOOK_DB"] = job.database
+    os.environ.setdefault("PREFECT_LOGGING_LEVEL", "CRITICAL")
+    watcher.say("Starting Prefect.")
+    with prefect_server(Path.home() / ".stopbook" / "prefect"):
+        from .flows import run_as_flow
+
+        return run_as_flow(
+            watcher,
+            logs=logs,
+            plant_file=plant_file,
+            out=job.out,
+            period=label_of(job.period),
+            replace=replace,
+            dask=dask,
+        )

@@ -1,0 +1,1 @@
+"""`stopbook serve`: the inbox, the schedules, the web pages and the mail."""

@@ -1,0 +1,1 @@
+"""The four steps of the main job, as plain functions."""

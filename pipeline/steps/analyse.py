@@ -1,0 +1,70 @@
+"""The second step: stored stops to an analysis, unless a fresh one is stored."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from ...stats.analysis import Analysis
+from ...stats.fleet import observe
+from ...stats.machine_analysis import analyse_batch, in_batches
+from ...stats.period import label_of
+from ...stats.plant_analysis import analyse_plant
+from ...storage.database import open_database
+from ...storage.imports import files_in_other_timezone
+from ...storage.runs import RunKey, find_run, load_analysis, save_analysis
+from ...storage.state import data_version
+from ..job import Job, digest_of
+from ..plant import Plant
+from ..runner import Runner
+from ..stored_log import StoredLog, analysis_options, load_log
+
+
+@dataclass(frozen=True)
+class Analysed:
+    run_id: int
+    analysis: Analysis
+
+
+def analyse(job: Job, runner: Runner) -> Analysed | None:
+    """None where the database holds no stop to analyse."""
+    with open_database(job.database) as database:
+        job.adopt_plant(database)
+        if files := files_in_other_timezone(database, job.plant.timezone):
+            runner.watcher.warn(f"{', '.join(files)}: read in another time zone than the plant's. Import them again.")
+        with database.reading():
+            key = run_key(job, data_version(database))
+            if (run_id := find_run(database, key)) and (analysis := load_analysis(database, run_id)):
+                return Analysed(run_id, analysis)
+            stored = load_log(database, job.plant.timezone)
+        if not stored.log.machines:
+            return None
+        analysis = _analyse_log(job, stored, runner)
+        return Analysed(save_analysis(database, key, analysis, job.plant_text), analysis)
+
+
+def run_key(job: Job, version: int) -> RunKey:
+    return RunKey(version, _analysis_digest(job.plant), job.plant.analysis.seed, label_of(job.period))
+
+
+def _analysis_digest(plant: Plant) -> str:
+    """Of the settings that the analysis reads. Those that rename or class stops raise the data's version instead."""
+    machines = {
+        name: (own.working_hours, own.observed_from, own.observed_until, own.clock, own.unit_clocks)
+        for name, own in plant.machines.items()
+    }
+    set_somehow = {name: given for name, given in machines.items() if any(given)}
+    return digest_of(plant.timezone, plant.analysis, plant.working_hours, plant.groups, plant.aliases, set_somehow)
+
+
+def _analyse_log(job: Job, stored: StoredLog, runner: Runner) -> Analysis:
+    options = analysis_options(job.plant, stored.log)
+    for group, members in options.groups.items():
+        if not members:
+            runner.watcher.warn(f"[groups] {group} matches no machine of the log.")
+    fleet = observe(stored.log, options, job.period and job.period.moments(options.timezone)[1])
+    batches = in_batches(fleet, stored.log.unit_names, options, job.period)
+    findings = []
+    works = [partial(analyse_batch, batch) for batch in batches]
+    for done, found in enumerate(runner.spread(works, sum(batch.seconds for batch in batches)), start=1):
+        findings += found
+        runner.watcher.advanced(done / (len(batches) + 1))
+    return analyse_plant(findings, fleet, stored.log, options, job.period, stored.future)

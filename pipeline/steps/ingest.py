@@ -1,0 +1,93 @@
+"""The first step: files into the database."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+from ...storage.database import NoDatabase, open_database
+from ...storage.importing import import_batch
+from ...storage.imports import ImportResult, Notice, already_imported
+from ...storage.rows import Batch
+from ..job import Job
+from ..reading.causes import labels
+from ..reading.detected import Reading
+from ..reading.files import LogFile, find_logs
+from ..reading.logs import read_log
+from ..runner import Watcher
+
+_NOTICES = {
+    "already_imported": "it was imported before, as {files}, so nothing changes.",
+    "read_again": "it was imported before with other settings; those {count} stops are replaced.",
+    "new_book": "it overlaps {files} in time but shares few rows, so its {count} new stops stand beside theirs. "
+    "If it is meant to replace them, run `stopbook undo` and import it with --replace.",
+    "other_source": "{count} of its stops are also stored from {files}, of another source.",
+    "other_timezone": "{files} were read in another time zone. Import them again.",
+    "future": "{count} stops are dated in the future. They are stored, and left out of the analysis.",
+}
+
+
+@dataclass(frozen=True)
+class Ingested:
+    """The rows of all files together. The five counts after `rows` add up to it."""
+
+    rows: int
+    added: int
+    changed: int
+    unchanged: int
+    skipped: int
+    rejected: int
+    withdrawn: int
+    imports: tuple[int, ...]
+    """The id of each file's import."""
+
+
+def ingest(job: Job, paths: Sequence[Path], watcher: Watcher, replace: bool = False) -> Ingested:
+    """Store every file, or none. All are read before the database is made or changed."""
+    return store(job, read_new(job, paths, watcher, replace), watcher, replace)
+
+
+def read_new(job: Job, paths: Sequence[Path], watcher: Watcher, replace: bool = False) -> list[Batch | LogFile]:
+    """The rows of each file. One that is stored already is not parsed, and stands for itself."""
+    files = list(find_logs(paths, job.plant))
+    known: set[int] = set()
+    with suppress(NoDatabase), open_database(job.database) as database:
+        for index, file in enumerate(files):
+            if not replace and already_imported(database, file.source, file.content_digest, file.settings_digest):
+                known.add(index)
+    found: list[Batch | LogFile] = []
+    for index, file in enumerate(files):
+        found.append(file if index in known else told(read_log(file, job.plant), watcher))
+        watcher.advanced((index + 1) / (len(files) + 1))
+    return found
+
+
+def told(reading: Reading, watcher: Watcher) -> Batch:
+    """A reading's rows, once the user has heard what was detected and what was set aside."""
+    batch = reading.batch
+    watcher.say("\n  ".join([f"{batch.file}:", *reading.detected.lines()]))
+    for warning in batch.warnings:
+        watcher.warn(f"{batch.file}: {warning}")
+    return batch
+
+
+def store(job: Job, files: Sequence[Batch | LogFile], watcher: Watcher, replace: bool = False) -> Ingested:
+    results: list[tuple[str, ImportResult]] = []
+    with open_database(job.database, create=True) as database, database.writing():
+        job.adopt_plant(database)
+        for file in files:
+            if isinstance(file, LogFile):
+                if earlier := already_imported(database, file.source, file.content_digest, file.settings_digest):
+                    results.append((file.name, earlier))
+                    continue
+                file = told(read_log(file, job.plant), watcher)  # Its import was undone a moment ago.
+            results.append((file.file, import_batch(database, file, labels(job.plant), replace=replace)))
+    for name, result in results:
+        for notice in result.notices:
+            (watcher.say if notice.code == "already_imported" else watcher.warn)(f"{name}: {_worded(notice)}")
+    counts = {field.name: sum(getattr(result, field.name) for _, result in results) for field in fields(Ingested)[:-1]}
+    return Ingested(**counts, imports=tuple(result.import_id for _, result in results))
+
+
+def _worded(notice: Notice) -> str:
+    return _NOTICES[notice.code].format(count=notice.count, files=", ".join(notice.files))

@@ -1,0 +1,52 @@
+"""The third step: laws to decisions, unless a fresh plan is stored."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from ...errors import InputError
+from ...models.maintenance.plan import plan_maintenance
+from ...models.plan import Plan
+from ...models.reserve.plan import plan_reserve
+from ...models.spares.plan import plan_spares
+from ...storage.database import NoDatabase, open_database
+from ...storage.runs import find_run, load_plan, previous_stops, save_analysis, save_plan
+from ...storage.state import data_version
+from ..evidence import evidence_of, in_logged_spelling
+from ..job import Job, digest_of, today
+from .analyse import Analysed, run_key
+
+_STUDIES = (
+    "machines", "replacements", "inspections", "systems", "duplications", "allocations", "time_reserves", "buffers", "parts",
+)  # fmt: skip
+
+
+def plan(job: Job, analysed: Analysed | None) -> Plan:
+    analysis = analysed and analysed.analysis
+    if analysis is None and not any(getattr(job.plant, key) for key in _STUDIES):
+        raise InputError(
+            "There is nothing to work on: no stops are stored, and no plant file gives a study. "
+            "Begin with `stopbook run LOG`, or check --db, --plant and [causes] ignore."
+        )
+    # With no log, the horizon may begin today. The parts stand for a list that is kept in another file.
+    digest = digest_of(job.plant_text, job.plant.parts, None if analysis else today(job.plant.timezone))
+    previous = ()
+    with suppress(NoDatabase), open_database(job.database) as database:
+        run_id = analysed.run_id if analysed else find_run(database, run_key(job, data_version(database)))
+        if run_id and (stored := load_plan(database, run_id, digest)):
+            return stored
+        previous = previous_stops(database, run_id)
+
+    plant = in_logged_spelling(job.plant, analysis)
+    evidence = evidence_of(replace(job, plant=plant), analysis)
+    made = Plan(
+        plan_maintenance(plant, evidence, previous), plan_reserve(plant, evidence), plan_spares(plant, evidence)
+    )
+
+    with open_database(job.database, create=True) as database, database.writing():
+        if analysed:
+            run_id = analysed.run_id
+        else:
+            job.adopt_plant(database)
+            run_id = save_analysis(database, run_key(job, data_version(database)), None, job.plant_text)
+        save_plan(database, run_id, made, digest, job.plant_text)
+    return made

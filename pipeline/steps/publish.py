@@ -1,0 +1,54 @@
+"""The last step: results to a report."""
+
+from contextlib import suppress
+
+from ...models.plan import Plan
+from ...reports.json_form import json_form
+from ...reports.material import Material, Source
+from ...reports.publishing import Published
+from ...reports.publishing import publish as publish_material
+from ...stats.analysis import Analysis
+from ...storage.database import NoDatabase, open_database
+from ...storage.imports import ImportRecord, list_imports
+from ..job import Job
+from ..provisional import is_provisional
+from ..reading.causes import causes_snippet
+
+_MOST_UNKNOWN_REASONS = 20
+
+
+def publish(job: Job, analysis: Analysis | None, plan: Plan) -> Published:
+    plant, imports, provisional = job.plant, (), False
+    with suppress(NoDatabase), open_database(job.database) as database:
+        imports = list_imports(database)
+        provisional = analysis is not None and is_provisional(database, plant, job.period, analysis.log_ends_at)
+    unknown = [share.reason or "" for share in analysis.plant.reasons if share.cause == "unknown"] if analysis else []
+    material = Material(
+        analysis=analysis,
+        plan=plan,
+        results={"analyse": json_form(analysis), "plan": json_form(plan)},
+        period=job.period,
+        name=plant.name,
+        currency=plant.currency,
+        language=plant.language,
+        timezone=plant.timezone,
+        simulated=plant.simulated,
+        provisional=provisional,
+        sources=[_source(record) for record in imports if record.superseded_by is None],
+        causes_snippet=causes_snippet(unknown[:_MOST_UNKNOWN_REASONS]) if unknown else "",
+    )
+    return publish_material(material, job.out)
+
+
+def _source(record: ImportRecord) -> Source:
+    return Source(
+        file=record.file,
+        imported_at=record.imported_at,
+        rows=record.result.rows,
+        skipped=record.result.skipped,
+        rejected=record.still_rejected,
+        first_stop_at=record.first_stop_at,
+        last_stop_at=record.last_stop_at,
+        warnings=record.warnings,
+        rejected_rows=[(row.line, row.problem, row.text) for row in record.rejected_sample],
+    )
