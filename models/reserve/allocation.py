@@ -48,6 +48,7 @@ def study_allocation(study: Allocation, settings: ReserveSettings, laws: Laws) -
         chance_target_met=share_true((measure(counts, draw) or 0.0) >= target - _ROUNDING for draw in draws),
         frontier=Frontier(budget.names[0], front.amounts[shown, 0] * budget.units[0], np.exp(-front.loss[shown])),
         caveats=laws.caveats,
+        installed={name: settings.blocks[name].count for name in choices.named(counts) if study.system},
         make_names={stage: tuple(make.name for make in makes) for stage, makes in study.stages.items()},
     )
 

@@ -18,7 +18,7 @@ _AVERAGED = 12
 
 def integral(function: Callable[[Floats], Floats], upper: float, tolerance: float = 1e-8) -> float:
     """∫ from 0 to `upper` of a function with values in [0, 1], whose features may lie at any scale."""
-    edges = upper * 4.0 ** np.arange(-40, 1)
+    edges = upper * np.logspace(-40, 0, 41, base=4)
     at_edges = function(edges)
     # Left of this edge, even a function equal to 1 would add nothing.
     start = max(int(np.searchsorted(edges, 1e-3 * tolerance * np.max(edges * at_edges))) - 1, 0)
@@ -65,7 +65,7 @@ def inverted_cdf(transform: Callable[[Complexes], Complexes], hours: float) -> f
     terms, estimate = np.empty(0), 0.0
     for count in (32, 64, 128, 256, 512):
         steps = np.arange(len(terms), count)
-        points = (_DAMPING / 2 + 1j * np.pi * steps) / hours
+        points = np.asarray((_DAMPING / 2 + 1j * np.pi * steps) / hours, np.complex128)
         terms = np.append(terms, (transform(points) / points).real * np.where(steps, (-1.0) ** steps, 0.5))
         sums = np.cumsum(terms) * math.exp(_DAMPING / 2) / hours
         earlier, estimate = (float(sums[end - len(weights) : end] @ weights) for end in (count * 3 // 4, count))

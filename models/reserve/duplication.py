@@ -101,8 +101,15 @@ def _annual_cost(study: Duplication, spares: Spares, mean_failure: float) -> flo
 
 def _judge(study: Duplication, pair: _Pair, spares: Spares) -> PairResult:
     curve, mean_failure = pair.curve(spares), min(pair.mean_failure(spares), 1.0)
-    cost = _annual_cost(study, spares, mean_failure)
-    return PairResult(float(curve[-1]), 1 - mean_failure, pair.mttf(spares), _capital(study, spares), cost, curve)
+    return PairResult(
+        reliability=float(curve[-1]),
+        mean_reliability=1 - mean_failure,
+        mttf_hours=pair.mttf(spares),
+        capital=_capital(study, spares),
+        annual_damage=study.annual_damage * mean_failure,
+        annual_cost=_annual_cost(study, spares, mean_failure),
+        curve=curve,
+    )
 
 
 def _choice(study: Duplication, pair: _Pair) -> Way:

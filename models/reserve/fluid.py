@@ -70,7 +70,7 @@ class Fluid:
         filling, draining = self.drift > 0, self.drift < 0
         moving, arrival = _skip_rests(self.generator - point * np.diag(1 + self.drift), self.drift)
         below, above = _slice(moving, self.drift, stock), _slice(moving, self.drift, headroom)
-        full = point * np.eye(np.count_nonzero(~draining)) - self.generator[np.ix_(~draining, ~draining)]
+        full = point * np.eye(int(np.sum(~draining))) - self.generator[np.ix_(~draining, ~draining)]
         ceiling = np.linalg.solve(full, self.generator[np.ix_(~draining, draining)])[filling[~draining]]
         back = above.returns_down + above.passes_up @ _echoes(ceiling @ above.returns_up, ceiling @ above.passes_down)
         falling = _echoes(below.returns_up @ back, below.passes_down.sum(axis=1))

@@ -31,7 +31,7 @@ class Menu:
         return Menu(self.amounts[chosen], self.loss[chosen], self.counts[chosen])
 
     def worthwhile(self, limits: Integers) -> "Menu":
-        within = self.only((self.amounts <= limits).all(axis=1))
+        within = self.only(np.flatnonzero((self.amounts <= limits).all(axis=1)))
         return within.only(unbeaten(within.amounts, within.loss))
 
 
@@ -81,7 +81,7 @@ def unbeaten(amounts: Integers, loss: Floats) -> Integers:
     shifts = _coarsening([int(column.max()) for column in columns])
     columns = [column >> shift for column, shift in zip(columns, shifts, strict=True)]
     shape = tuple(int(column.max()) + 1 for column in columns)
-    cells = np.ravel_multi_index(columns, shape)
+    cells = np.asarray(np.ravel_multi_index(columns, shape))
     best = np.full(shape, np.inf)
     np.minimum.at(best.ravel(), cells, loss)
     for axis in range(best.ndim):

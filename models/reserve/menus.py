@@ -36,7 +36,8 @@ class Budget:
 
 
 def budget_of(items: Sequence[Mapping[str, float]], limits: Mapping[str, float]) -> Budget:
-    names = tuple(dict.fromkeys([*(["cost"] if all("cost" in item for item in items) else []), *limits]))
+    priced = ("cost",) if all("cost" in item for item in items) else ()
+    names = (*priced, *(name for name in limits if name not in priced))
     amounts = np.array([[item[name] for name in names] for item in items])
     units = np.array([_unit(column) for column in amounts.T])
     whole = [

@@ -87,6 +87,7 @@ class PairResult:
     mean_reliability: float
     mttf_hours: float
     capital: float
+    annual_damage: float
     annual_cost: float
     curve: Floats = field(metadata=_HIDDEN)
     """Reliability at even steps from 0 to the end of the service life."""
@@ -130,6 +131,7 @@ class AllocationResult:
     chance_target_met: float | None = None
     frontier: Frontier
     caveats: tuple[Caveat, ...] = ()
+    installed: Mapping[str, int] = field(default_factory=dict, metadata=_HIDDEN)
     make_names: Mapping[str, tuple[str | None, ...]] = field(default_factory=dict, metadata=_HIDDEN)
 
 

@@ -202,5 +202,5 @@ def _truncated(workshop: Workshop) -> tuple[Chain[Backlog], Range]:
 
 def _over_time(chain: Chain[Backlog], failed: Flags, settling_hours: float, mission: float | None) -> AvailabilityCurve:
     hours, steps = min(mission or settling_hours, chain.longest_hours), 50
-    down, flow = chain.expected(np.array([failed, chain.flow_into(failed)]), hours, steps)
+    down, flow = chain.expected(np.array([failed, chain.flow_into(failed)], np.float64), hours, steps)
     return AvailabilityCurve(np.linspace(0, hours, steps + 1), np.clip(1 - down, 0, 1), flow)

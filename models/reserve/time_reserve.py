@@ -120,7 +120,7 @@ def _with_best_spacing(result: TimeReserveResult, task: _Task, laws: Laws) -> Ti
     rework = _rework(task.study, laws)
     if not is_memoryless(rework.life):
         laws.note("means_used")
-    segments = np.unique(np.append(np.arange(1, 10_000), np.geomspace(1e4, 1e9, 10_000).round()))
+    segments = np.unique(np.append(np.arange(1, 10_000), np.geomspace(1e4, 1e9, 10_000).round())).astype(np.float64)
     with np.errstate(over="ignore"):
         totals = segments * rework.mean_hours(task.bare_hours / segments + task.study.checkpoint_hours)
     best = int(totals.argmin())

@@ -8,6 +8,7 @@ import pytest
 from stopbook.errors import InputError
 from stopbook.models.reserve import knapsack
 
+from .fourteen_stages import ALLOCATION
 from .helpers import exponential, plan, repaired, study, system, weibull
 
 
@@ -59,6 +60,12 @@ def test_cheapest_line_for_a_target_by_either_solver(monkeypatch, seed, most_pai
     assert cheapest.resources["cost"] == pytest.approx(min(cost for r, cost in lines if r >= target))
     assert cheapest.target_met
     assert best.reliability == pytest.approx(max(lines)[0])
+
+
+def test_published_fourteen_stage_optimum():
+    result = study("allocations", **ALLOCATION)
+    assert result.reliability == pytest.approx(0.986811, abs=5e-7)
+    assert result.resources == {"cost": 130, "weight": 191}
 
 
 def test_limit_or_target_that_is_met_exactly_counts_as_met():
