@@ -81,7 +81,7 @@ class _Splitter:
         self._lines, self._separator, self._width = lines, separator, width
         ending = f" *(?=[{separator}]|\\Z)"
         self._closed = re.compile(f' *"((?:[^"]|"")*+)"{ending}')
-        self._loosely_closed = re.compile(f' *"(.{{0,2000}}?)"{ending}')
+        self._loosely_closed = re.compile(f' *"(.{{0,2000}}?)"(?![{separator}] ){ending}')
         self._unclosed = re.compile(r' *"(?:[^"]|"")*+\Z')
         self._plain = re.compile(f"[^{separator}]*")
 

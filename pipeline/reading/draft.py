@@ -1,7 +1,9 @@
 """A first plant file, drafted from the logs themselves."""
 
+import glob
 import textwrap
 from collections.abc import Iterator, Sequence
+from pathlib import PurePath
 
 import polars as pl
 
@@ -73,7 +75,8 @@ def _sources(read: Sequence[Read], settings: ReadingSettings) -> Iterator[str]:
     for kind in kinds.values():
         batch = kind[0][0].batch
         own, source = settings.settings_of(batch.source), batch.source
-        files = [_file_pattern(reading.batch.file) for reading, _ in kind]
+        others = [each[0].batch.file for each in read if each not in kind]
+        files = [_file_pattern(reading.batch.file, others) for reading, _ in kind]
         while source in taken:
             source = f"{batch.source}_{len(taken) + 1}" if source == batch.source else f"{source}_"
         taken.append(source)
@@ -87,9 +90,13 @@ def _sources(read: Sequence[Read], settings: ReadingSettings) -> Iterator[str]:
         yield from _columns(kind[0][0], own, doubts)
 
 
-def _file_pattern(name: str) -> str:
-    base = name.replace("\\", "/").rpartition("/")[2]
-    return "".join(f"[{letter}]" if letter in "*?[" else letter for letter in base)
+def _file_pattern(name: str, others: Sequence[str]) -> str:
+    """The shortest end of the file's path that none of the others has."""
+    parts = PurePath(name).parts
+    count = 1
+    while count < len(parts) and any(PurePath(other).parts[-count:] == parts[-count:] for other in others):
+        count += 1
+    return glob.escape(PurePath(*parts[-count:]).as_posix())
 
 
 def _form(found: Sequence[Detected], own: LogSettings, doubts: dict[str, Unclear]) -> Iterator[str]:
@@ -116,7 +123,8 @@ def _form(found: Sequence[Detected], own: LogSettings, doubts: dict[str, Unclear
     if own.keep is None:
         yield '# keep = { Status = ["Approved"] }  # where only some rows are stops'
     else:
-        yield f"keep = {{ {', '.join(f'{quoted(name)} = {one_or_list(values)}' for name, values in own.keep.items())} }}"
+        pairs = ", ".join(f"{quoted(name)} = {one_or_list(values)}" for name, values in own.keep.items())
+        yield f"keep = {{ {pairs} }}"
 
 
 def _columns(reading: Reading, own: LogSettings, doubts: dict[str, Unclear]) -> Iterator[str]:

@@ -28,7 +28,7 @@ def log_table(grid: Grid, settings: LogSettings) -> Table:
             f"{grid.place}, line {grid.cells[LINE][0]}: no header row was found above the stops. "
             "Add a row that names the columns, such as machine, start, end and reason."
         )
-    index = max(candidates, key=lambda index: (_header_score(rows[index], named), index))
+    index = max(candidates, key=lambda index: _header_score(rows[index], named, candidates[index]))
     lines = grid.cells[LINE]
     for upper in (index, index - 1):
         if upper in candidates and upper + 1 in candidates and lines[upper + 1] == lines[upper] + 1:
@@ -38,15 +38,15 @@ def log_table(grid: Grid, settings: LogSettings) -> Table:
     return table_under(grid, index)
 
 
-def _header_candidates(rows: Sequence[Row]) -> list[int]:
-    """Rows of words, down to where the stops plainly begin."""
+def _header_candidates(rows: Sequence[Row]) -> dict[int, int]:
+    """Rows of words, down to where the stops plainly begin; each with the number of rows of values above it."""
     widest = max(sum(map(bool, row)) for row in rows)
-    candidates, dated_rows = [], 0
+    candidates, dated_rows = {}, 0
     for index, row in enumerate(rows):
         cells = [cell for cell in row if cell]
         valued = [cell for cell in cells if is_time(cell) or is_number(cell)]
         if len(valued) <= len(cells) / 4 and (not any(map(is_time, valued)) or len(cells) > 10 * len(valued)):
-            candidates.append(index)
+            candidates[index] = dated_rows
         elif valued and len(cells) > max(widest / 2, 2):
             dated_rows += 1
             if dated_rows > 20 or (dated_rows > 2 and any(_roles(rows[each]) > 1 for each in candidates)):
@@ -54,10 +54,11 @@ def _header_candidates(rows: Sequence[Row]) -> list[int]:
     return candidates
 
 
-def _header_score(row: Row, named: set[str]) -> tuple[int, float]:
+def _header_score(row: Row, named: set[str], rows_above: int) -> tuple[int, float]:
     cells = [cell for cell in row if cell]
     remark = cells[0].startswith("#") and len(cells[0]) > 20
-    return len(named & set(map(fold, cells))), (_roles(row) + len(set(cells)) / 2) / (4 if remark else 1)
+    likeness = _roles(row) + len(set(cells)) / 2 - min(rows_above, 2)
+    return len(named & set(map(fold, cells))), likeness / (4 if remark else 1)
 
 
 def _roles(row: Row) -> int:
@@ -86,8 +87,9 @@ def _two_row_header(upper: Row, lower: Row, *, lower_is_header: bool) -> list[st
 
 def _only_a_unit(cell: str) -> bool:
     tags = tags_of(cell)
-    short = len(words_of(cell)) == 1 and tags.isdisjoint(_SPECIFIC)
-    return short and bool(unit_in(cell) or tags & {"date", "clock"}) or ("hours_and_minutes" in tags and len(cell) < 11)
+    if "hours_and_minutes" in tags:
+        return len(cell) <= len("(hh:mm:ss)")
+    return len(words_of(cell)) == 1 and tags.isdisjoint(_SPECIFIC) and bool(unit_in(cell) or tags & {"date", "clock"})
 
 
 def _only_a_time_word(cell: str) -> bool:

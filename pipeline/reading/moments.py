@@ -97,7 +97,7 @@ def _order(job: Job, stamps: Sequence[pl.DataFrame], column: int) -> DateOrder |
 
 
 def _warn_of_turned_dates(job: Job, stamps: pl.DataFrame, column: int) -> None:
-    """A spreadsheet set to the other order makes dates of the days up to the 12th, wrongly, and leaves the rest text."""
+    """A spreadsheet set to the other order turns the dates up to the 12th round, and leaves the rest as text."""
     if job.table.grid.sheet is None:
         return
     typed = job.table.column(column).str.contains(r"^\d{4}-").fill_null(False)

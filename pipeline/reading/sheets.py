@@ -60,8 +60,8 @@ def _named(grids: Sequence[Grid], patterns: Sequence[str], source: str) -> list[
     for pattern in patterns:
         if not any(map(matcher([pattern]), titles)):
             raise InputError(
-                f"{grids[0].name} has no filled sheet {listed([pattern])}, which {setting_text(source, 'sheet')} names. "
-                f"Its sheets are {listed(titles)}."
+                f"{grids[0].name} has no sheet {listed([pattern])}, which {setting_text(source, 'sheet')} names. "
+                f"Its sheets with any content are {listed(titles)}."
             )
     return [grid for grid in grids if matcher(patterns)(grid.sheet or "")]
 

@@ -93,7 +93,7 @@ def _parse_clock(found: re.Match[str]) -> Stamp | None:
     offset = 3600 * zones[zone] if zone in zones else None
     if found["sign"]:
         east = 3600 * int(found["east"]) + 60 * int(found["east_minutes"] or 0)
-        # "08:00-09:30" is a span of time, and no zone is written without a leading zero or after a bare hh:mm alone.
+        # A bare "08:00-09:30" is a span of time.
         if east > 14 * 3600 or (found["sign"] == "-" and found.start() == 0 and not (found["second"] or zone)):
             return None
         offset = east if found["sign"] == "+" else -east

@@ -10,6 +10,7 @@ from .job import Job, listed, shown
 from .lengths import holds_units
 from .profiles import Profile
 from .spelling import words_of
+from .vocabulary import cell_words, spaced
 
 _ABOUT_THE_STOP = ("reason", "category", "duration", "start", "end", "date", "status", "other_amount")
 _CODE_NAME = re.compile(r"[^\W\d_]{1,12}[-_ #№]{0,2}\d{1,4}[A-Za-z]?")
@@ -108,9 +109,11 @@ def _warn_of_namesakes(job: Job, chosen: Profile, others: Sequence[Profile]) -> 
         pairs = cells.select(machine, str(other.index)).drop_nulls().unique(maintain_order=True)
         repeated = pairs.filter(pairs[machine].is_duplicated())
         if len(repeated):
+            finer = pairs[str(other.index)].n_unique() > pairs[machine].n_unique() and chosen.has("place")
+            both = (chosen.name, other.name) if finer else (other.name, chosen.name)
             job.warn(
                 f"{shown(repeated[machine][0])} comes with more than one {shown(other.name)}. If those are different "
-                f"machines, set {job.setting('columns.machine', (other.name, chosen.name))}."
+                f"machines, set {job.setting('columns.machine', both)}."
             )
             return
 
@@ -130,8 +133,5 @@ def _reason_sign(column: Profile) -> float | None:
         return 2.0 if about_stops else 1.5 if len(words_of(column.name)) == 1 else 0.5
     if column.kind == "empty" or column.has("identifier"):
         return None
-    return (
-        1.0
-        if column.has("fault") and not column.has("note", "status", "clerical") and len(set(column.sample)) > 2
-        else 0.0
-    )
+    flag = len(set(column.sample)) <= 2 and any(cell_words("yes").fullmatch(spaced(text)) for text in column.sample)
+    return 1.0 if column.has("fault") and not column.has("note", "status", "clerical") and not flag else 0.0

@@ -27,6 +27,10 @@ _DAYS = ("day_first", "month_first", "year_first")
 _SERIALS = (20_000, 80_000)
 _UNIX_SECONDS = (3e8, 4e9)
 _NUMBER = r"^[0-9]+([.,][0-9]+)?([eE]-[0-9]+)?$"
+_EXACT_CLOCK = (
+    r"^(?<h>[01]?[0-9]|2[0-3]):(?<m>[0-5][0-9]):(?<s>[0-5][0-9](?:\.[0-9]+)?)"
+    r"(?<z>Z|[-+](?:0[0-9]|1[0-4]):[0-5][0-9])?$"
+)
 
 
 class UnclearOrder(ValueError):
@@ -34,7 +38,7 @@ class UnclearOrder(ValueError):
 
 
 def parse_times(texts: pl.Series) -> pl.DataFrame:
-    """The fields of `Stamp` for each text. A text that was not understood is not dated, not blank and has no seconds."""
+    """The fields of `Stamp` for each text. One not understood is not dated, not blank and has no seconds."""
     text = pl.col("text")
     before_hour = text.str.splitn(":", 2).struct[0].str.strip_chars_end("0123456789")
     head = (
@@ -131,11 +135,10 @@ def _each_once(texts: pl.Series, *, tails: bool = False) -> pl.DataFrame:
 
 
 def _plain_forms(texts: pl.Series) -> pl.DataFrame:
-    """The forms that have too many different values to parse one by one: exact clock times, and counts from an epoch."""
+    """Forms with too many different values to parse one by one: exact clock times, and counts from an epoch."""
     text, number, moment = pl.col("text"), pl.col("number"), pl.col("moment")
-    clock = r"^(?<h>[01]?[0-9]|2[0-3]):(?<m>[0-5][0-9]):(?<s>[0-5][0-9](?:\.[0-9]+)?)(?<z>Z|[-+](?:0[0-9]|1[0-4]):[0-5][0-9])?$"
     cells = texts.to_frame("text").select(
-        text.str.extract_groups(clock).struct.unnest(),
+        text.str.extract_groups(_EXACT_CLOCK).struct.unnest(),
         number=pl.when(text.str.contains(_NUMBER)).then(text.str.replace(",", ".").cast(pl.Float64, strict=False)),
     )
     serial = number.is_between(*_SERIALS)
