@@ -30,7 +30,7 @@ _LOW, _MEDIAN, _HIGH = 6, 8, 10  # The places in _HAZARDS of the 16%, 50% and 84
 
 def _cubics(nodes: tuple[int, ...]) -> Floats:
     """Row m holds the coefficients of y^m in the Lagrange polynomials through the nodes."""
-    return np.linalg.inv(np.vander(np.array(nodes, dtype=np.float64), increasing=True))
+    return np.linalg.inv(np.vander(np.array(nodes, dtype=np.float64), increasing=True)).astype(np.float64)
 
 
 _CENTRED = _cubics((-1, 0, 1, 2))
@@ -226,4 +226,4 @@ def _unit_integral(cells: int) -> Transform:
     size = _PADDING * cells
     exponent = (math.log(_ALIASING) - 2j * np.pi * np.arange(size // 2 + 1)) / size
     z = np.exp(exponent)
-    return (13 * (1 + z) - 1 / z - z * z) / (-24 * np.expm1(exponent))
+    return np.asarray((13 * (1 + z) - 1 / z - z * z) / (-24 * np.expm1(exponent)), dtype=np.complex128)

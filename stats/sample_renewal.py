@@ -57,7 +57,7 @@ def sample_renewal_band(sample: Sample, hours: Floats, rng: np.random.Generator)
     counts[0], counts[1:, seen > 0] = seen, rng.multinomial(len(sample), seen[seen > 0] / len(sample), _BAND_DRAWS)
     ended, leaving = counts[:, 1::2], counts[:, ::2] + counts[:, 1::2]
     at_risk = np.cumsum(leaving[:, ::-1], axis=1)[:, ::-1]
-    survival = np.cumprod(1 - ended / np.maximum(at_risk, 1), axis=1)
+    survival = np.cumprod(1 - ended / np.maximum(at_risk, 1), axis=1, dtype=np.float64)
     last = np.maximum(np.count_nonzero(at_risk, axis=1) - 1, 0.5) * lattice.step
     weights = -np.diff(survival, prepend=1.0) + _tail_weights(survival[:, -1], last, lattice)
     # A resample of nothing but zeros would renew without end.
@@ -85,7 +85,7 @@ def _shared_out(places: Floats, masses: Floats) -> Floats:
     places = np.minimum(places, _CELLS + 1)
     below = (places + 1e-7).astype(np.int64)
     upper = masses * np.maximum(places - below, 0.0)
-    return np.bincount(below, masses - upper, _CELLS + 3) + np.bincount(below + 1, upper, _CELLS + 3)
+    return np.bincount(np.append(below, below + 1), np.append(masses - upper, upper), _CELLS + 3).astype(np.float64)
 
 
 def _tail_weights(left: Floats, last_hours: Floats, lattice: Lattice) -> Floats:
