@@ -84,7 +84,7 @@ def machine_verdict(
 
 
 def _p_values(checks: ProcessChecks, up: SampleStudy, down: SampleStudy) -> Iterator[tuple[Fault, float]]:
-    """The deciding p-value of each question. A trend comes first, since it would explain most of the rest."""
+    """The deciding p-value of each question."""
     if checks.trend:
         yield _trend_fault(checks.trend), checks.trend.p_value
     if checks.up_periods:
@@ -108,10 +108,12 @@ def _trend_fault(trend: Trend) -> Fault:
 
 
 def _surviving(tested: list[Finding], level: float) -> list[Finding]:
+    """The clearest first; but a trend goes before all, since it would explain most of the rest."""
     if not tested:
         return []
     corrected = holm(np.array([each.p_value for each in tested]))
-    return [each for each, p_value in zip(tested, corrected, strict=True) if p_value <= level]
+    found = [each for each, p_value in zip(tested, corrected, strict=True) if p_value <= level]
+    return sorted(found, key=lambda each: (each.fault not in ("worsening", "improving"), each.p_value))
 
 
 def _hazard_used(process: Process, known: Flags, life: Law) -> Sample:

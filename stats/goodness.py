@@ -20,7 +20,7 @@ from .verdicts import LEVEL, Verdict
 
 _VALUES_AT_ONCE = 30_000
 _FEWEST_DRAWS = 24
-_MOST_DRAWS = 399
+_MOST_DRAWS = 384
 _DOUBT = 0.02
 """Drawing stops when a p-value right at the level would give so lopsided a count this rarely."""
 _CAPPED_COMPLETE = 120
@@ -78,13 +78,13 @@ def _until_clear(trial: _Trial, family: str, seed: int) -> dict[str, Verdict]:
     rng = np.random.default_rng([seed, list(LAWS).index(family)])
     observed, drawn, made = trial.observed(family), np.empty((len(TESTS), 0)), 0
     while True:
-        more = min(max(3 * made, _FEWEST_DRAWS), _MOST_DRAWS - made)
+        more = max(3 * made, _FEWEST_DRAWS)
         drawn, made = np.concatenate((drawn, trial.drawn(family, more, rng)), axis=1), made + more
         count, beyond = drawn.shape[1], _beyond(observed, drawn)
         p_values = np.minimum(_p_values(observed, drawn), np.where(beyond, 1.0, _far_tail(observed, drawn)))
         too_few = special.bdtr(beyond[-1], count, LEVEL) < _DOUBT or p_values[-1] < LEVEL * _DOUBT
         too_many = beyond[-1] and special.bdtrc(beyond[-1] - 1, count, LEVEL) < _DOUBT
-        if too_few or too_many or made == _MOST_DRAWS:
+        if too_few or too_many or made >= _MOST_DRAWS:
             return _verdicts(observed, p_values)
 
 

@@ -7,12 +7,12 @@ second derivatives by place², by place and shape, and by shape².
 
 import math
 from abc import ABC, abstractmethod
-from functools import reduce
 
 import numpy as np
 from scipy import special
 
 from .arrays import Floats
+from .first_guesses import log_moments, weibull_guess
 from .log_laws import LogGamma, LogLaw, Normal, SmallestExtreme
 from .observations import Observations, Part
 
@@ -143,20 +143,11 @@ class LogScaleLikelihood(Likelihood):
 class WeibullLikelihood(LogScaleLikelihood):
     standard = SmallestExtreme()
 
-    def _inexact(self, part: Part, point: Floats) -> Floats:
-        if len(part.ends) == 2:
-            return super()._inexact(part, point)
-        # A censored value adds −exp(z), which is its own derivative.
-        (y,) = part.ends
-        hazard = np.exp(part.rows.spread(point[1]) * y - part.rows.spread(point[0]))
-        plain, by_y, by_yy = part.total(hazard), part.total(hazard * y), part.total(hazard * y * y)
-        return np.array([-plain, plain, -by_y, -plain, by_y, -by_yy])
-
     def curvature(self, slope: Floats) -> Floats:
         return slope - 1
 
     def start(self, data: Observations) -> Floats:
-        return _weibull_guess(data)
+        return weibull_guess(data)
 
     def parameters(self, point: Floats, unit: Floats) -> dict[str, Floats]:
         return {"shape": point[1], "scale": np.exp(point[0] / point[1]) * unit}
@@ -170,6 +161,15 @@ class WeibullLikelihood(LogScaleLikelihood):
     def mean(self, point: Floats) -> Floats:
         return np.exp(point[0] / point[1] + special.gammaln(1 + 1 / point[1]))
 
+    def _inexact(self, part: Part, point: Floats) -> Floats:
+        if len(part.ends) == 2:
+            return super()._inexact(part, point)
+        # A censored value adds −exp(z), which is its own derivative.
+        (y,) = part.ends
+        hazard = np.exp(part.rows.spread(point[1]) * y - part.rows.spread(point[0]))
+        plain, by_y, by_yy = part.total(hazard), part.total(hazard * y), part.total(hazard * y * y)
+        return np.array([-plain, plain, -by_y, -plain, by_y, -by_yy])
+
 
 class LognormalLikelihood(LogScaleLikelihood):
     standard = Normal()
@@ -178,7 +178,7 @@ class LognormalLikelihood(LogScaleLikelihood):
         return np.full(slope.shape, -1.0)
 
     def start(self, data: Observations) -> Floats:
-        centre, deviation = _log_moments(data)
+        centre, deviation = log_moments(data)
         return np.array([centre / deviation, 1 / deviation])
 
     def parameters(self, point: Floats, unit: Floats) -> dict[str, Floats]:
@@ -200,7 +200,7 @@ class GammaLikelihood(Likelihood):
     longest_step = 2.0
 
     def start(self, data: Observations) -> Floats:
-        place, power = _weibull_guess(data)
+        place, power = weibull_guess(data)
         # The gamma law with the mean of that Weibull law, and the variance of its logarithm: ψ′(k) ≈ 1/k + 0.64/k².
         variance = math.pi**2 / 6 / power**2
         shape = (1 + np.sqrt(1 + 2.56 * variance)) / (2 * variance)
@@ -288,31 +288,3 @@ def _probability(standard: LogLaw, ends: list[Floats]) -> tuple[Floats, list[tup
         pull = sign * np.exp(log_density - log_probability)
         pulls.append((pull, np.where(pull == 0, 0.0, pull * slope)))
     return log_probability, pulls
-
-
-def _middles(data: Observations) -> list[tuple[Part, Floats]]:
-    """The log hours of the exact and of the rounded values, each interval taken at its middle."""
-    exact = [(data.exact, data.exact.ends[0])] if len(data.exact) else []
-    return [*exact, (data.rounded, np.logaddexp(*data.rounded.ends) - math.log(2))] if len(data.rounded) else exact
-
-
-def _log_moments(data: Observations) -> tuple[Floats, Floats]:
-    """A rough mean and deviation of log hours. A censored value counts where it lies above the complete ones' mean."""
-    parts = _middles(data)
-    centre = reduce(np.add, [part.total(logs) for part, logs in parts]) / data.complete_count
-    squares = reduce(np.add, [part.total((logs - part.rows.spread(centre)) ** 2) for part, logs in parts])
-    excess = np.maximum(data.censored.ends[0] - data.censored.rows.spread(centre), 0.0)
-    count = data.complete_count + data.censored.total(np.sign(excess))
-    shift = data.censored.total(excess) / count
-    return centre + shift, np.sqrt((squares + data.censored.total(excess**2)) / count)
-
-
-def _weibull_guess(data: Observations) -> Floats:
-    """A shape from the deviation of log hours, and the best place for that shape: ln(Σ x^shape / failures)."""
-    shape = math.pi / math.sqrt(6) / _log_moments(data)[1]
-    parts = [*_middles(data), (data.censored, data.censored.ends[0])]
-    # One value far above the rest would swamp that sum, and Newton steps creep down an exponential.
-    highest = reduce(np.maximum, [part.rows.largest(logs) for part, logs in parts])
-    shape = np.minimum(shape, (np.log(data.complete_count) + 2) / np.maximum(highest, 1e-300))
-    powers = reduce(np.add, [part.total(np.exp(part.rows.spread(shape) * logs)) for part, logs in parts])
-    return np.array([np.log(powers / data.complete_count), shape])
