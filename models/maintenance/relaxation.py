@@ -15,7 +15,7 @@ from .network import Network
 from .paths import SoftPaths, shortest
 from .ties import is_slot, ties_of
 
-_TEMPERATURES = (0.1, 0.03, 0.01, 0.003, 0.001, 0.0003)
+_TEMPERATURES = (0.03, 0.01, 0.003, 0.001, 0.0003, 0.00005)
 """As shares of the cost of a stop."""
 _STEPS = 60
 

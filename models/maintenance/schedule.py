@@ -18,6 +18,9 @@ from .results import CountLoss, MachinePlan, NotPlanned, PlannedStop, PreviousSt
 from .rules import without_counts
 from .solver import Deadline
 
+_TABLE_ERROR = 5e-7
+"""Reading a convex D(u) off a table overstates it a little, and the bound allows for that."""
+
 
 class Planner:
     """Plans one horizon. It remembers each group, so a scenario pays only for the machines that it changes."""
@@ -48,7 +51,7 @@ class Planner:
             crews,
             income=sum((plan.income for plan in plans.values()), 0.0),
             loss=loss,
-            loss_bound=min(float(bound), loss),
+            loss_bound=min(float(bound), loss) * (1 - _TABLE_ERROR),
             loss_without_ppr=sum((plan.loss_without_ppr for plan in plans.values()), 0.0),
             time_limit_reached=deadline.reached,
             machines={machine.name: plans[machine.name] for machine in machines},

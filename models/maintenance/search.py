@@ -26,7 +26,8 @@ class Search:
         network = self._network
         prices = job_prices.copy()
         for index in network.shared:
-            passed = np.floor(np.cumsum(stop_chances[index]) + self._rng.uniform(0.2, 0.8))
+            more = self._rng.uniform(0.93, 1.05) if network.stop_counts[index] is None else 1.0
+            passed = np.floor(more * np.cumsum(stop_chances[index]) + self._rng.uniform(0.1, 0.9))
             stops = (np.diff(passed, prepend=0) > 0) | network.booked[index]
             prices[network.machines[index], 1:-1] += self._barred * ~stops[1:-1]
         return np.array([shortest(*each)[1] for each in zip(network.arcs, prices, network.counts, strict=True)])
@@ -34,23 +35,40 @@ class Search:
     def bargained(self, jobs: Flags, crew_prices: Floats, fine: float) -> Flags:
         """A calendar near `jobs` that no machine can improve alone. `fine` starts as this share of a stop's cost."""
         network, jobs, prices = self._network, jobs.copy(), crew_prices.copy()
-        busy, fine = network.busy(jobs), fine * self._stop_cost
+        busy, fine, everyone = network.busy(jobs), fine * self._stop_cost, np.arange(len(network.machines))
         for _ in range(_ROUNDS if network.crews else 0):
-            self._sweep(jobs, busy, prices, fine)
+            self._sweep(jobs, busy, prices, fine, everyone)
             excess = busy.sum(axis=0) - (network.crews or 0)
             if excess.max() <= 0:
                 break
             prices = np.maximum(prices + 0.3 * fine * np.maximum(excess, -1), 0)
             fine *= 1.25
-        for _ in range(_ROUNDS):
-            if not self._sweep(jobs, busy, np.zeros(len(prices)), self._barred):
-                break
+        self._settle(jobs, busy, everyone)
         return jobs
 
-    def _sweep(self, jobs: Flags, busy: Integers, prices: Floats, fine: float) -> bool:
-        """Let every machine answer once; say whether any changed."""
+    def rebuilt(self, jobs: Flags, fresh: Flags, crew_prices: Floats) -> Flags:
+        """`jobs` with a part of one or two machines' calendars taken from `fresh`, and fitted in around the rest."""
+        network, jobs = self._network, jobs.copy()
+        among = self._rng.permutation(len(network.machines))[: self._rng.integers(1, 3)]
+        middle, reach = self._rng.uniform(0, len(self._nodes)), self._rng.uniform(0.1, 0.6) * len(self._nodes)
+        window = np.abs(self._nodes - middle) < reach
+        for index in among:
+            rows = network.machines[index]
+            jobs[rows] = np.where(window, fresh[rows], jobs[rows])
+        busy = network.busy(jobs)
+        self._sweep(jobs, busy, crew_prices, 0.02 * self._stop_cost, among)
+        self._settle(jobs, busy, among)
+        return jobs
+
+    def _settle(self, jobs: Flags, busy: Integers, among: Integers) -> None:
+        for _ in range(_ROUNDS):
+            if not self._sweep(jobs, busy, np.zeros(len(self._nodes)), self._barred, among):
+                break
+
+    def _sweep(self, jobs: Flags, busy: Integers, prices: Floats, fine: float, among: Integers) -> bool:
+        """Let each of these machines answer once; say whether any changed."""
         network, before = self._network, jobs.copy()
-        for index in self._rng.permutation(len(network.machines)):
+        for index in self._rng.permutation(among):
             rows = network.machines[index]
             taken = busy.sum(axis=0) - busy[index] >= (network.crews or np.inf)
             held = np.append(0.0, np.cumsum(prices + fine * taken))

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 _PROVEN = 1e-6
 _CLOSE = 1e-3
 """A large problem is left once its loss is within this share of the bound."""
-_FEW_ARCS = 4000
-_TRIES = 24
+_SHORT = 70
+_MOST_ROUNDS, _PATIENCE = 60, 8
 
 
 @dataclass
@@ -83,41 +83,51 @@ def solve(network: Network, deadline: Deadline) -> Solution:
     best = first_solution(network, deadline)
     if best.jobs is None or best.within(_PROVEN) or deadline.passed():
         return best
-    from .relaxation import Relaxation
-
-    stop_cost = _stop_cost(network, best.jobs)
-    search = Search(network, stop_cost)
-    stages: list[Prices] = []
-
-    def attempt(prices: "Prices") -> None:
-        best.offer(search.bargained(search.rounded(prices.of_jobs, prices.stop_chances), prices.of_crews, 0.003))
-
-    for prices in Relaxation(network, stop_cost).cooled():
-        stages.append(prices)
-        best.bound = max(best.bound, prices.bound)
-        attempt(prices)
-        if best.within(_PROVEN) or deadline.passed():
-            return best
-        if best.within(_CLOSE / 10):
-            break
+    search = Search(network, stop_cost := _stop_cost(network, best.jobs))
+    stages = _priced(best, search, stop_cost, deadline)
+    if best.within(_PROVEN) or deadline.passed():
+        return best
     prices = max(stages, key=lambda each: each.free_bound)
     slack = np.array([slacks(*each) for each in zip(network.arcs, prices.of_jobs, strict=True)])
-    for number in range(_TRIES):
-        if best.within(_CLOSE) or _is_small(slack, best, prices) or deadline.passed():
-            break
-        attempt(stages[-1 - number % min(3, len(stages))])
-    if _is_small(slack, best, prices) and not deadline.passed():
-        _finish(best, slack <= _margin(best, prices), deadline)
+    _improve(best, search, stages, deadline)
+    # An arc with more slack than the gap is part of no better calendar.
+    useful = slack <= best.cost * (1 + 1e-9) - prices.free_bound
+    if np.count_nonzero(useful) <= _few_arcs(network) and not best.within(_PROVEN) and not deadline.passed():
+        _finish(best, useful, deadline)
     return best
 
 
-def _margin(best: Solution, prices: "Prices") -> float:
-    """No arc with more slack than this is part of a better calendar."""
-    return best.cost - prices.free_bound + 1e-9 * best.cost
+def _few_arcs(network: Network) -> int:
+    """As many arcs as HiGHS settles in a second or so. Long horizons are much harder for it."""
+    return 8000 if len(network.times) <= _SHORT else 800
 
 
-def _is_small(slack: np.ndarray, best: Solution, prices: "Prices") -> bool:
-    return np.count_nonzero(slack <= _margin(best, prices)) <= _FEW_ARCS
+def _priced(best: Solution, search: Search, stop_cost: float, deadline: Deadline) -> list["Prices"]:
+    """Raise the bound, and try a calendar at each new set of prices."""
+    from .relaxation import Relaxation
+
+    stages = []
+    for prices in Relaxation(best.network, stop_cost).cooled():
+        stages.append(prices)
+        best.bound = max(best.bound, prices.bound)
+        best.offer(search.bargained(search.rounded(prices.of_jobs, prices.stop_chances), prices.of_crews, 0.003))
+        if best.within(_CLOSE / 10) or deadline.passed():
+            break
+    return stages
+
+
+def _improve(best: Solution, search: Search, stages: list["Prices"], deadline: Deadline) -> None:
+    """Mix fresh calendars into the best one, until that has long been in vain."""
+    network, in_vain = best.network, 0
+    for number in range(_MOST_ROUNDS):
+        if best.jobs is None or best.within(_CLOSE) or in_vain == _PATIENCE or deadline.passed():
+            return
+        prices, before = stages[number % len(stages)], best.cost
+        fresh = search.rounded(prices.of_jobs, prices.stop_chances)
+        best.offer(search.bargained(fresh if number % 2 else best.jobs, prices.of_crews, 0.003))
+        for _ in range(2 * len(network.machines) + 2):
+            best.offer(search.rebuilt(best.jobs, fresh, prices.of_crews))
+        in_vain = in_vain + 1 if best.cost > before * (1 - _CLOSE / 50) else 0
 
 
 def _finish(best: Solution, chosen: Flags, deadline: Deadline) -> None:

@@ -1,0 +1,81 @@
+"""What is taken from the log, what from the plant file, and which machines cannot be planned."""
+
+from dataclasses import replace
+
+import pytest
+
+from stopbook.errors import InputError
+from stopbook.models.evidence import Evidence, Record
+
+from .plants import COSTS, constant, exponential, fitted, logged, plan, schedule_of, wearing, weibull
+
+
+def test_a_machine_that_cannot_be_planned_gets_its_reason_and_the_rest_are_planned():
+    records = {
+        "sound": logged(constant()),
+        "few": logged(None),
+        "instant": logged(replace(constant(), repair=None, draws=())),
+        "never stopped": logged(constant(), ppr_hours=None),
+        "gone": logged(constant(), retired=True),
+        "vague": logged(constant(), unknown_share=0.4),
+    }
+    schedule = schedule_of({"suond": COSTS, "new": wearing()}, Evidence(records), days=30)
+    assert list(schedule.machines) == ["new", "sound"]
+    assert schedule.not_planned == {
+        "few": "no_life_law",
+        "instant": "no_repair_law",
+        "never stopped": "no_ppr_hours",
+        "gone": "retired",
+        "vague": "unknown_reasons",
+        "suond": "not_in_log",
+    }
+
+
+def test_with_no_machine_there_is_no_schedule():
+    assert plan({}).schedule is None
+
+
+def test_a_given_law_takes_its_age_and_ppr_length_from_the_log_but_no_cap_or_doubt():
+    record = logged(constant(), since_repair_hours=900.0, longest_run_hours=100.0, ppr_hours=6.0, doubted=True)
+    given = {key: value for key, value in wearing().items() if key != "ppr_hours"}
+    machine = schedule_of({"M": given}, Evidence({"M": record})).machines["M"]
+    assert machine.loss == pytest.approx(schedule_of({"M": wearing(age_hours=900, ppr_hours=6)}).loss)
+    assert (machine.whole.longest_run_days, machine.doubted, machine.chance_ppr_pays) == (None, False, None)
+
+
+def test_a_given_age_and_repair_reach_every_draw():
+    given = {**COSTS, "age_hours": 1000, "repair": exponential(80)}
+    machine = schedule_of({"M": given}, Evidence({"M": logged(fitted([2.5, 2.5]))})).machines["M"]
+    assert machine.loss == pytest.approx(
+        schedule_of({"M": wearing(age_hours=1000, repair=exponential(80))}).loss, rel=3e-3
+    )
+
+
+def winder(failures):
+    units = {
+        "knives": logged(fitted([2.9, 3.1], 500), failures=30),
+        "drums": logged(fitted([2.4, 2.6], 2000), failures=15),
+    }
+    return Evidence({"W": logged(constant(), failures=failures, units=units | {"belt": Record(failures=1)})})
+
+
+def test_the_logs_units_are_planned_where_they_explain_the_failures_and_the_rest_still_count():
+    machine = schedule_of({"W": COSTS}, winder(50), days=100).machines["W"]
+    assert machine.whole is None and machine.units["knives"].ppr_count > machine.units["drums"].ppr_count > 0
+    rest = machine.expected_failures - sum(unit.expected_failures for unit in machine.units.values())
+    assert rest == pytest.approx(5 / 20_000 * 2400)
+
+
+def test_a_machine_is_planned_whole_where_its_units_explain_little_unless_the_plant_file_lists_one():
+    assert schedule_of({"W": COSTS}, winder(100), days=50).machines["W"].units == {}
+    listed = schedule_of({"W": COSTS | {"units": {"knives": {"ppr_hours": 2}}}}, winder(100), days=50).machines["W"]
+    assert {name: unit.ppr_hours for name, unit in listed.units.items()} == {"drums": 8, "knives": 2}
+
+
+def test_a_misspelt_unit_is_refused_and_a_described_one_is_not():
+    with pytest.raises(
+        InputError, match=r"machines\.W\.units\.knifes is not in the log, which has belt, drums, knives"
+    ):
+        plan({"W": {"units": {"knifes": {}}}}, winder(50))
+    own = schedule_of({"W": {"units": {"blade": {"life": weibull(3, 400)}}}}, winder(50), days=50).machines["W"]
+    assert list(own.units) == ["blade"]
