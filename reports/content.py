@@ -8,7 +8,7 @@ from typing import Literal
 Tone = Literal["neutral", "good", "warning", "bad"]
 Sureness = Literal["measured", "firm", "likely", "tentative", "given"]
 """`measured` is counted in the log; `given` follows from the plant file's own laws; the rest are estimates."""
-Kind = Literal["text", "count", "number", "hours", "percent", "money", "p_value", "date", "moment"]
+Kind = Literal["text", "count", "number", "hours", "percent", "money", "p_value", "date", "month", "moment"]
 """A percent is a share from 0 to 1. A moment is a datetime on the plant's clock."""
 Value = str | int | float | date | datetime | None
 
@@ -63,6 +63,21 @@ class Tiles:
     """Two to four headline figures in a row."""
 
     tiles: Sequence[Tile]
+
+
+@dataclass(frozen=True)
+class Share:
+    label: str
+    text: str
+    amount: float
+    colour: str
+
+
+@dataclass(frozen=True)
+class Shares:
+    """One bar, divided among the parts of a whole."""
+
+    parts: Sequence[Share]
 
 
 @dataclass(frozen=True)
@@ -151,7 +166,7 @@ class Actions:
     entries: Sequence[tuple[Action, str]]
 
 
-Block = Paragraph | Finding | Tiles | Table | Chart | Code | Terms | Folded | Section | Actions
+Block = Paragraph | Finding | Tiles | Shares | Table | Chart | Code | Terms | Folded | Section | Actions
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from .wording import DASH, Wording, catalogue, percent_decimals, plain, shortene
 
 Node = dict[str, Any]
 _LONGEST_CELL = 400
+_WORDED = ("text", "date", "month", "moment")
 
 
 def laid_out(report: content.Report, say: Wording) -> Node:
@@ -83,6 +84,8 @@ class _Layout:
                 return {"type": "finding", **texts, "tone": block.tone, "sure": self.sure(block.sure)}
             case content.Tiles():
                 return {"type": "tiles", "tiles": [_texts(tile) for tile in block.tiles]}
+            case content.Shares():
+                return {"type": "shares", "parts": [_texts(part) for part in block.parts]}
             case content.Chart():
                 return {"type": "chart", **_texts(block), "svg": block.svg}
             case content.Code():
@@ -132,7 +135,7 @@ class _Layout:
             "type": "table",
             "title": plain(table.title),
             "columns": [
-                {"title": heading_of(column, self.say), "numeric": column.kind not in ("text", "date", "moment")}
+                {"title": heading_of(column, self.say), "numeric": column.kind not in _WORDED}
                 for column in table.columns
             ],
             "rows": [list(row) for row in zip(*by_column, strict=True)],
@@ -154,6 +157,8 @@ class _Layout:
         say = self.say
         if value is None or isinstance(value, str):
             return DASH if value is None else value
+        if isinstance(value, date) and column.kind == "month":
+            return say.month(value)
         if isinstance(value, date):
             return say.moment(value) if column.kind == "moment" and isinstance(value, datetime) else say.date(value)
         if column.kind == "p_value":
@@ -170,7 +175,7 @@ def _enough(share: float, decimals: int) -> int:
     return percent_decimals(share) if share < 1 and round(100 * share, decimals) == 100 else decimals
 
 
-def _texts(block: content.Tile | content.Chart) -> Node:
+def _texts(block: content.Tile | content.Share | content.Chart) -> Node:
     return {name: plain(value) if isinstance(value, str) else value for name, value in vars(block).items()}
 
 

@@ -25,7 +25,10 @@ from babel.lists import format_list
 
 Language = Literal["en", "ru"]
 DASH = "–"
-FORMATS = ("number", "count", "hours", "span", "percent", "chance", "money", "p_value", "date", "month", "moment")
+FORMATS = (
+    *("number", "count", "hours", "span", "percent", "share", "chance", "money", "p_value"),
+    *("date", "month", "moment", "name"),
+)
 
 _LOCALES = {"en": "en_GB", "ru": "ru"}
 _PLURAL_FORMS = {"en": {"one": 0, "other": 1}, "ru": {"one": 0, "few": 1, "other": 1, "many": 2}}
@@ -132,6 +135,11 @@ class Wording(string.Formatter):
         decimals = percent_decimals(share) if decimals is None else decimals
         return self("common.percent", value=self.number(100 * share, decimals))
 
+    def share(self, share: float | None) -> str:
+        """An availability or its like, with two digits of what it lacks."""
+        near_all = share is not None and 0.99 < share < 1
+        return self.percent(share, min(4, usual_decimals(100 * (1 - share))) if share and near_all else 1)
+
     def chance(self, probability: float | None) -> str:
         """An estimated probability, which is never said to be 0 or 1."""
         if probability is None or math.isnan(probability):
@@ -176,9 +184,13 @@ class Wording(string.Formatter):
     def moment(self, moment: datetime | None) -> str:
         return DASH if moment is None else f"{self.date(moment)} {self.on_clock(moment):%H:%M}"
 
+    def name(self, name: str) -> str:
+        """A user's name or reason, short enough for a sentence."""
+        return shortened(name, 60)
+
     def names(self, names: Sequence[str], most: int = 4) -> str:
         """A list in words: A, B and C; or A, B, C, D and 9 more."""
-        shown = [shortened(name, 60) for name in names]
+        shown = [self.name(name) for name in names[: most + 1]]
         if len(names) > most + 1:
             shown = [*shown[:most], self("common.more", count=len(names) - most)]
         return format_list(shown, locale=self._locale)

@@ -146,6 +146,8 @@ def _write_text(sheet: "Worksheet", row: int, column: int, text: str) -> None:
 def _number_format(column: Column, values: Sequence[Value], say: Wording) -> str:
     if column.kind in ("date", "moment"):
         return say("common.sheet_date_pattern") + (" hh:mm" if column.kind == "moment" else "")
+    if column.kind == "month":
+        return "mmm yyyy"
     if column.kind == "text":
         return "General"
     decimals = 3 if column.kind == "p_value" else decimals_of(column, values)

@@ -50,8 +50,10 @@
   if it.caption != "" { small(it.caption) }
 })
 
+#let swatch(colour) = box(width: 0.7em, height: 0.7em, radius: 1pt, fill: rgb(colour))
+
 #let data-cell(it) = {
-  if it.colour != none { box(width: 0.7em, height: 0.7em, radius: 1pt, fill: rgb(it.colour)) + h(0.45em) }
+  if it.colour != none { swatch(it.colour) + h(0.45em) }
   text(fill: inks.at(it.tone), it.text)
 }
 
@@ -78,6 +80,17 @@
   ..it.tiles.map(tile => text(if tile.value.clusters().len() > 11 { 10pt } else { 14pt }, accent, weight: "bold", tile.value)),
   ..it.tiles.map(tile => text(7pt, if tile.tone == "neutral" { muted } else { inks.at(tile.tone) }, tile.note)),
 ))
+
+#let shares(it) = block(breakable: false, {
+  grid(
+    columns: it.parts.map(part => part.amount * 1fr), rows: 11pt, column-gutter: 1pt,
+    ..it.parts.map(part => grid.cell(fill: rgb(part.colour))[]),
+  )
+  block(above: 6pt, text(7.3pt, grid(
+    columns: (9pt, auto) * it.parts.len(), column-gutter: (0pt, 13pt) * it.parts.len(),
+    ..it.parts.map(part => (swatch(part.colour), [#part.label \ #strong(part.text)])).flatten(),
+  )))
+})
 
 #let gain(gains) = if gains.len() > 0 {
   align(right, {
@@ -110,6 +123,8 @@
     )
   } else if it.type == "tiles" {
     tiles(it)
+  } else if it.type == "shares" {
+    shares(it)
   } else if it.type == "actions" {
     actions(it)
   } else if it.type == "chart" {

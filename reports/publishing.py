@@ -1,0 +1,93 @@
+"""Publishing a period's report in all its forms."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..stats.period import label_of
+from .calendar_file import calendar_of
+from .composing import compose
+from .content import Actions, Finding, Report, Section, Tiles, walk
+from .folder import SUMMARY_FILE, publishing_in, replace_folder
+from .html_form import html_of
+from .index import Entry, rewrite_index
+from .material import Material
+from .pdf_form import pdf_of
+from .wording import Wording, plain
+from .workbook import workbook_of
+
+
+@dataclass(frozen=True)
+class Published:
+    folder: Path
+    subject: str
+    """One line, fit for a mail header."""
+    summary: str
+    """The first page, as plain text."""
+
+
+def publish(material: Material, out: Path) -> Published:
+    """Write `out/PERIOD`, whole or not at all, and list it in `out/index.html`."""
+    say = material.wording
+    report = compose(material)
+    files = _files(report, material)
+    folder = out / label_of(material.period)
+    with publishing_in(out):
+        replace_folder(folder, files)
+        rewrite_index(out)
+    subject = say("summary.subject", plant=report.title, report=report.subtitle)
+    if material.provisional:
+        subject += f" ({say('index.provisional')})"
+    return Published(folder, _unbroken(subject)[:200], _as_text(report, say))
+
+
+def _files(report: Report, material: Material) -> dict[str, bytes]:
+    say, schedule = material.wording, material.plan.maintenance.schedule
+    links = [("PDF", "report.pdf"), ("Excel", "report.xlsx")]
+    files = {
+        "report.pdf": pdf_of(report, say),
+        "report.xlsx": workbook_of(report, say),
+        "results.json": json.dumps(material.results, ensure_ascii=False, allow_nan=False).encode(errors="replace"),
+        SUMMARY_FILE: _entry(material).encoded(),
+    }
+    if schedule is not None and schedule.machines:
+        files["calendar.ics"] = calendar_of(schedule, say, material.name or "", material.issued_at)
+        links.append((say("index.calendar"), "calendar.ics"))
+    links.append((say("common.page.all_reports"), "../index.html"))
+    return {**files, "report.html": html_of(report, say, tuple(links)).encode()}
+
+
+def _entry(material: Material) -> Entry:
+    figures = material.analysis.plant.figures if material.analysis else None
+    return Entry(
+        issued_at=material.issued_at,
+        name=material.name,
+        language=material.language,
+        timezone=material.timezone,
+        provisional=material.provisional,
+        availability=figures and figures.availability,
+        failures=figures and figures.failures,
+        failed_hours=figures.failed_hours if figures and figures.availability is not None else None,
+    )
+
+
+def _as_text(report: Report, say: Wording) -> str:
+    lines = list(report.notices)
+    for _, block in walk(report.sections[0]):
+        match block:
+            case Section():
+                lines += ["", block.title]
+            case Tiles():
+                lines += [f"{tile.label}: {tile.value}" + (tile.note and f" ({tile.note})") for tile in block.tiles]
+            case Finding():
+                lines.append(f"- {block.text}")
+            case Actions():
+                for number, (action, _) in enumerate(block.entries, 1):
+                    gain = say.money(action.money) if action.money else action.hours and say.hours(action.hours)
+                    notes = [f"{gain} {say('common.page.a_year')}"] if gain else []
+                    lines.append(f"{number}. {action.text} ({'; '.join([*notes, say(f'common.sure.{action.sure}')])})")
+    return "\n".join(map(_unbroken, lines)).strip()
+
+
+def _unbroken(text: str) -> str:
+    return " ".join(plain(text).split())
