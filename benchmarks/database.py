@@ -1,10 +1,10 @@
 """Storing a million stops, and then one more day.
 
 A simulated log of a million rows, 200 machines and 40 reasons, already in memory and in time order, goes into a new
-SQLite file and into a throwaway PostgreSQL server on loopback. The peer is pandas `to_sql` with its defaults, writing the
-same four columns to a table with no index, through SQLAlchemy. Each is timed once. Then a file that repeats the last day
-and adds the next is imported on a new connection. What that touches is counted from outside: the bytes that the process
-reads and writes for SQLite, and the server's own row statistics for PostgreSQL.
+SQLite file and into a throwaway PostgreSQL server on loopback. The peer is pandas `to_sql` with its defaults, writing
+the same four columns to a table with no index, through SQLAlchemy. Each is timed once. Then a file that repeats the
+last day and adds the next is imported on a new connection. What that touches is counted from outside: the bytes that
+the process reads and writes for SQLite, and the server's own row statistics for PostgreSQL.
 """
 
 import runpy

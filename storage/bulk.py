@@ -77,7 +77,7 @@ def insert_frame(connection: Connection, table: Table, frame: pl.DataFrame) -> N
         (_insert_values if connection.dialect.name == "sqlite" else _copy_in)(cursor, table, frame)
 
 
-def read_frame(connection: Connection, table: Table, query: Select[Any]) -> pl.DataFrame:
+def read_frame(connection: Connection, table: Table, query: Select[*tuple[Any, ...]]) -> pl.DataFrame:
     """The rows of a query on one table, in no order. The query may hold whole numbers, flags and text."""
     enough = query.with_only_columns(table.c.id).limit(_READ_ROWS).subquery()
     if connection.execute(select(func.count()).select_from(enough)).scalar_one() < _READ_ROWS:
@@ -87,7 +87,7 @@ def read_frame(connection: Connection, table: Table, query: Select[Any]) -> pl.D
     return pl.concat([_read_columns(connection, part) for part in parts], rechunk=True)
 
 
-def _read_columns(connection: Connection, query: Select[Any]) -> pl.DataFrame:
+def _read_columns(connection: Connection, query: Select[*tuple[Any, ...]]) -> pl.DataFrame:
     """Each column comes as one JSON array, so that Python never makes an object of a cell."""
     gather = func.json_group_array if connection.dialect.name == "sqlite" else func.json_agg
     given = query.subquery().c

@@ -4,15 +4,18 @@ Unlike pickle, decoding runs none of the data's code: it only fills the fields o
 JSON, in which every object has one key that names its type, followed by the bytes of the arrays.
 """
 
+import gc
 import json
 import re
 import struct
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import fields, is_dataclass
 from datetime import date, datetime, timedelta
-from functools import cache
+from functools import partial
 from importlib import import_module
+from itertools import chain
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -29,16 +32,28 @@ class Undecodable(ValueError):
     """The bytes are damaged, or describe classes that this version does not have."""
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A large result is half a million small objects with no cycles, and looking for some doubles the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collecting()
 def encode(result: object) -> bytes:
     encoder = _Encoder()
-    tree = _packed(encoder.form(result))
-    classes = _packed(
-        [(kind.__module__.removeprefix(f"{_ROOT}."), kind.__name__, _names(kind)) for kind in encoder.tags]
-    )
+    tree = _packed(encoder.forms([result])[0])
+    classes = _packed(encoder.classes)
     header = _HEADER.pack(len(classes), len(tree), zlib.crc32(encoder.arrays))
     return b"".join((header, classes, tree, encoder.arrays))
 
 
+@_without_collecting()
 def decode(data: bytes) -> Any:
     try:
         classes_size, tree_size, checksum = _HEADER.unpack_from(data)
@@ -56,7 +71,6 @@ def _packed(tree: object) -> bytes:
     return zlib.compress(json.dumps(tree, separators=(",", ":"), check_circular=False).encode(), 1)
 
 
-@cache
 def _names(kind: Any) -> list[str]:
     return [field.name for field in fields(kind)] if is_dataclass(kind) else list(kind._fields)
 
@@ -72,52 +86,54 @@ def _result_class(module: str, name: str, names: list[str]) -> type:
 
 class _Encoder:
     def __init__(self) -> None:
-        self.tags: dict[type, str] = {}
+        self.classes: list[tuple[str, str, list[str]]] = []
         self.arrays = bytearray()
         self._seen: dict[int, int] = {}  # An instance or array that stands in several places is written once.
+        self._writers: dict[type, Callable[[Any], Any]] = {
+            list: self.forms,
+            tuple: lambda values: {"tuple": self.forms(values)},
+            frozenset: lambda values: {"frozenset": self.forms(values)},
+            np.ndarray: self._array,
+            datetime: lambda moment: {"datetime": (moment.isoformat(), getattr(moment.tzinfo, "key", None))},
+            date: lambda day: {"date": day.isoformat()},
+            timedelta: lambda length: {"timedelta": length.total_seconds()},
+        }
 
-    def form(self, value: Any) -> Any:
-        kind = type(value)
-        if kind in _PLAIN:
-            return value
-        if id(value) in self._seen:
-            return {"seen": self._seen[id(value)]}
-        if kind in self.tags or is_dataclass(kind) or hasattr(kind, "_fields"):
-            tag = self.tags.get(kind) or self._new_tag(kind)
-            return self._remembered(value, {tag: self._forms([getattr(value, name) for name in _names(kind)])})
-        if kind is np.ndarray and value.dtype.kind in _NUMBERS:
-            form = {"array": (value.dtype.str, value.shape, len(self.arrays), value.flags.writeable)}
-            self.arrays += value.tobytes() + bytes(-value.nbytes % 8)
-            return self._remembered(value, form)
-        return self._standard(value)
+    def forms(self, values: Iterable[Any]) -> list[Any]:
+        writers = self._writers
+        return [
+            value if (kind := type(value)) in _PLAIN else (writers.get(kind) or self._new_writer(kind))(value)
+            for value in values
+        ]
 
-    def _standard(self, value: Any) -> Any:
-        if isinstance(value, Mapping):
-            return {"dict": self._forms([part for pair in value.items() for part in pair])}
-        if isinstance(value, tuple | frozenset):
-            return {type(value).__name__: self._forms(value)}
-        if isinstance(value, list):
-            return self._forms(value)
-        if isinstance(value, np.generic):
-            return self.form(value.item())
-        if isinstance(value, datetime):
-            return {"datetime": (value.isoformat(), getattr(value.tzinfo, "key", None))}
-        if isinstance(value, date):
-            return {"date": value.isoformat()}
-        if isinstance(value, timedelta):
-            return {"timedelta": value.total_seconds()}
-        raise TypeError(f"{type(value).__name__} cannot be part of a stored result")
-
-    def _forms(self, values: Any) -> list[Any]:
-        return [value if type(value) in _PLAIN else self.form(value) for value in values]
-
-    def _new_tag(self, kind: type) -> str:
-        if not _RESULT_MODULE.fullmatch(kind.__module__.removeprefix(f"{_ROOT}.")):
+    def _new_writer(self, kind: type) -> Callable[[Any], Any]:
+        module = kind.__module__.removeprefix(f"{_ROOT}.")
+        if issubclass(kind, Mapping):
+            self._writers[kind] = lambda mapping: {"dict": self.forms(chain.from_iterable(mapping.items()))}
+        elif issubclass(kind, np.generic):
+            self._writers[kind] = lambda scalar: self.forms([scalar.item()])[0]
+        elif _RESULT_MODULE.fullmatch(module) and (is_dataclass(kind) or issubclass(kind, tuple)):
+            self._writers[kind] = partial(self._instance, str(len(self.classes)), _names(kind))
+            self.classes.append((module, kind.__name__, _names(kind)))
+        else:
             raise TypeError(f"{kind.__name__} cannot be part of a stored result")
-        return self.tags.setdefault(kind, str(len(self.tags)))
+        return self._writers[kind]
 
-    def _remembered(self, value: object, form: dict[str, Any]) -> dict[str, Any]:
-        self._seen[id(value)] = len(self._seen)
+    def _instance(self, tag: str, names: list[str], instance: object) -> dict[str, Any]:
+        if id(instance) in self._seen:
+            return {"seen": self._seen[id(instance)]}
+        form = {tag: self.forms([getattr(instance, name) for name in names])}
+        self._seen[id(instance)] = len(self._seen)
+        return form
+
+    def _array(self, array: np.ndarray) -> dict[str, Any]:
+        if id(array) in self._seen:
+            return {"seen": self._seen[id(array)]}
+        if array.dtype.kind not in _NUMBERS:
+            raise TypeError(f"an array of {array.dtype} cannot be part of a stored result")
+        self._seen[id(array)] = len(self._seen)
+        form = {"array": (array.dtype.str, array.shape, len(self.arrays), array.flags.writeable)}
+        self.arrays += array.tobytes()
         return form
 
 

@@ -76,8 +76,8 @@ def _recognise(error: BaseException) -> tuple[type[Exception], str] | None:
     psycopg = sys.modules.get("psycopg")
     if psycopg is None or not isinstance(error, psycopg.Error):
         return None
-    if error.sqlstate:
-        return next((known for codes, known in _POSTGRESQL.items() if error.sqlstate.startswith(codes)), None)
+    if state := getattr(error, "sqlstate", None):
+        return next((known for codes, known in _POSTGRESQL.items() if state.startswith(codes)), None)
     if any(words in str(error) for words in _REFUSALS):
         return InputError, _REFUSED
     return (PassingFault, _LOST) if isinstance(error, psycopg.OperationalError | psycopg.InterfaceError) else None

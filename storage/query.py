@@ -50,7 +50,7 @@ def read_view(name: str, db: str | Path | None = None) -> "pd.DataFrame":
     if name not in VIEWS:
         raise InputError(f"There is no view {name!r}. {_VIEW_NAMES}")
     with open_database(db) as database, _answering(database, f"SELECT * FROM {name}") as cursor:
-        columns = [column[0] for column in cursor.description]
+        columns = pd.Index([column[0] for column in cursor.description])
         parts = [pd.DataFrame(rows, columns=columns) for rows in iter(lambda: cursor.fetchmany(_BATCH_ROWS), [])]
     return pd.concat([_typed(part) for part in parts or [pd.DataFrame(columns=columns)]], ignore_index=True)
 
