@@ -1,4 +1,4 @@
-"""Bytes to text."""
+"""Text in any usual encoding to UTF-8."""
 
 import codecs
 import re
@@ -15,7 +15,7 @@ _MARKS = {
 }
 _SAMPLE_WORDS = 5000
 _HIGH_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*+[\x80-\xff][A-Za-z\x80-\xff]*+")
-_CONTROL = re.compile("[\x01-\x08\x0e-\x19]")
+_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _UNDECODED = re.compile("[\udc80-\udcff]+")
 _RUSSIAN = re.compile("[А-ЯЁ]?[а-яё]+|[А-ЯЁ]+")
 _WESTERN = re.compile("(?:[A-Za-z]|[ºª°µ²³§€£«»–—‘’“”„…×·±½¼¾¿¡\xa0]|[À-ÂÄ-ÏÑ-ÖØ-Üß-ïñ-öø-üÃ]{1,2}(?![À-ÿ]))+")
@@ -23,7 +23,7 @@ _WESTERN = re.compile("(?:[A-Za-z]|[ºª°µ²³§€£«»–—‘’“”„
 
 @dataclass(frozen=True)
 class Decoded:
-    text: str
+    utf8: bytes
     encoding: str
     doubt: str | None = None
     """Why the encoding may be wrong."""
@@ -34,7 +34,8 @@ def decode(name: str, content: bytes, encoding: str | None) -> Decoded:
     chosen = next((each for mark, each in _MARKS.items() if content.startswith(mark)), None) or encoding
     chosen = chosen or _bare_utf16(content)
     try:
-        decoded = Decoded(content.decode(chosen or "utf-8"), chosen or "utf-8")
+        plain = chosen in (None, "utf-8") and content.isascii()
+        decoded = Decoded(content if plain else content.decode(chosen or "utf-8").encode(), chosen or "utf-8")
     except UnicodeError as error:
         if encoding or chosen not in (None, "utf-8"):
             line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
@@ -43,8 +44,8 @@ def decode(name: str, content: bytes, encoding: str | None) -> Decoded:
                 "or export the file again."
             ) from None
         decoded = _legacy(content)
-    opening = decoded.text[:4000]
-    if content.startswith(b"%PDF") or len(_CONTROL.findall(opening)) > len(opening) / 50:
+    opening = decoded.utf8[:4000]
+    if content.startswith(b"%PDF") or len(_CONTROL.findall(opening)) > len(opening) / 100:
         raise InputError(f"{name} is not a table. Give a CSV, xlsx, xls, ods or Parquet file.")
     return decoded
 
@@ -67,9 +68,9 @@ def _legacy(content: bytes) -> Decoded:
             lambda run: run[0].encode(errors="surrogateescape").decode(page, errors="replace"),
             content.decode(errors="surrogateescape"),
         )
-        return Decoded(text, "utf-8", f"some letters are not UTF-8, and were read as {page}")
+        return Decoded(text.encode(), "utf-8", f"some letters are not UTF-8, and were read as {page}")
     doubt = None if scores[page] >= 0.7 else f"the text was read as {page}, which fits it poorly"
-    return Decoded(content.decode(page, errors="replace"), page, doubt)
+    return Decoded(content.decode(page, errors="replace").encode(), page, doubt)
 
 
 def _likeness(words: list[bytes], page: str) -> float:

@@ -1,5 +1,6 @@
 """CSV and its kin. Polars splits the well-formed lines; the few with line breaks or stray quotes are split here."""
 
+import codecs
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -16,29 +17,19 @@ _QUOTED = r'"[^"]*"'
 _DATED = re.compile(r"\d[-./:]\d+[-./: ]\d|\d{8}")
 
 
-def split_text(name: str, text: str) -> tuple[pl.DataFrame, str]:
+def split_text(name: str, utf8: bytes) -> tuple[pl.DataFrame, str]:
     """The cells of a grid, and the separator."""
-    lines = _lines(name, text)
-    declared = re.fullmatch(r'"?sep=(.)"?[\t;,]*', lines[0], re.IGNORECASE) if len(lines) else None
-    if declared and declared[1] in _SEPARATORS:
-        lines = lines.scatter(0, "")
-        separator, width = _sniff(lines, declared[1])
-    else:
-        separator, width = _sniff(lines, _SEPARATORS)
+    lines, separators = _lines(name, utf8), _SEPARATORS
+    declared = re.fullmatch(r'(?i)"?sep=([\t;|,])"?[\t;,]*', lines[0]) if len(lines) else None
+    if declared:
+        lines, separators = lines.scatter(0, ""), declared[1]
+    separator, width = _sniff(lines, separators)
+    records = list(_Splitter(lines, separator, width).records()) if b'"' in utf8 else []
+    taken = pl.Series([line for first, last, _ in records for line in range(first, last + 1)], dtype=pl.UInt32)
     rows = lines.to_frame("text").with_row_index(LINE, offset=1)
-    records: list[tuple[int, int, list[str]]] = []
-    bare = lines
-    if '"' in text:
-        cell = f'(?:"(?:[^"]|"")*"|[^"{separator}]*)'
-        irregular = (~lines.str.contains(f"^{cell}(?:[{separator}]{cell})*$")).arg_true()
-        records = list(_Splitter(lines, separator, width).records(irregular.to_list()))
-        taken = pl.Series([line for first, last, _ in records for line in range(first, last + 1)], dtype=pl.UInt32)
-        rows = rows.filter(~pl.col(LINE).is_in(taken.implode()))
-        bare = rows["text"].str.replace_all(_QUOTED, "")
-    most = bare.str.count_matches(separator, literal=True).to_numpy().max(initial=0) + 1
-    odd = from_rows(name, (cells for _, _, cells in records), int(most))
+    rows = rows.filter(~pl.col(LINE).is_in(taken.implode()), pl.col("text") != "")
+    odd = from_rows(name, (cells for _, _, cells in records), _most_cells(rows["text"], separator, width))
     limits.check_shape(name, len(rows) + len(odd), odd.width)
-    rows = rows.filter(pl.col("text") != "")
     cells, numbers = _split_regular(rows["text"], separator, odd.width), rows[LINE]
     if not records:
         return tidy(name, cells, numbers), separator
@@ -46,12 +37,18 @@ def split_text(name: str, text: str) -> tuple[pl.DataFrame, str]:
     return tidy(name, pl.concat([cells, odd]), numbers).sort(LINE), separator
 
 
-def _lines(name: str, text: str) -> pl.Series:
-    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\0", "")
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    limits.check_shape(name, text.count("\n"), 1)
-    return pl.Series([text]).str.split("\n")[0]
+def _lines(name: str, utf8: bytes) -> pl.Series:
+    utf8 = utf8.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a").replace(b"\0", b"")
+    if b"\r" in utf8 and utf8.count(b"\r") > utf8.count(b"\r\n"):
+        utf8 = re.sub(rb"\r{1,2}\n|\r", b"\n", utf8)
+    limits.check_shape(name, utf8.count(b"\n"), 1)
+    return pl.read_lines(utf8).to_series() if utf8 else pl.Series(dtype=pl.String)
+
+
+def _most_cells(lines: pl.Series, separator: str, usual: int) -> int:
+    wide = lines.filter(lines.str.count_matches(separator, literal=True) >= usual)
+    separators = wide.str.replace_all(_QUOTED, "").str.count_matches(separator, literal=True)
+    return int(separators.to_numpy().max(initial=usual - 1)) + 1
 
 
 def _sniff(lines: pl.Series, separators: str) -> tuple[str, int]:
@@ -85,10 +82,12 @@ class _Splitter:
         self._unclosed = re.compile(r' *"(?:[^"]|"")*+\Z')
         self._plain = re.compile(f"[^{separator}]*")
 
-    def records(self, indices: list[int]) -> Iterator[tuple[int, int, list[str]]]:
-        """The first line, last line and cells of each record that starts at one of these indices."""
+    def records(self) -> Iterator[tuple[int, int, list[str]]]:
+        """The first line, last line and cells of each record that is not one well-formed line."""
+        cell = f'(?:"(?:[^"]|"")*"|[^"{self._separator}]*)'
+        regular = self._lines.str.contains(f"^{cell}(?:[{self._separator}]{cell})*$")
         last = -1
-        for index in indices:
+        for index in (~regular).arg_true():
             if index > last:
                 cells, last = self._split(index, loosely=False)
                 if len(cells) != self._width and last == index:

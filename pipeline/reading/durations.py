@@ -57,7 +57,7 @@ def parse_durations(texts: pl.Series, decimal: str | None = None, *, point_is_de
             "text": worded,
             "seconds": pl.Series([parse_duration(text or "") for text in worded], dtype=pl.Float64),
             "blank": pl.Series(
-                [not (text or "")[:1].isdigit() and says_nothing(text or "") for text in worded], dtype=pl.Boolean
+                [text is None or (not text[:1].isdigit() and says_nothing(text)) for text in worded], dtype=pl.Boolean
             ),
         }
     )

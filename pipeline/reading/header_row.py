@@ -41,7 +41,8 @@ def log_table(grid: Grid, settings: LogSettings) -> Table:
 def _header_candidates(rows: Sequence[Row]) -> dict[int, int]:
     """Rows of words, down to where the stops plainly begin; each with the number of rows of values above it."""
     widest = max(sum(map(bool, row)) for row in rows)
-    candidates, dated_rows = {}, 0
+    candidates: dict[int, int] = {}
+    dated_rows = 0
     for index, row in enumerate(rows):
         cells = [cell for cell in row if cell]
         valued = [cell for cell in cells if is_time(cell) or is_number(cell)]

@@ -3,7 +3,7 @@
 import re
 from functools import cache, lru_cache
 
-from .spelling import words_of
+from .spelling import fold, words_of
 from .vocabulary import any_of, meanings, spaced, word_lists
 
 MACHINE_TAGS = ("machine", "machine_kind", "unit", "place")
@@ -15,9 +15,9 @@ _LONGEST_HEADER = 200
 def tags_of(header: str) -> frozenset[str]:
     """The names of the lists in `words/headers.toml` that have a word of this header."""
     words = spaced(header[:_LONGEST_HEADER])
-    tags = {tag for tag, pattern in _patterns().items() if pattern.search(words)}
+    tags = {tag for tag, core, entry in _entries() if core in words and re.search(any_of([entry]), words)}
     for side in ("start", "end"):
-        if _patterns()[f"{side}_alone"].fullmatch(words):
+        if f"{side}_alone" in tags and len(words.split()) == 1:
             tags.add(side)
         tags.discard(f"{side}_alone")
     if {"start", "end"} <= tags:  # "Restart", "Start-up"; but "End of start-up" is an end too.
@@ -34,6 +34,8 @@ def unit_in(header: str) -> str | None:
     words, units = words_of(header[:_LONGEST_HEADER]), meanings("units")
     # A single letter is a unit only at the end: "Duration, h" but not "D code".
     found = {units[word] for word in words if word in units and (len(word) > 1 or word == words[-1])}
+    if "length" in words and words[-1] == "m":
+        return None
     for word in words:
         if glued := re.fullmatch(r"\w{3,}?(minutes|minuten|mins|hours|hrs|stunden|seconds|secs)", word):
             found.add(units[glued[1]])
@@ -41,5 +43,10 @@ def unit_in(header: str) -> str | None:
 
 
 @cache
-def _patterns() -> dict[str, re.Pattern[str]]:
-    return {tag: re.compile(any_of(entries)) for tag, entries in word_lists("headers").items()}
+def _entries() -> list[tuple[str, str, str]]:
+    """Each entry with its tag and its longest plain piece. Few pass a test for that piece, and need a pattern."""
+    return [
+        (tag, max(fold(entry).split("*"), key=len), entry)
+        for tag, entries in word_lists("headers").items()
+        for entry in entries
+    ]

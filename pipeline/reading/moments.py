@@ -11,7 +11,7 @@ from ...stats.working_clock import DAY
 from .grid import LINE
 from .headers import tags_of
 from .job import Job, shown
-from .profiles import is_time, spread
+from .profiles import spread
 from .times import DateOrder, UnclearOrder, date_order, parse_clocks, parse_times
 
 _SAMPLE_ROWS = 300
@@ -76,9 +76,9 @@ def _stamps(job: Job, cells: pl.DataFrame, columns: Sequence[int]) -> pl.DataFra
 def _one_column(texts: pl.Series) -> pl.DataFrame:
     sample = spread(texts.drop_nulls(), 50)
     stamps = parse_times(sample)
-    plain = sample.str.contains("^[0-9]{5,6}$")
-    zero_padded = (plain & sample.str.starts_with("0")).any() and not any(map(is_time, sample))
-    if stamps["dated"].sum() <= len(sample) / 4 or zero_padded:
+    # Some times of day written as 73000 look like Excel's dates, but not nearly all.
+    least_share = 0.9 if sample.str.contains("^[0-9]{1,6}$").all() else 0.25
+    if stamps["dated"].sum() <= least_share * int((~stamps["blank"]).sum()):
         return parse_clocks(texts)
     stamps = parse_times(texts)
     # Among dates, a bare midnight is Excel's way to show an empty formula.

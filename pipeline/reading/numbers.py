@@ -26,7 +26,7 @@ def parse_numbers(texts: Sequence[str], decimal: str | None = None) -> list[floa
 
 def numbers_in(texts: pl.Series, decimal: str | None = None, *, point_is_decimal: bool = False) -> pl.Series:
     """`point_is_decimal` settles a lone `1.250`, where the rest of the column does not."""
-    bare = texts.str.replace_all(f"([0-9]){_SPACERS}([0-9]{{3}})", "$1$2")
+    bare = texts.str.normalize("NFKC").str.replace_all(f"([0-9]){_SPACERS}([0-9]{{3}})", "$1$2")
     bare = bare.str.replace_all(f"([0-9]{{4}}){_SPACERS}([0-9]{{3}})", "$1$2").str.replace("−", "-", literal=True)
     both = bare.to_frame("text").select(
         "text",

@@ -9,6 +9,7 @@ import polars as pl
 
 from .durations import parse_duration
 from .headers import tags_of, unit_in
+from .spelling import words_of
 from .stamps import parse_stamp
 from .table import Table
 
@@ -20,6 +21,8 @@ _COUNTED_DATE = re.compile(r"[2-7][0-9]{4}([.,][0-9]+)?|[12][0-9]{9}([0-9]{3}|\.
 _FRACTION = re.compile(r"0([.,][0-9]+)?|1|[0-9](\.[0-9]+)?[eE]-[0-9]+")
 _BARE_CLOCK = re.compile(r"([01]?[0-9]|2[0-4])([.,-][0-5][0-9]?|[0-5][0-9]|([.-]?[0-5][0-9]){2})|[0-5]?[0-9]")
 _SIDES = {"start", "end"}
+_HOUR_OR_DAY = {"hour", "hora", "hr", "day", "dia", "tag", "день", "с"}
+"""These may head a time or a date, where other units head an amount."""
 _TIMES = _SIDES | {"halt", "date", "clock"}
 
 
@@ -74,6 +77,7 @@ def _kind_of(header: str, sample: tuple[str, ...]) -> tuple[Kind, float]:
     enough = len(values) * (0.25 if timely or "duration" in tags else 0.6)
     share = len(values) / len(sample)
     amount = "other_amount" in tags or ("duration" in tags and tags.isdisjoint(_SIDES | {"date"}))
+    amount |= bool(unit_in(header)) and _HOUR_OR_DAY.isdisjoint(words_of(header))
     if timely and not amount and (counted := _counted_time(header, values)):
         return counted, share
     if counts["moment"] + counts["date"] >= enough and (timely or not all(map(str.isdigit, values))):
@@ -107,12 +111,13 @@ def _counted_time(header: str, values: list[str]) -> Kind | None:
 
     tags = tags_of(header)
     sided = not tags.isdisjoint(_SIDES)
-    if mostly(_COUNTED_DATE) and ("date" in tags or not mostly(_BARE_CLOCK)) and (sided or not unit_in(header)):
+    if mostly(_COUNTED_DATE) and ("date" in tags or not mostly(_BARE_CLOCK)):
         return "date" if all(len(text) == 5 for text in values) else "moment"
     if mostly(_FRACTION):
         return "clock" if max(map(len, values)) > (2 if sided else 6) else None
     padded = any(re.fullmatch("0[0-9]{3}|0[0-9]{5}|0[0-9][.-][0-9]{2}", text) for text in values)
-    if mostly(_BARE_CLOCK) and (padded or (sided and max(map(len, values)) > 2)):
+    hours = all(len(text) <= 2 and text.zfill(2) <= "24" for text in values)
+    if mostly(_BARE_CLOCK) and (padded or (sided and (hours or max(map(len, values)) > 2))):
         return "clock"
     return None
 

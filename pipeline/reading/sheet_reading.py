@@ -71,7 +71,7 @@ def _detected(job: Job, layout: Layout, moments: Moments, lengths: Lengths | Non
     assumptions = {
         f"no machine column: every stop belongs to {machine}": not layout.machine,
         "no reason column: every stop is mech": not layout.reason,
-        "no end or duration: the stops count, but give no down time": not layout.end and not lengths,
+        "no end or duration: the stops count, but give no down time": not stops["timed"].all(),
         f"{stops['date_only'].sum():,} stops have a date and no time of day": stops["date_only"].any(),
         "times have offsets and no timezone is set: they are shown in UTC": moments.has_offsets and not job.timezone,
     }

@@ -2,7 +2,7 @@
 
 import re
 from datetime import date
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from ...stats.working_clock import DAY
@@ -55,6 +55,7 @@ class Stamp(NamedTuple):
     """It only stands in for a time, as `-` and `00.00.0000` do."""
 
 
+@lru_cache(maxsize=20_000)
 def parse_stamp(text: str) -> Stamp | None:
     """None for a text that is no date and no time."""
     if len(text) > _LONGEST:

@@ -16,6 +16,7 @@ from .moments import Moments
 from .vocabulary import cell_words, spaced
 
 DEFAULT_MACHINE = "Machine"
+_BLANK_ENDS_MEAN_NONE_FROM = 10
 
 PROBLEMS = {
     "surplus": ("the row has more cells than the header", "columns"),
@@ -35,13 +36,15 @@ def read_stops(
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Frames of the schemas `READ_STOPS` and `REJECTED_ROWS`."""
     rows = pl.concat([_texts(job, layout), _with_lengths(moments.rows, lengths)], how="horizontal")
+    # A column of ends that nobody fills does not mean that every machine is still down.
+    timed = bool(layout.end or lengths) and (rows["end"].count() > 0 or len(rows) < _BLANK_ENDS_MEAN_NONE_FROM)
     problem = pl.coalesce(
         pl.when(pl.col(LINE).is_in(_shifted_lines(job, layout, lengths).implode())).then(pl.lit("surplus")),
         "problem",
         pl.when(pl.col("machine").is_null()).then(pl.lit("no_machine")),
         pl.when(pl.col("end") < pl.col("start")).then(pl.lit("backwards")),
     )
-    rows = rows.with_columns(problem=problem, timed=bool(layout.end or lengths))
+    rows = rows.with_columns(problem=problem, timed=timed)
     good = rows["problem"].is_null()
     if good.all():
         return rows.select(READ_STOPS.names()).cast(READ_STOPS), REJECTED_ROWS.to_frame()

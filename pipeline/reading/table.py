@@ -96,12 +96,13 @@ def table_under(grid: Grid, index: int, written: Sequence[str] | None = None) ->
 def _text_grids(name: str, content: bytes, encoding: str | None) -> list[Grid]:
     decoded = decode(name, content, encoding)
     warnings = (f"{name}: {decoded.doubt}. If names look wrong, set `encoding`.",) if decoded.doubt else ()
-    if re.match(r'[\ufeff\s]*(\[\s*)?\{\s*"', decoded.text[:1000]):
+    opening = decoded.utf8[:1000].decode(errors="ignore")
+    if re.match(r'[\ufeff\s]*(\[\s*)?\{\s*"', opening):
         raise InputError(f"{name} is JSON, not a table. Give a CSV, xlsx, xls, ods or Parquet file.")
-    if not is_markup(decoded.text):
-        cells, separator = split_text(name, decoded.text)
+    if not is_markup(opening):
+        cells, separator = split_text(name, decoded.utf8)
         return [Grid(name, cells, encoding=decoded.encoding, separator=separator, warnings=warnings)]
-    sheets = split_markup(name, decoded.text)
+    sheets = split_markup(name, decoded.utf8.decode())
     if not sheets:
         raise InputError(f"{name} is a page with no table in it. Give a CSV, xlsx, xls, ods or Parquet file.")
     return [

@@ -29,6 +29,9 @@ def find_machine(job: Job, free: Sequence[Profile]) -> Profile | None:
             f"the column {shown(ranked[0].name)} names the machines. To take every row for "
             f"{shown(job.settings.machine)}, set {job.setting('columns.machine', ())}."
         )
+    numbered = [each for each in ranked[1:2] if _rank(each) == _rank(ranked[0])]
+    if ranked[0].has("note") and numbered and _shared_name(job, ranked[0], numbered[0]) is not None:
+        return numbered[0]  # One description, such as "Centrifugal pump", serves many machines.
     _warn_of_namesakes(job, ranked[0], ranked[1:])
     return ranked[0]
 
@@ -62,7 +65,7 @@ def find_note(free: Sequence[Profile]) -> Profile | None:
 
 
 def _machine_score(column: Profile) -> float | None:
-    rank = next((rank for rank, tag in enumerate(MACHINE_TAGS) if column.has(tag)), None)
+    rank = _rank(column)
     if rank is None or column.has("attribute", "person", "part", "fault", "clerical") or holds_units(column):
         return None
     if set(_ABOUT_THE_STOP) & column.tags - ({"category"} if column.has("identifier") else set()):
@@ -85,13 +88,15 @@ def _counts_up(sample: Sequence[str]) -> bool:
 def _machine_by_values(job: Job, free: Sequence[Profile]) -> Profile | None:
     """A column under an unknown header, whose values are like `Press 2`; failing that, a warning."""
     known = ("person", "period", "note", "status", "attribute", "fault", "other_subject", *_ABOUT_THE_STOP)
-    open_columns = [each for each in free if each.kind == "text" and each.filled > 0.9 and not each.has(*known)]
+    texts = [each for each in free if each.kind == "text" and each.filled > 0.9]
+    open_columns = [each for each in texts if not each.has(*known)]
     for each in open_columns:
         machine_like = [
             tags_of(text) & {"machine", "machine_kind"} for text in each.sample if _CODE_NAME.fullmatch(text)
         ]
         if sum(map(bool, machine_like)) > 0.8 * len(each.sample):
             return each
+    open_columns += [each for each in texts if each.has("attribute") and each.has(*MACHINE_TAGS)]
     repeating = [each for each in open_columns if 1 < len(set(each.sample)) <= len(each.sample) / 2]
     coded = [each.name for each in repeating if len(set(built_in_classes(each.sample)) - {"unknown"}) < 2]
     if coded:
@@ -103,19 +108,29 @@ def _machine_by_values(job: Job, free: Sequence[Profile]) -> Profile | None:
 
 
 def _warn_of_namesakes(job: Job, chosen: Profile, others: Sequence[Profile]) -> None:
-    """A filler on each of two lines is two machines."""
-    cells, machine = job.table.cells, str(chosen.index)
+    """A filler on each of two lines is two machines. One with several parts or sections is one."""
     for other in others[:5]:
-        pairs = cells.select(machine, str(other.index)).drop_nulls().unique(maintain_order=True)
-        repeated = pairs.filter(pairs[machine].is_duplicated())
-        if len(repeated):
-            finer = pairs[str(other.index)].n_unique() > pairs[machine].n_unique() and chosen.has("place")
+        name = _shared_name(job, chosen, other)
+        finer = len(set(other.sample)) > len(set(chosen.sample))
+        inside = other.has("unit") or (finer and other.has("place") and not chosen.has("place"))
+        if name is not None and (other.has("site") or not inside):
             both = (chosen.name, other.name) if finer else (other.name, chosen.name)
             job.warn(
-                f"{shown(repeated[machine][0])} comes with more than one {shown(other.name)}. If those are different "
-                f"machines, set {job.setting('columns.machine', both)}."
+                f"{shown(name)} comes with more than one {shown(other.name)}. If those are different machines, "
+                f"set {job.setting('columns.machine', both)}."
             )
             return
+
+
+def _shared_name(job: Job, column: Profile, other: Profile) -> str | None:
+    """A value of the column that comes with several of the other's."""
+    pairs = job.table.cells.select(str(column.index), str(other.index)).drop_nulls().unique(maintain_order=True)
+    names = pairs.to_series()
+    return next(iter(names.filter(names.is_duplicated())), None)
+
+
+def _rank(column: Profile) -> int | None:
+    return next((rank for rank, tag in enumerate(MACHINE_TAGS) if column.has(tag)), None)
 
 
 def _reason_sign(column: Profile) -> float | None:

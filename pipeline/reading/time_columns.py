@@ -197,7 +197,7 @@ def _share_in_order(job: Job, start: _Candidate, end: _Candidate) -> float:
 
 def _runs_backwards(job: Job, start: _Candidate, end: _Candidate) -> bool:
     lengths = _lengths(job, start, end)
-    return (lengths < 0).sum() > 0.8 * max((lengths != 0).sum(), 1)
+    return (lengths < 0).sum() > 0.8 * max(int((lengths != 0).sum()), 1)
 
 
 def _holds_lengths(job: Job, start: _Candidate, column: _Candidate) -> bool:

@@ -1,6 +1,7 @@
 """Columns of text to dates and times of day. Each different date and time is parsed once."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Literal
 
@@ -26,6 +27,12 @@ _STAMP = pl.Schema(
 _DAYS = ("day_first", "month_first", "year_first")
 _SERIALS = (20_000, 80_000)
 _UNIX_SECONDS = (3e8, 4e9)
+_USUAL_SECONDS = (0, 7e9)
+_ISO_FORMS = {
+    r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d": "%Y-%m-%d %H:%M:%S",
+    r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d": "%Y-%m-%dT%H:%M:%S",
+    r"\d{4}-\d\d-\d\d \d\d:\d\d": "%Y-%m-%d %H:%M",
+}
 _NUMBER = r"^[0-9]+([.,][0-9]+)?([eE]-[0-9]+)?$"
 _EXACT_CLOCK = (
     r"^(?<h>[01]?[0-9]|2[0-3]):(?<m>[0-5][0-9]):(?<s>[0-5][0-9](?:\.[0-9]+)?)"
@@ -39,44 +46,38 @@ class UnclearOrder(ValueError):
 
 def parse_times(texts: pl.Series) -> pl.DataFrame:
     """The fields of `Stamp` for each text. One not understood is not dated, not blank and has no seconds."""
-    text = pl.col("text")
-    before_hour = text.str.splitn(":", 2).struct[0].str.strip_chars_end("0123456789")
-    head = (
-        pl.when(text.str.contains(":", literal=True))
-        .then(before_hour)
-        .when(text.str.contains(r"^[0-9]{8}[ T]?[0-9]{6}$"))
-        .then(text.str.head(8))
-        .otherwise(text)
+    first = str(texts.first(ignore_nulls=True))
+    form = next((form for shape, form in _ISO_FORMS.items() if re.fullmatch(shape, first)), None)
+    if form is None:
+        return _by_halves(texts)
+    moment = pl.col("text").str.to_datetime(form, strict=False, cache=False, time_unit="ms")
+    seconds = texts.to_frame("text").select(moment.dt.epoch("s")).to_series()
+    stamps = seconds.to_frame("moment").select(
+        *((pl.col("moment") // DAY).alias(name) for name in _DAYS),
+        dated=True,
+        dotted=False,
+        seconds=pl.col("moment") % DAY,
+        offset=None,
+        blank=False,
     )
-    halves = texts.to_frame("text").with_columns(head=head)
-    halves = halves.with_columns(tail=text.str.strip_prefix(pl.col("head")))
-    days, clocks = _each_once(halves["head"]), _each_once(halves["tail"], tails=True)
-    whole = halves["tail"].fill_null("") == ""
-    joined = clocks["seconds"].is_not_null() & ~clocks["dated"] & days["seconds"].is_null()
-    joined &= days["dated"] | (halves["head"] == "")
-    stamps = days.with_columns(
-        seconds=days["seconds"].fill_null(clocks["seconds"]),
-        offset=days["offset"].fill_null(clocks["offset"]),
-        blank=days["blank"] & whole,
-    )
-    left = (~(whole | joined)).arg_true()
-    if left.is_empty():
-        return stamps
-    again = _each_once(texts.gather(left))
-    return pl.DataFrame(column.scatter(left, again[column.name]) for column in stamps)
+    left = ~seconds.is_between(*_USUAL_SECONDS).fill_null(False)
+    return _patched(stamps.cast(_STAMP), texts, left, _by_halves)
 
 
 def parse_clocks(texts: pl.Series) -> pl.DataFrame:
-    """The same for a column of times of day, which may also be Excel's fractions, `830`, `083000` or `8.30`."""
+    """The same for a column of times of day, which may also be Excel's fractions, `0830`, `083000`, `8.30` or `8.5`."""
     plain = texts.str.contains(r"^[0-9]{1,6}$|^[0-9]{1,2}[.,-][0-9]+([eE]-[0-9]+)?$|^[0-9]{1,2}([.-][0-9]{2}){2}$")
     if not plain.any():
         return parse_times(texts)
     bare = texts.filter(plain)
     numbers = bare.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
-    if (numbers <= 1).sum() > 0.9 * len(bare) and not bare.str.contains("^00").any():
-        fractions = pl.select(pl.when(numbers <= 1).then(numbers * DAY)).to_series()
+    fractions = (numbers <= 1).sum() > 0.9 * len(bare) and not bare.str.contains("^00").any()
+    decimal_hours = (numbers * 4 % 1 == 0).all() and bare.str.contains("[.,]7?5$").any()
+    if fractions or decimal_hours:
+        seconds = numbers * (DAY if fractions else 3600)
         stamps = parse_times(texts.clone().scatter(plain.arg_true(), "no time"))
-        return stamps.with_columns(stamps["seconds"].scatter(plain.arg_true(), fractions))
+        possible = pl.select(pl.when(seconds <= DAY).then(seconds)).to_series()
+        return stamps.with_columns(stamps["seconds"].scatter(plain.arg_true(), possible))
     digits = bare.filter(bare.str.contains("^[0-9]+$")).str.len_chars().to_numpy().max(initial=0)
     written = pl.col("text")
     padded = written.str.zfill(6 if digits > 4 else 4) if digits > 2 else written.str.zfill(2) + "00"
@@ -117,6 +118,42 @@ def _has_year_first(dates: pl.DataFrame) -> bool:
         return False
     days = turned.drop_nulls().to_numpy()
     return days.max() <= today + 366 < usual.max() and 3 * (days.max() - days.min()) < usual.max() - usual.min()
+
+
+def _by_halves(texts: pl.Series) -> pl.DataFrame:
+    """A long log has far fewer different dates, and different times of day, than it has rows."""
+    text = pl.col("text")
+    before_hour = text.str.splitn(":", 2).struct[0].str.strip_chars_end("0123456789")
+    head = (
+        pl.when(text.str.contains(":", literal=True))
+        .then(before_hour)
+        .when(text.str.contains(r"^[0-9]{8}[ T]?[0-9]{6}$"))
+        .then(text.str.head(8))
+        .otherwise(text)
+    )
+    halves = texts.to_frame("text").with_columns(head=head)
+    halves = halves.with_columns(tail=text.str.strip_prefix(pl.col("head")))
+    days, clocks = _each_once(halves["head"]), _each_once(halves["tail"], tails=True)
+    whole = halves["tail"].fill_null("") == ""
+    joined = clocks["seconds"].is_not_null() & ~clocks["dated"] & days["seconds"].is_null()
+    joined &= days["dated"] | (halves["head"] == "")
+    stamps = days.with_columns(
+        seconds=days["seconds"].fill_null(clocks["seconds"]),
+        offset=days["offset"].fill_null(clocks["offset"]),
+        blank=days["blank"] & whole,
+    )
+    return _patched(stamps, texts, ~(whole | joined), _each_once)
+
+
+def _patched(
+    stamps: pl.DataFrame, texts: pl.Series, left: pl.Series, parse: Callable[[pl.Series], pl.DataFrame]
+) -> pl.DataFrame:
+    """The stamps, with the texts that are `left` parsed in a slower and more general way."""
+    if not left.any():
+        return stamps
+    rows = left.arg_true()
+    again = parse(texts.gather(rows))
+    return pl.DataFrame(column.scatter(rows, again[column.name]) for column in stamps)
 
 
 def _each_once(texts: pl.Series, *, tails: bool = False) -> pl.DataFrame:

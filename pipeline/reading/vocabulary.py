@@ -4,7 +4,7 @@ import re
 import tomllib
 from collections.abc import Iterable
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 from .spelling import words_of
@@ -14,7 +14,7 @@ _STAR = "ǂ"  # A letter, so that it stays inside its word.
 
 @cache
 def word_lists(name: str) -> dict[str, Any]:
-    return tomllib.loads((files(__package__) / "words" / f"{name}.toml").read_text(encoding="utf-8"))
+    return tomllib.loads((Path(__file__).with_name("words") / f"{name}.toml").read_text(encoding="utf-8"))
 
 
 def spaced(text: str) -> str:
@@ -41,5 +41,5 @@ def meanings(name: str) -> dict[str, str]:
 
 def says_nothing(text: str) -> bool:
     """Whether a cell only stands in for a value, as `-` and `Unknown` do."""
-    words = spaced(text)
+    words = spaced(text.lower())
     return not words.strip() or bool(cell_words("nothing").fullmatch(words))

@@ -15,8 +15,9 @@ from stopbook.pipeline.reading.logs import read_logs
 from .helpers import classes, settings
 
 BUILT_IN = {
-    "mech": "mech | MECH. | Electrical | Hydraulics | Corrective | Forced outage | Unplanned maintenance | Mechanical: jam"
-    " | Not planned | Bearing failure | Process pump failure | CM | Мехчасть | технические неплановые | Внеплановый ремонт"
+    "mech": "mech | MECH. | Electrical | Hydraulics | Corrective | Forced outage | Unplanned maintenance"
+    " | Mechanical: jam | Not planned | Bearing failure | Process pump failure | CM | Мехчасть"
+    " | технические неплановые | Внеплановый ремонт"
     " | не плановый ремонт | Mechanische Störung | Ungeplante Wartung | Lagerschaden | Avería eléctrica"
     " | Manutenção não programada | Corretiva programada | Maintenance - electrical",
     "tech": "tech | Process | Operational | Web break | Paper jam | Planned changeover | Process failure | техчасть"

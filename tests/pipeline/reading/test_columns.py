@@ -39,6 +39,9 @@ def test_headers_in_five_languages(header):
         ("Date;Start;End", "15.03.2024;8.00;9.30"),
         ("Date;Start;End", "15.03.2024;0800;0930"),
         ("Date;Start;End", "45366;0,333333333;0,395833333"),
+        ("Date;Start;End", "15.03.2024;8;9.5"),
+        ("Date;Start;End", "15.03.2024;80000;93000"),
+        ("Start;End;Recovery time minutes", f"{BOTH};120"),
         ("Date;Stop;Start", "15.03.2024;8:00;9:30"),
         ("Stop;Start", BOTH),
         ("Date;Time;Duration", "15.03.2024;8:00;1:30"),
@@ -144,3 +147,21 @@ def test_free_notes_do_not_become_reasons():
 
 def test_blank_reason_column_leaves_the_stops_unknown():
     assert classes(read(f"Start;End;Reason\n{BOTH};\n")) == ["unknown"]
+
+
+def test_parts_of_a_machine_bring_no_warning():
+    assert not read(f"Machine;Unit;Start;End\nK7;Press;{BOTH}\nK7;Reel;{BOTH}\n").batch.warnings
+
+
+def test_description_names_the_machine_only_where_it_tells_machines_apart():
+    log = f"Equipment;Equipment description;Start;End\n101;Feed pump;{BOTH}\n102;Fan;{BOTH}\n"
+    assert column(read(log), "machine") == ["Feed pump", "Fan"]
+    assert column(read(log.replace("Fan", "Feed pump")), "machine") == ["101", "102"]
+
+
+def test_log_of_states_does_not_count_its_running_as_stops():
+    assert classes(read(f"Start;End;State\n{BOTH};Running\n{BOTH};Breakdown\n")) == ["ignore", "mech"]
+
+
+def test_column_of_ends_that_is_never_filled_makes_a_log_without_durations():
+    assert set(column(read("Start;End\n" + "2024-03-15 08:00;\n" * 12), "timed")) == {False}

@@ -67,7 +67,7 @@ def test_cells_and_lines_agree_with_the_standard_library(separator):
     rows = [["x" + "".join(rng.choices('ab ,;\t|"\n', k=rng.randrange(6))) + "y" for _ in range(4)] for _ in range(200)]
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows(rows)
-    cells, found = split_text("log", text.getvalue())
+    cells, found = split_text("log", text.getvalue().encode())
     assert found == separator
     assert [list(row[1:]) for row in cells.rows()] == rows
     assert cells["line"].diff().to_list()[1:] == ["".join(row).count("\n") + 1 for row in rows[:-1]]
