@@ -136,21 +136,21 @@ def _localise(axis: "Axis", say: Wording) -> None:
     if isinstance(formatter, AutoDateFormatter):
         _date_ticks(axis, say)
     elif isinstance(formatter, ScalarFormatter | LogFormatter):
-        axis.set_major_formatter(lambda value, _: _exact(value, say))
+        axis.set_major_formatter(lambda value, _: _abridged(value, max(abs(axis.get_view_interval())), say))
     if isinstance(axis.get_major_locator(), AutoLocator):
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axis.set_minor_locator(NullLocator())
 
 
-def _exact(value: float, say: Wording) -> str:
-    """A tick's value with every decimal that it has, and large ones in thousands or millions."""
+def _abridged(value: float, largest: float, say: Wording) -> str:
+    """On an axis that reaches 100,000, values are in thousands or millions."""
     for size, key in ((1e6, "common.millions"), (1e3, "common.thousands")):
-        if 1e5 <= abs(value) < 1e12 and abs(value) >= size:
-            return say(key, value=_decimal(value / size, say))
-    return _decimal(value, say)
+        if largest >= 1e5 and size <= abs(value) < 1e12:
+            return say(key, value=_exact(value / size, say))
+    return _exact(value, say)
 
 
-def _decimal(value: float, say: Wording) -> str:
+def _exact(value: float, say: Wording) -> str:
     return say.number(value, len(f"{value:.8f}".rstrip("0").partition(".")[2]))
 
 

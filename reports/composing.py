@@ -1,5 +1,7 @@
 """The chapters of a report, in their order."""
 
+from datetime import timedelta
+
 from ..models.plan import Plan
 from .content import Paragraph, Report, Section
 from .material import Material
@@ -55,7 +57,7 @@ def _subtitle(material: Material, say: Wording) -> str:
     covers = period_name(material.period, say)
     if material.period is None and machines:
         first, last = min(each.observed_from for each in machines), max(each.observed_until for each in machines)
-        covers = say("summary.period.days", first=first, last=last)
+        covers = say("summary.period.days", first=first, last=max(first, last - timedelta(seconds=1)))
     return say("summary.subtitle", period=covers) if material.name else covers
 
 

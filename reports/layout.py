@@ -36,7 +36,7 @@ def laid_out(report: content.Report, say: Wording) -> Node:
 
 def heading_of(column: Column, say: Wording) -> str:
     unit = {"hours": say("common.hour_unit"), "money": say.currency}.get(column.kind)
-    return plain(f"{column.title}, {unit}" if unit else column.title)
+    return plain(f"{column.title},\u00a0{unit}" if unit else column.title)
 
 
 def value_of(cell: Value | Cell) -> Value:
@@ -111,9 +111,11 @@ class _Layout:
         return self.say(f"common.sure.{sureness}") if sureness else ""
 
     def action(self, action: content.Action, chapter: str) -> Node:
-        gains = [self.say.money(action.money)] if action.money else []
-        if action.hours and action.hours > 0:
-            gains.append(self.say("common.page.hours_saved", hours=action.hours))
+        say, hours = self.say, max(action.hours or 0.0, 0.0)
+        if action.money:
+            gains = [say.money(action.money), *([say("common.page.hours_saved", hours=hours)] if hours else [])]
+        else:
+            gains = [say.hours(hours), say("common.page.less_downtime")] if hours else []
         return {
             "text": plain(action.text),
             "detail": plain(action.detail),

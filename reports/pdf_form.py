@@ -61,8 +61,10 @@ def _fitted(table: Node) -> tuple[list[float], float]:
     for index, column in enumerate(table["columns"]):
         cells = [("M " if row[index]["colour"] else "") + row[index]["text"] for row in table["rows"]]
         narrowest = max(_BOLD_WIDENING * _widest_word(column["title"]), *map(_widest_word, cells))
-        least.append(narrowest + _CELL_PADDING_EMS)
-        most.append(max(narrowest, *(min(_ems(cell), 40) for cell in cells)) + _CELL_PADDING_EMS)
+        column["indented"] = index > 0 and table["columns"][index - 1]["numeric"] and not column["numeric"]
+        padding = _CELL_PADDING_EMS + column["indented"]
+        least.append(narrowest + padding)
+        most.append(max(narrowest, *(min(_ems(cell), 40) for cell in cells)) + padding)
     points = min(_TABLE_POINTS, _TEXT_WIDTH_POINTS / sum(least))
     room = _TEXT_WIDTH_POINTS / points
     if sum(most) <= room:

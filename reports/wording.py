@@ -26,7 +26,7 @@ from babel.lists import format_list
 Language = Literal["en", "ru"]
 DASH = "–"
 FORMATS = (
-    *("number", "count", "hours", "span", "percent", "share", "chance", "money", "p_value"),
+    *("number", "count", "hours", "duration", "span", "percent", "share", "chance", "money", "p_value"),
     *("date", "month", "moment", "name"),
 )
 
@@ -115,6 +115,10 @@ class Wording(string.Formatter):
 
     def hours(self, value: float | None) -> str:
         return DASH if _missing(value) else self("common.hours", value=self.number(value))
+
+    def duration(self, hours: float | None) -> str:
+        """In hours, or under one in minutes."""
+        return self("common.minutes", value=60 * hours) if hours and 0 < hours < 1 else self.hours(hours)
 
     def span(self, hours: float | None) -> str:
         """A length of time in the unit that suits it: minutes, hours, days or years."""

@@ -101,7 +101,7 @@ def _write_table(book: "Workbook", sheet: "Worksheet", table: Table, say: Wordin
     heading = book.add_format(_HEADING)
     for index, column in enumerate(table.columns):
         values = [_stored(row[index], say) for row in table.rows]
-        title = heading_of(column, say)
+        title = heading_of(column, say).replace("\u00a0", " ")
         style = book.add_format({"num_format": _number_format(column, values[:_SAMPLED_ROWS], say)})
         longest = max((len(value) for value in values[:_SAMPLED_ROWS] if isinstance(value, str)), default=0)
         least = 18 if column.kind == "moment" else 13

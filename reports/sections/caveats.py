@@ -6,7 +6,7 @@ from ...stats.analysis import Analysis
 from ...stats.coverage import Gap
 from ..content import Finding
 from ..material import Material
-from ..wording import Wording
+from ..wording import Wording, shortened
 from .names import amounts, is_timed, sentences, worst_first
 
 _NOTABLE_UNKNOWN = 0.02
@@ -40,8 +40,11 @@ def _warning(key: str, say: Wording, **values: object) -> Finding:
 def _of_sources(material: Material, say: Wording) -> Iterator[Finding]:
     if rejected := sum(source.rejected for source in material.sources):
         yield _warning("rejected", say, count=rejected)
-    if warnings := sum(len(source.warnings) for source in material.sources):
-        yield _warning("read_warnings", say, count=warnings)
+    if warnings := [warning for source in material.sources for warning in source.warnings]:
+        # The reader words its warnings in English alone.
+        quoted = shortened(warnings[-1], 260) if say.language == "en" else ""
+        pointer = say("caveats.see_sources") if len(warnings) > 1 or not quoted else ""
+        yield Finding(say("caveats.read_warnings", count=len(warnings)), sentences(quoted, pointer), "warning")
     if material.analysis and (future := material.analysis.caveats.future_stops):
         yield _warning("future", say, count=len(future))
 
@@ -68,6 +71,8 @@ def _of_stops(analysis: Analysis, say: Wording) -> Iterator[Finding]:
     unknown = shares["unknown"] / (sum(shares.values()) or 1)
     if unknown >= _NOTABLE_UNKNOWN and opening_caveat(analysis, say) is None:
         yield Finding(say("caveats.unknown", share=unknown), say("caveats.unknown_remedy"), "warning")
+    if any(share.reason is None for share in analysis.plant.reasons):
+        yield _warning("no_reasons", say)
     if not timed:
         yield _warning("untimed", say)
     elif untimed := sum(machine.untimed_stops for machine in machines.values()):

@@ -59,8 +59,8 @@ def headline_tiles(analysis: Analysis, say: Wording) -> Tiles:
     return Tiles(
         [
             tile("availability", "availability", "share", 1),
-            tile("mtbf", "mtbf_hours", "hours", 1),
-            tile("mttr", "mttr_hours", "hours", -1),
+            tile("mtbf", "mtbf_hours", "duration", 1),
+            tile("mttr", "mttr_hours", "duration", -1),
             tile("lost", "failed_hours", "hours", -1) if timed else tile("count", "failures", "count", -1),
         ]
     )
@@ -80,13 +80,25 @@ def change_finding(analysis: Analysis, say: Wording) -> Finding | None:
         return Finding(f"{against}: {counts}", say("summary.change.too_few"), sure="measured")
     score = rate_score(now, before, _dispersion(analysis.plant.months.tally))
     clear = abs(score) >= _LIKELY_SCORE
-    detail = sentences(
-        say("summary.change.beyond_chance" if clear else "summary.change.within_chance"),
+    text = f"{against}: {_rate_words(now, before, say) or counts}"
+    moves = [
         _moved("availability", now.availability, before.availability, say) if change.months else "",
         _moved("mttr", now.mttr_hours, before.mttr_hours, say) if change.months else "",
-    )
+    ]
+    if clear and _has_gaps(analysis, change):
+        return Finding(text, sentences(say("summary.change.gaps"), *moves), sure="tentative")
+    detail = sentences(say("summary.change.beyond_chance" if clear else "summary.change.within_chance"), *moves)
     sure = "firm" if abs(score) >= _FIRM_SCORE else "likely" if clear else "measured"
-    return Finding(f"{against}: {_rate_words(now, before, say) or counts}", detail, _tone(-score * clear), sure)
+    return Finding(text, detail, _tone(-score * clear), sure)
+
+
+def _has_gaps(analysis: Analysis, change: Change) -> bool:
+    """Whether the log misses enough of the two periods to pass for a change."""
+    period, months = analysis.period, analysis.plant.months.first_days
+    since = period.previous.first_day if period else months[-2 * (change.months or 0)]
+    return "few_days" in analysis.caveats.unworked_time or any(
+        gap.ended_at.date() >= since for gap in analysis.caveats.gaps
+    )
 
 
 def rate_score(now: Figures, before: Figures, dispersion: float) -> float:
@@ -119,7 +131,7 @@ def _rate_words(now: Figures, before: Figures, say: Wording) -> str:
 def _moved(key: str, now: float | None, before: float | None, say: Wording) -> str:
     if now is None or before is None:
         return ""
-    written = say.share if key == "availability" else say.hours
+    written = say.share if key == "availability" else say.duration
     stayed = "_stayed" if written(now) == written(before) else ""
     return say(f"summary.change.{key}{stayed}", now=written(now), before=written(before))
 

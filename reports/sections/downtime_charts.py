@@ -155,7 +155,7 @@ def timeline_chart(analysis: Analysis, say: Wording) -> Chart | None:
         ticks(axes.xaxis, say, "date")
 
     caption = sentences(
-        say("downtime.timeline.caption", slice=(last - first) / _SLICES / 3600),
+        say("downtime.timeline.caption", slice=float(f"{(last - first) / _SLICES / 3600:.2g}")),
         say("downtime.timeline.worst", count=len(shown)) if len(stopped) > DOZEN else "",
     )
     alt = say("downtime.timeline.alt", names=say.names(list(shown)))

@@ -22,7 +22,12 @@ def groups_section(analysis: Analysis, say: Wording) -> Section:
         lives = group.sampled("mech").up
         charts = probability_chart(name, lives.study, say), renewal_chart(name, lives.curves, say)
         blocks.append(Section(name, [_finding(name, group, analysis, say), *filter(None, charts)]))
-    return Section(say("groups.title"), blocks)
+    lenders = {machine.law_from_group for machine in analysis.machines.values()}
+    uneven = [name for name in groups if name in lenders and groups[name].sampled("mech").up.pooling_justified is False]
+    warning = Finding(
+        say("groups.lent_in_doubt", names=say.names(uneven)), say("groups.lent_in_doubt_detail"), "warning"
+    )
+    return Section(say("groups.title"), blocks, warnings=[warning] if uneven else [])
 
 
 def _answer(justified: bool | None) -> str:

@@ -12,14 +12,14 @@ from ...stats.renewal_curves import RenewalCurves
 from ...stats.study import SampleStudy
 from ..charts import ACCENT, BAND, CAUSE_COLOURS, MUTED, SECOND, chart, ticks
 from ..content import Chart
-from ..wording import Wording
-from .names import law_name
+from ..wording import Wording, shortened
+from .names import law_name, sentences
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _LOGGED = CAUSE_COLOURS["mech"]
-_INCHES = 1.85
+_INCHES = 1.75
 _MOST_POINTS = 70
 _FEWEST_POINTS = 5
 _PAPER_TICKS = np.array([0.001, 0.01, 0.1, 0.5, 0.9, 0.999])
@@ -50,7 +50,11 @@ def probability_chart(name: str, lives: SampleStudy, say: Wording) -> Chart | No
         axes.set_xlabel(say("machines.axis.life"))
 
     alt = say("machines.alt.probability", machine=name, law=law_name(law, say), median=float(law.quantile(0.5)))
-    return chart(say, draw, title=say("machines.chart.probability"), alt=alt, half=True, inches=_INCHES)
+    return chart(say, draw, title=_title(name, "probability", say), alt=alt, half=True, inches=_INCHES)
+
+
+def _title(name: str, key: str, say: Wording) -> str:
+    return f"{shortened(name, 14)} · {say(f'machines.chart.{key}')}"
 
 
 def _on_paper(survival: Floats) -> Floats:
@@ -89,10 +93,10 @@ def rate_chart(name: str, ageing: Ageing | None, say: Wording) -> Chart | None:
         axes.set(xlim=(edges[0], end), ylim=(0, 1000 * top), xlabel=say(f"machines.axis.{rate.clock}"))
 
     alt = say("machines.alt.rate", machine=name, first=1000 * rate.per_hour[0], last=1000 * rate.per_hour[-1])
-    return chart(say, draw, title=say("machines.chart.rate"), alt=alt, half=True, inches=_INCHES)
+    return chart(say, draw, title=_title(name, "rate", say), alt=alt, half=True, inches=_INCHES)
 
 
-def renewal_chart(name: str, curves: RenewalCurves | None, say: Wording) -> Chart | None:
+def renewal_chart(name: str, curves: RenewalCurves | None, say: Wording, renews: bool = True) -> Chart | None:
     if curves is None or not curves.hours[-1]:
         return None
     hours = curves.hours
@@ -107,8 +111,10 @@ def renewal_chart(name: str, curves: RenewalCurves | None, say: Wording) -> Char
         axes.set(xlim=(0, hours[-1]), ylim=(0, 1.05 * top or 1), xlabel=say("machines.axis.run"))
 
     alt = say("machines.alt.renewal", machine=name, hours=hours[-1], count=curves.from_law[-1])
-    caption = say("machines.tail") if curves.tail == "exponential" else ""
-    return chart(say, draw, title=say("machines.chart.renewal"), alt=alt, caption=caption, half=True, inches=_INCHES)
+    caption = sentences(
+        "" if renews else say("machines.parting"), say("machines.tail") if curves.tail == "exponential" else ""
+    )
+    return chart(say, draw, title=_title(name, "renewal", say), alt=alt, caption=caption, half=True, inches=_INCHES)
 
 
 def backtest_chart(name: str, backtest: Backtest | None, say: Wording) -> Chart | None:
@@ -134,4 +140,4 @@ def backtest_chart(name: str, backtest: Backtest | None, say: Wording) -> Chart 
 
     caption = say("machines.backtest.caption", inside=inside, count=len(months), plain=plain)
     alt = f"{say.name(name)}. {caption}"
-    return chart(say, draw, title=say("machines.chart.backtest"), alt=alt, caption=caption, half=True, inches=_INCHES)
+    return chart(say, draw, title=_title(name, "backtest", say), alt=alt, caption=caption, half=True, inches=_INCHES)

@@ -10,7 +10,15 @@ from ..wording import Wording
 from .machine_charts import backtest_chart, probability_chart, rate_chart, renewal_chart
 from .names import DOZEN, cause_name, columns, law_name, sentences, worst_first
 from .statistics import machine_tables, workbook_tables
-from .verdicts import ageing_finding, ageing_kind, clearest_difference, forecast_finding, verdict_cell, verdict_finding
+from .verdicts import (
+    ageing_finding,
+    ageing_kind,
+    clearest_difference,
+    forecast_finding,
+    rounded_alike,
+    verdict_cell,
+    verdict_finding,
+)
 
 _FEWEST_MONTHS_TO_JUDGE = 10
 _FAIR_COVERAGE = 0.8
@@ -50,7 +58,7 @@ def _machine_section(name: str, machine: MachineAnalysis, say: Wording) -> Secti
         Paragraph(say("machines.retired", day=machine.observed_until), small=True) if machine.retired else None,
         probability_chart(name, lives.study, say),
         rate_chart(name, machine.ageing, say),
-        renewal_chart(name, lives.curves, say),
+        renewal_chart(name, lives.curves, say, renews=machine.verdict.status != "only_ppr_renews"),
         backtest_chart(name, machine.backtest, say),
         _units_table(machine, say),
         Folded(say("machines.tests"), tables) if tables else None,
@@ -83,8 +91,7 @@ def _overview_table(machines: Mapping[str, MachineAnalysis], say: Wording) -> Ta
 def _ranged(outlook: Outlook | None, say: Wording) -> Cell | None:
     if outlook is None:
         return None
-    decimals = 0 if outlook.expected >= 10 else None
-    expected, low, high = (say.number(value, decimals) for value in (outlook.expected, outlook.low, outlook.high))
+    expected, low, high = rounded_alike(outlook, say)
     return Cell(outlook.expected, f"{expected}\u00a0({low}–{high})")
 
 

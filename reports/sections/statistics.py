@@ -23,7 +23,7 @@ def machine_tables(machine: MachineAnalysis, say: Wording) -> list[Table]:
     fits = [row for name, study in _studies({"mech": stoppages["mech"]}, say) for row in _fit_rows(name, study, say)]
     return [
         Table(say("statistics.table.samples"), _sample_columns(say), samples, place="report"),
-        Table(say("statistics.table.fits"), _fit_columns(say), fits, place="report"),
+        Table(say("statistics.table.fits"), _fit_columns(say), fits, say("statistics.note.fits"), place="report"),
         _checks_table(stoppages, say),
     ]
 

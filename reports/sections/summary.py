@@ -1,6 +1,7 @@
 """The first page: how we did, where the hours went, what to do, and what undermines it all."""
 
 from collections.abc import Iterator, Sequence
+from statistics import median
 
 from ...stats.analysis import Analysis, ReasonShare
 from ..content import Action, Actions, Block, Finding, Paragraph, Section, walk
@@ -12,7 +13,6 @@ from .downtime_charts import share_bar
 from .names import FAILURE_CAUSES, is_timed, sentences, worst_first
 
 _MOST_ACTIONS = 5
-_MOST_FROM_A_CHAPTER = 3
 _FEWEST_DAYS_FOR_A_YEAR = 28
 _TRIMMED = 0.1
 
@@ -41,18 +41,17 @@ def summary_section(material: Material, chapters: Sequence[Section], say: Wordin
 
 
 def best_actions(offered: Sequence[tuple[Action, str]]) -> list[tuple[Action, str]]:
-    """The most valuable, by money and then by hours. Each chapter's best comes before any chapter's fourth."""
+    """The most valuable, with tentative ones last. Each chapter's best is sure of a place, unless it is tentative."""
+    prices = [action.money / action.hours for action, _ in offered if action.money and action.hours]
+    hour_price = max(median(prices), 1e-9) if prices else 1e-9
 
-    def worth(entry: tuple[Action, str]) -> tuple[bool, float, float]:
-        return entry[0].sure != "tentative", entry[0].money or 0.0, entry[0].hours or 0.0
+    def worth(entry: tuple[Action, str]) -> tuple[bool, float]:
+        return entry[0].sure != "tentative", entry[0].money or hour_price * (entry[0].hours or 0.0)
 
     ranked = sorted(offered, key=worth, reverse=True)
-    seen: dict[str, int] = {}
-    crowded = []
-    for _, chapter in ranked:
-        seen[chapter] = seen.get(chapter, 0) + 1
-        crowded.append(seen[chapter] > _MOST_FROM_A_CHAPTER)
-    chosen = sorted(range(len(ranked)), key=crowded.__getitem__)[:_MOST_ACTIONS]
+    chapters = [chapter for _, chapter in ranked]
+    placed = {chapters.index(chapter) for action, chapter in ranked if action.sure != "tentative"}
+    chosen = sorted(range(len(ranked)), key=lambda index: index not in placed)[:_MOST_ACTIONS]
     return [ranked[index] for index in sorted(chosen)]
 
 

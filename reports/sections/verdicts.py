@@ -4,10 +4,12 @@ import numpy as np
 
 from ...stats.ageing import Ageing
 from ...stats.analysis import MachineAnalysis
+from ...stats.forecast import Outlook
+from ...stats.laws import Weibull
 from ...stats.verdicts import Comparison, MachineVerdict
 from ...stats.verdicts import Finding as Fault
 from ..content import Cell, Finding, Sureness, Tone, sureness_of
-from ..wording import Wording
+from ..wording import Wording, usual_decimals
 from .names import cause_name, law_name, sentences
 
 _TONES: dict[str, Tone] = {
@@ -18,6 +20,7 @@ _TONES: dict[str, Tone] = {
     "too_little_data": "neutral",
 }
 _AMPLE_FAILURES = 30
+_MOST_FAULTS = 2
 
 
 def verdict_cell(verdict: MachineVerdict, say: Wording) -> Cell:
@@ -28,6 +31,8 @@ def verdict_finding(machine: MachineAnalysis, say: Wording) -> Finding:
     verdict, lives = machine.verdict, machine.sampled("mech").up.study
     status, count = verdict.status, lives.complete
     faults = [_fault_words(fault, machine, say) for fault in verdict.findings if fault.cause == "mech"]
+    if len(faults) > _MOST_FAULTS + 1:
+        faults[_MOST_FAULTS:] = [say("machines.more_faults", count=len(faults) - _MOST_FAULTS)]
     if status == "too_little_data":
         return Finding(say("machines.verdict.too_little_data", count=count), _scant_words(machine, say))
     mean = ""
@@ -93,15 +98,20 @@ def ageing_finding(machine: MachineAnalysis, say: Wording) -> Finding | None:
     ageing, kind = machine.ageing, ageing_kind(machine.ageing)
     if ageing is None or kind == "unknown":
         return None
-    shape = say("machines.shape", shape=say.number(ageing.shape, 2)) if ageing.shape and kind != "none" else ""
+    shape = say("machines.shape", shape=say.number(ageing.shape, 2)) if isinstance(ageing.life, Weibull) else ""
     untried = ageing.chances and "since_ppr" not in ageing.chances and not ageing.forced
+    by_units = kind == "since_ppr_rising" and any(
+        ageing_kind(unit.ageing) == "since_repair_rising" for unit in machine.units.values()
+    )
     detail = sentences(
-        say(f"machines.ageing.{kind}_detail"),
+        say("machines.ageing.by_units" if by_units else f"machines.ageing.{kind}_detail"),
         shape,
         say("machines.forced") if ageing.forced else "",
         say("machines.no_ppr_logged") if untried else "",
     )
-    return Finding(say(f"machines.ageing.{kind}"), detail, sure=_clock_sureness(ageing))
+    # A trend breaks the renewal model, and is then the very thing that this finding reports.
+    shaken = machine.verdict.status == "broken" and ageing.clock != "since_start" and not ageing.forced
+    return Finding(say(f"machines.ageing.{kind}"), detail, sure="tentative" if shaken else _clock_sureness(ageing))
 
 
 def _clock_sureness(ageing: Ageing) -> Sureness:
@@ -111,6 +121,13 @@ def _clock_sureness(ageing: Ageing) -> Sureness:
     return "likely" if sure == "firm" and ageing.clock == "none" else sure
 
 
+def rounded_alike(outlook: Outlook, say: Wording) -> tuple[str, str, str]:
+    """The mean and the ends of its range, to no more than two or three digits."""
+    decimals = 0 if outlook.high >= 20 else usual_decimals(outlook.high)
+    mean = say.number(outlook.expected, 0 if outlook.expected >= 10 else None)
+    return mean, say.number(round(outlook.low, decimals)), say.number(round(outlook.high, decimals))
+
+
 def forecast_finding(machine: MachineAnalysis, say: Wording) -> Finding | None:
     lines = []
     for cause, forecast in machine.forecast.items():
@@ -118,7 +135,8 @@ def forecast_finding(machine: MachineAnalysis, say: Wording) -> Finding | None:
         expected = round(count.expected) if count.expected >= 3 else count.expected
         line = say(f"machines.forecast.{cause}", count=expected, low=count.low, high=count.high)
         if hours:
-            line += say("machines.forecast.hours", hours=hours.expected, low=hours.low, high=hours.high)
+            mean, low, high = rounded_alike(hours, say)
+            line += say("machines.forecast.hours", hours=say("common.hours", value=mean), low=low, high=high)
         lines.append(f"{line}.")
     if not lines:
         return None

@@ -20,7 +20,7 @@
     columns: (1fr, auto),
     column-gutter: 2em,
     [#report.short_title · #report.subtitle],
-    [#words.number #counter(page).display() #words.of #counter(page).final().first()],
+    [#words.number #here().page() #words.of #counter(page).final().first()],
   )),
 )
 
@@ -57,12 +57,12 @@
   text(fill: inks.at(it.tone), it.text)
 }
 
-#let data-table(it) = block(breakable: it.rows.len() > 10 or it.rows.flatten().any(c => c.text.len() > 200), above: 12pt, {
+#let data-table(it) = block(breakable: it.rows.len() > 13 or it.rows.flatten().any(c => c.text.len() > 200), above: 12pt, {
   caption(it.title)
   set table.cell(breakable: false)
   block(above: 0pt, below: 5pt, text(it.points * 1pt, table(
     columns: it.widths.map(width => width * 1fr),
-    inset: (x: 0.45em, y: 0.45em),
+    inset: (x, y) => (left: if it.columns.at(x).indented { 1.45em } else { 0.45em }, rest: 0.45em),
     align: (x, y) => (if it.columns.at(x).numeric { right } else { left }) + (if y == 0 { bottom } else { top }),
     stroke: (x, y) => (bottom: if y == 0 { 0.7pt + accent } else { 0.4pt + rule }),
     table.header(..it.columns.map(column => text(0.94em, accent, weight: "bold", column.title))),
@@ -71,13 +71,18 @@
   if it.note != "" { small(it.note) }
 })
 
+#let tile-size(tiles) = {
+  let longest = calc.max(1, ..tiles.map(tile => tile.value.clusters().len()))
+  calc.clamp(620 / tiles.len() / longest, 8, 14) * 1pt
+}
+
 #let tiles(it) = block(breakable: false, grid(
   columns: (1fr,) * it.tiles.len(),
   column-gutter: 6pt,
   fill: wash,
   inset: (x, y) => (x: 8pt, top: if y == 0 { 7pt } else { 3pt }, bottom: if y == 2 { 7pt } else { 3pt }),
   ..it.tiles.map(tile => small(tile.label)),
-  ..it.tiles.map(tile => text(if tile.value.clusters().len() > 11 { 10pt } else { 14pt }, accent, weight: "bold", tile.value)),
+  ..it.tiles.map(tile => text(tile-size(it.tiles), accent, weight: "bold", tile.value)),
   ..it.tiles.map(tile => text(7pt, if tile.tone == "neutral" { muted } else { inks.at(tile.tone) }, tile.note)),
 ))
 
@@ -94,8 +99,8 @@
 
 #let gain(gains) = if gains.len() > 0 {
   align(right, {
-    text(9pt, accent, weight: "bold", gains.first())
-    for line in (..gains.slice(1), words.a_year) { linebreak() + small(line) }
+    [#text(9pt, accent, weight: "bold", gains.first()) #small(words.a_year)]
+    for line in gains.slice(1) { linebreak() + small(line) }
   })
 }
 
@@ -110,7 +115,13 @@
   )).flatten().map(body => grid.cell(breakable: false, body)),
 )
 
-#let show-blocks(blocks) = for it in blocks {
+// Up to three findings stay on one page with the picture that follows them.
+#let leads-picture(blocks, index) = {
+  let next = blocks.slice(index + 1).position(it => it.type != "finding")
+  next != none and next < 3 and blocks.at(index + 1 + next).type in ("pair", "chart", "tiles")
+}
+
+#let show-blocks(blocks) = for (index, it) in blocks.enumerate() {
   if it.type == "section" {
     [#heading(level: it.level, it.title)#label(it.anchor)]
     show-blocks(it.blocks)
@@ -118,7 +129,8 @@
     par(if it.small { small(it.text) } else { it.text })
   } else if it.type == "finding" {
     block(
-      breakable: false, spacing: 7pt, inset: (left: 8pt, y: 2pt), stroke: (left: 2pt + bars.at(it.tone)),
+      breakable: false, sticky: leads-picture(blocks, index), spacing: 7pt,
+      inset: (left: 8pt, y: 2pt), stroke: (left: 2pt + bars.at(it.tone)),
       [#strong(it.text) #it.detail#badge(it.sure)],
     )
   } else if it.type == "tiles" {
@@ -136,10 +148,10 @@
   } else if it.type == "code" {
     block(width: 100%, fill: wash, inset: 8pt, radius: 2pt, text(font: "DejaVu Sans Mono", size: 7.3pt, it.text))
   } else if it.type == "terms" {
-    grid(
+    block(breakable: it.entries.len() > 5, grid(
       columns: (1fr, 3.2fr), column-gutter: 12pt, row-gutter: 7pt,
       ..it.entries.map(((term, meaning)) => (strong(term), meaning)).flatten().map(body => grid.cell(breakable: false, body)),
-    )
+    ))
   } else if it.type == "pointer" {
     par(small[#it.title: #page-of(it.anchor)])
   } else if it.type == "folded" {
@@ -160,17 +172,24 @@
 #[#metadata(none)#label(first.anchor)]
 #show-blocks(first.blocks)
 
-#if rest.len() > 2 {
-  context if here().page() == 1 { pagebreak(weak: true) }
-  block(breakable: false, {
-    heading(level: 1, outlined: false, words.contents)
-    outline(title: none, depth: 1)
+#if rest.len() > 3 {
+  block(breakable: false, above: 16pt, {
+    heading(level: 2, outlined: false, words.contents)
+    let entries = rest.map(section => (section.short_title, section.anchor))
+    if report.appendix.len() > 0 { entries.push((words.appendix, "appendix")) }
+    let lines = entries.map(((title, anchor)) => context {
+      let target = query(label(anchor)).first().location()
+      link(target)[#title #box(width: 1fr, text(muted, repeat(gap: 2pt)[.])) #target.page()]
+    })
+    let columns = lines.chunks(calc.ceil(lines.len() / 2)).map(column => column.join(linebreak()))
+    grid(columns: (1fr, 1fr), column-gutter: 24pt, ..columns)
   })
+  context if here().page() == 1 { colbreak(weak: true) }
 }
 #show-blocks(rest)
 
 #if report.appendix.len() > 0 {
-  heading(level: 1, words.appendix)
+  [#heading(level: 1, words.appendix)#label("appendix")]
   for part in report.appendix {
     [#heading(level: 2, outlined: false, part.title)#label(part.anchor)]
     show-blocks(part.blocks)
