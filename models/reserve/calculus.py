@@ -59,8 +59,8 @@ def least_reaching(rising: Callable[[float], float], target: float, guess: float
     return float(brentq(lambda x: rising(x) - target, low, high, xtol=tolerance * high))  # pyright: ignore[reportArgumentType]
 
 
-def inverted_cdf(transform: Callable[[Complexes], Complexes], hours: float) -> float:
-    """P(T ≤ hours) from E exp(−sT), to about 1e-7, by Euler summation (Abate and Whitt, 1995)."""
+def inverted_cdf(transform: Callable[[Complexes], Complexes], hours: float, tolerance: float = 1e-7) -> float:
+    """P(T ≤ hours) from E exp(−sT), by Euler summation (Abate and Whitt, 1995)."""
     weights = special.binom(_AVERAGED, np.arange(_AVERAGED + 1)) / 2**_AVERAGED
     terms, estimate = np.empty(0), 0.0
     for count in (32, 64, 128, 256, 512):
@@ -69,6 +69,6 @@ def inverted_cdf(transform: Callable[[Complexes], Complexes], hours: float) -> f
         terms = np.append(terms, (transform(points) / points).real * np.where(steps, (-1.0) ** steps, 0.5))
         sums = np.cumsum(terms) * math.exp(_DAMPING / 2) / hours
         earlier, estimate = (float(sums[end - len(weights) : end] @ weights) for end in (count * 3 // 4, count))
-        if abs(estimate - earlier) < 1e-7:
+        if abs(estimate - earlier) < tolerance:
             break
     return min(max(estimate, 0.0), 1.0)

@@ -117,7 +117,8 @@ class Workshop:
         return queue
 
     def _longest_recovery(self, failed: int) -> float:
-        """A bound on the mean time to clear a backlog, from the fastest failures and the slowest repairs."""
+        """A bound on the mean time to clear a backlog: by the work that keeps arriving, or by the count of failures."""
+        load = sum(spares.load(0) * failing / mending for spares, failing, mending in self.members)
         reliefs = sorted(
             rate * (spares.waiting_share if spare < spares.count - spares.need else spares.need)
             for spares, rate, _ in self.members
@@ -130,7 +131,7 @@ class Workshop:
             at_work = 1 if self.stops_when_down else min(depth, self.crews)
             one_step = min((1 + fastest[depth] * one_step) / (at_work * slowest), 1e100)
             total += one_step if depth <= failed else 0.0
-        return total
+        return min(total, failed / slowest / (1 - load)) if load < 1 else total
 
 
 def lone_block(member: Member, crews: int) -> tuple[float, float, float]:

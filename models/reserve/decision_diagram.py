@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ...errors import InputError
-from .diagram import ENTRY, EXIT, Diagram, Group, Network, block_names, steps_from
+from .diagram import ENTRY, EXIT, Diagram, Group, Network, block_names
 
 FAILS, WORKS = 0, 1
 MOST_NODES = 300_000
@@ -87,14 +87,17 @@ class DecisionDiagram:
         names = sorted(block_names(network), key=self.levels.__getitem__)
         bits = {name: 1 << place for place, name in enumerate([*names, EXIT])}
         onward = dict.fromkeys([ENTRY, *names], 0)
+        later_feeders: dict[str, list[int]] = {name: [] for name in bits}
         for source, sink in network.links:
             onward[source] |= bits[sink]
+            if bits.get(source, 0) > bits[sink]:
+                later_feeders[sink].append(bits[source])
         remainders: dict[_Remainder, int] = {(onward[ENTRY], ()): 2}
         layers: list[list[tuple[int, int]]] = []
         size = 0
-        for place, name in enumerate(names):
-            feeders = [bits[later] for later in names[place + 1 :] if onward[later] & bits[name]]
-            step = _Step(bits[name], onward[name] & -bits[name] * 2, feeders, bits[EXIT])
+        for name in names:
+            later = ~(2 * bits[name] - 1)
+            step = _Step(bits[name], onward[name] & later, later_feeders[name], bits[EXIT])
             layers.append([step.outcomes(remainder) for remainder in remainders])
             remainders = step.remainders
             size += len(remainders)
@@ -115,6 +118,8 @@ class _Step:
     def outcomes(self, remainder: _Remainder) -> tuple[int, int]:
         """The numbers of what is left if the block fails, and if it works."""
         fed, bypasses = remainder
+        if not bypasses and not self.feeders:  # So it always is where every link leads to a later block.
+            return self._number(fed), self._number(fed | self.onward if fed & self.block else fed)
         without = dict(bypasses)
         onward = self.onward | without.pop(self.block, 0)
         through = {source: sinks | onward if sinks & self.block else sinks for source, sinks in without.items()}
@@ -122,14 +127,14 @@ class _Step:
             through[source] = through.get(source, 0) | onward
         return self._number(fed, without), self._number(fed | onward if fed & self.block else fed, through)
 
-    def _number(self, fed: int, bypasses: dict[int, int]) -> int:
+    def _number(self, fed: int, bypasses: dict[int, int] | None = None) -> int:
         if fed & self.exit_bit:
             return WORKS
         fed &= ~self.block
         if not fed:
             return FAILS
         useful = []
-        for source, sinks in sorted(bypasses.items()):
+        for source, sinks in sorted(bypasses.items()) if bypasses else ():
             sinks = self.exit_bit if sinks & self.exit_bit else sinks & ~(fed | source | self.block)
             if sinks:
                 useful.append((source, sinks))
@@ -142,54 +147,3 @@ def refuse_above_limit(nodes: int) -> None:
             f"the diagram is too meshed to solve exactly (over {MOST_NODES:,} decision nodes): "
             "split it into smaller systems, or group like elements into one block with `count` and `need`"
         )
-
-
-def block_order(diagram: Diagram) -> tuple[str, ...]:
-    """An order of the blocks that keeps the decision diagram narrow."""
-    if isinstance(diagram, str):
-        return (diagram,)
-    if isinstance(diagram, Group):
-        return tuple(dict.fromkeys(name for part in diagram.parts for name in block_order(part)))
-    written = block_names(diagram)
-    by_distance = tuple(name for name in steps_from(ENTRY, diagram.links) if name not in (ENTRY, EXIT))
-    return min((written, by_distance, _greedy_order(diagram)), key=lambda order: _breadth(order, diagram))
-
-
-def _neighbours(network: Network) -> dict[str, set[str]]:
-    neighbours: dict[str, set[str]] = {name: set() for name in block_names(network)}
-    for source, sink in network.links:
-        if source != ENTRY and sink != EXIT:
-            neighbours[source].add(sink)
-            neighbours[sink].add(source)
-    return neighbours
-
-
-def _greedy_order(network: Network) -> tuple[str, ...]:
-    """Take next the block that touches the fewest new ones, so that a branch is finished before another is begun."""
-    neighbours = _neighbours(network)
-    distance = steps_from(ENTRY, network.links)
-    rank = {name: place for place, name in enumerate(distance)}
-    near = {name for name in neighbours if distance[name] == 1}
-    touched: set[str] = set()
-    order: dict[str, None] = {}
-    while near:
-        chosen = min(near, key=lambda name: (len(neighbours[name] - touched) - (name in touched), rank[name]))
-        order[chosen] = None
-        touched |= neighbours[chosen] | {chosen}
-        near = {name for name in near | neighbours[chosen] if name not in order}
-    return tuple(order)
-
-
-def _breadth(order: Sequence[str], network: Network) -> int:
-    """A rough count of nodes: a layer doubles for each undecided block that touches a decided one, or feeds it."""
-    neighbours, links = _neighbours(network), set(network.links)
-    decided: set[str] = set()
-    border: set[str] = set()
-    feeding: set[str] = set()
-    nodes = 0
-    for name in order:
-        decided.add(name)
-        border = (border | neighbours[name]) - decided
-        feeding = (feeding | {other for other in neighbours[name] if (other, name) in links}) - decided
-        nodes += 2 ** (len(border) + len(feeding))
-    return nodes

@@ -10,6 +10,7 @@ from scipy import special
 
 from ...errors import InputError
 from ...stats.arrays import Floats, Integers
+from ...stats.lattice import Curve, Lattice, Transform
 from ...stats.laws import Law
 from ...stats.renewal import Renewal, remaining_life
 from .calculus import Complexes, inverted_cdf
@@ -43,12 +44,16 @@ class Budgeted:
     repair: Law
     work_hours: float
     grace_hours: float
+    rough: bool = False
 
     def within(self, hours: float) -> float:
         counts, chances = self._long_repairs
-        if hours == 0:
-            return float(chances[counts == 0].sum())
-        return min(float(chances @ self._excesses.at_least(counts, hours)), 1.0)
+        none = float(chances[counts == 0].sum())
+        if hours == 0 or not counts.any():
+            return none
+        if is_memoryless(self.repair):
+            return min(float(chances @ self._excesses.at_least(counts, hours)), 1.0)
+        return min(none + float(self._some_excess(hours)[0]), 1.0)
 
     @property
     def mean_hours(self) -> float:
@@ -66,7 +71,20 @@ class Budgeted:
 
     @cached_property
     def _excesses(self) -> Renewal:
-        return Renewal(cast(Law, remaining_life(self.repair, self.grace_hours)) if self.long_share else self.repair)
+        return Renewal(cast(Law, remaining_life(self.repair, self.grace_hours)))
+
+    @cached_property
+    def _some_excess(self) -> Curve:
+        """The sum over k ≥ 1 as one curve, so that a search for the reserve solves it once."""
+        excess, (counts, chances) = remaining_life(self.repair, self.grace_hours), self._long_repairs
+        fewest = max(int(counts[0]), 1)
+        weights = np.bincount(counts, chances)[fewest:]
+
+        def formula(lattice: Lattice) -> Transform:
+            one = lattice.transform([excess])
+            return one**fewest * np.polyval(weights[::-1], one)
+
+        return Curve(formula, 1, [excess])
 
     @cached_property
     def _long_repairs(self) -> tuple[Integers, Floats]:
@@ -77,7 +95,9 @@ class Budgeted:
             chances = np.exp(special.xlogy(counts, mean) - mean - special.gammaln(counts + 1))
         else:
             chances = np.zeros(0)
-            for chance in Renewal(self.life).distribution(self.work_hours)[::-1]:  # Horner's rule thins the failures.
+            for chance in Renewal(self.life, rough=self.rough).distribution(self.work_hours)[
+                ::-1
+            ]:  # Horner's rule thins the failures.
                 chances = np.append((1 - share) * chances, 0.0) + np.append(chance, share * chances)
             counts = np.arange(len(chances))
         return counts[chances > _NEGLIGIBLE], chances[chances > _NEGLIGIBLE]

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import Annotated, Any
 
 from pydantic import PlainSerializer, PlainValidator
@@ -33,6 +34,7 @@ class Network:
 Diagram = str | Group | Network
 
 
+@lru_cache(maxsize=256)
 def block_names(diagram: Diagram) -> tuple[str, ...]:
     """Each block of the diagram once, in the order of writing."""
     if isinstance(diagram, str):

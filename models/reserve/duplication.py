@@ -136,4 +136,4 @@ def _break_even(measure: Callable[[Spares], float]) -> float | None:
     passive = measure(_PASSIVE)
     if measure(_active(1.0)) < passive:
         return None
-    return least_reaching(lambda switch: measure(_active(switch)), passive, guess=1.0, tolerance=1e-13)
+    return least_reaching(lambda switch: measure(_active(switch)), passive, guess=1.0, tolerance=1e-11)

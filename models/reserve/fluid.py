@@ -59,7 +59,8 @@ class Fluid:
         def transform(points: Complexes) -> Complexes:
             return np.array([start @ self._emptying(point, stock, headroom) for point in points])
 
-        return 1 - inverted_cdf(transform, hours - stock)
+        tolerance = 1e-7 if len(self.drift) <= 4 else 1e-4  # More states mean fitted phases, which are no closer.
+        return 1 - inverted_cdf(transform, hours - stock, tolerance)
 
     @cached_property
     def _without_rests(self) -> tuple[Matrix, Matrix]:

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...stats.arrays import Floats, Integers
-from .decision_diagram import FAILS, WORKS, DecisionDiagram, block_order, refuse_above_limit
+from .block_order import block_order
+from .decision_diagram import FAILS, WORKS, DecisionDiagram, refuse_above_limit
 from .diagram import Diagram
 
 Chances = Mapping[str, ArrayLike]

@@ -20,11 +20,15 @@ _Pairs = Mapping[str, tuple[float, float]]
 """Each block's chances of working and of failing."""
 
 _CURVE_POINTS = 50
+_WIDEST_BOUNDS = 0.05
 
 
 def study_system(name: str, settings: ReserveSettings, laws: Laws) -> SystemResult:
     system, equipment = settings.systems[name], Equipment(settings, laws)
     life, steady, mission = equipment.system_life(name), equipment.steady(name), system.mission_hours
+    bounds = steady.bounds if steady else None
+    if bounds and bounds[1] - bounds[0] > _WIDEST_BOUNDS:  # Too much was cut off for any single figure to stand.
+        steady = None
     at_mission = _pairs_at(life, mission) if mission else {}
     in_the_long_run = steady.blocks if steady else {}
     importance, criticality = _importance(life.structure, at_mission or in_the_long_run)
@@ -48,6 +52,7 @@ def study_system(name: str, settings: ReserveSettings, laws: Laws) -> SystemResu
             )
             for key, block in blocks.items()
         },
+        availability_bounds=bounds,
         diagram=system.diagram,
     )
     if mission:
@@ -100,7 +105,6 @@ def _with_repair(result: SystemResult, steady: SystemSteady) -> SystemResult:
         availability=steady.whole.up,
         unavailability=steady.whole.down,
         availability_standard_error=steady.whole.standard_error or None,
-        availability_bounds=steady.bounds,
         mtbf_hours=steady.whole.mtbf_hours,
         readiness=None if result.reliability is None else steady.whole.up * result.reliability,
         over_time=steady.over_time(result.mission_hours) if steady.over_time else None,
@@ -134,7 +138,13 @@ def _with_ranges(result: SystemResult, name: str, equipment: Equipment) -> Syste
     if draws and mission:
         lasting = (float(draw.system_life(name).sf(mission)) for draw in draws)
         result = replace(result, reliability_range=likely_range(lasting))
-    if not draws or steady is None or steady.states > MOST_STATES // 10 or not 0 < steady.whole.down < 1:
+    if (
+        not draws
+        or steady is None
+        or steady.states > MOST_STATES // 10
+        or steady.bounds
+        or not 0 < steady.whole.down < 1
+    ):
         return result
     fitted = Equipment(settings, equipment.laws.roughly())
     readings = [each.steady(name) for each in (fitted, *draws[: MOST_DRAWS if steady.states < 200 else 20])]

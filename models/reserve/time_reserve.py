@@ -94,7 +94,7 @@ def _delay(task: _Task, laws: Laws) -> Delay:
         return simulate_channels(life, repair, task.work_hours, spares, crews, laws.rng("channels"), laws.rough)
     refuse_long_task(task.work_hours / life.mean)
     if not study.lost_work:
-        return Budgeted(life, repair, task.work_hours, study.grace_hours)
+        return Budgeted(life, repair, task.work_hours, study.grace_hours, laws.rough)
     laws.note("simulated")
     rework = _rework(study, laws)
     mean_hours = task.mean_hours(rework)

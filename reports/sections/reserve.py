@@ -21,7 +21,10 @@ def reserve_section(plan: ReservePlan, say: Wording) -> Section | None:
         *(buffer_section(name, study, say) for name, study in plan.buffers.items()),
         *([time_reserves_sheet(plan.time_reserves, say)] if plan.time_reserves else ()),
     ]
-    return Section(say("reserve.title"), blocks) if blocks else None
+    kinds = (plan.systems, plan.allocations, plan.duplications, plan.time_reserves, plan.buffers)
+    doubted = [name for studies in kinds for name, study in studies.items() if "doubted_log" in study.caveats]
+    warnings = [Finding(say("reserve.doubted", names=say.names(doubted)), tone="warning")] if doubted else []
+    return Section(say("reserve.title"), blocks, warnings=warnings) if blocks else None
 
 
 def _worst_machines(machines: Mapping[str, MachineReserve], say: Wording) -> list[Block]:

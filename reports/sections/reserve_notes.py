@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ...models.reserve.results import Caveat, Range
-from ..content import Block, Cell, Finding, Paragraph, Section, Sureness, Tone, sureness_of
+from ..content import Block, Cell, Paragraph, Section, Sureness, Tone, sureness_of
 from ..wording import Wording, percent_decimals
 
 LIKELY = 0.8
@@ -51,6 +51,4 @@ def caveat_notes(caveats: Sequence[Caveat], say: Wording) -> Iterator[Paragraph]
 
 
 def study_section(kind: str, name: str, blocks: Sequence[Block], caveats: Sequence[Caveat], say: Wording) -> Section:
-    title = say(f"reserve.{kind}.title", name=name)
-    warnings = [Finding(say("reserve.doubted", name=name), tone="warning")] if "doubted_log" in caveats else []
-    return Section(title, [*blocks, *caveat_notes(caveats, say)], warnings=warnings)
+    return Section(say(f"reserve.{kind}.title", name=name), [*blocks, *caveat_notes(caveats, say)])

@@ -77,6 +77,9 @@ def _headline(name: str, system: SystemResult, say: Wording) -> Finding:
     if system.unavailability is not None:
         up, lost = share(system.availability, say), system.unavailability * YEAR_HOURS
         facts.append(say("reserve.system.available", name=name, share=up, lost=lost, mtbf=system.mtbf_hours))
+    elif system.availability_bounds:
+        low, high = (share(bound, say) for bound in system.availability_bounds)
+        facts.append(say("reserve.system.only_bounds", name=name, low=low, high=high))
     if not facts:
         return Finding(say("reserve.system.unasked", name=name), say("reserve.system.ask"))
     weakest = system.blocks.get(system.weakest_block or "")
@@ -97,6 +100,7 @@ def _tiles(system: SystemResult, say: Wording) -> Tiles:
     if system.gain is not None and _has_spares(system):
         tiles.append(Tile(say("reserve.tile.gain"), f"×{say.number(system.gain)}", say("reserve.tile.gain_note")))
     most = say("reserve.tile.tolerates_note", count=system.tolerates_at_most)
+    most = most if system.tolerates_at_most > system.tolerates_any else ""
     tiles.append(Tile(say("reserve.tile.tolerates"), say.count(system.tolerates_any), most))
     if len(tiles) == 1:
         tiles.append(Tile(say("reserve.column.mttf"), say.hours(system.mttf_hours)))
@@ -200,7 +204,7 @@ def _curve_sheet(curve: ReliabilityCurve, say: Wording) -> Table:
 def _precision(system: SystemResult, say: Wording) -> Iterator[Paragraph]:
     errors = {"reliability": system.reliability_standard_error, "availability": system.availability_standard_error}
     notes = [say(f"reserve.error.{what}", points=100 * error) for what, error in errors.items() if error]
-    if system.availability_bounds:
+    if system.availability_bounds and system.availability is not None:
         low, high = (share(bound, say) for bound in system.availability_bounds)
         notes.append(say("reserve.system.bounds", low=low, high=high))
     if notes:

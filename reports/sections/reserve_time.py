@@ -26,7 +26,10 @@ def time_reserve_section(name: str, study: TimeReserveResult, say: Wording) -> S
         details.append(say("reserve.time.grace", grace=study.grace_hours))
     if study.grace_hours and study.mean_up_hours is not None:
         details.append(say("reserve.time.long_run", hours=study.mean_up_hours, share=share(study.availability, say)))
-    blocks: list[Block] = [Finding(text, sentences(*details))]
+    hopeless = not study.success and not study.reserve_hours  # Checkpoints alone overrun a task with no slack.
+    blocks: list[Block] = [
+        Finding(details[0], sentences(*details[1:])) if hopeless else Finding(text, sentences(*details))
+    ]
     if study.best_checkpoint_every_hours is not None:
         spacing = say("reserve.time.checkpoints", hours=study.best_checkpoint_every_hours)
         blocks.append(Finding(spacing, say("reserve.time.then", hours=study.best_mean_completion_hours)))
@@ -37,7 +40,7 @@ def time_reserve_section(name: str, study: TimeReserveResult, say: Wording) -> S
         finding, actions = _target("time", name, study, met, amounts, say)
         utilisation = say("reserve.time.utilisation", share=study.utilisation) if study.utilisation else ""
         blocks.append(replace(finding, detail=sentences(finding.detail, utilisation)))
-    if study.success_standard_error:
+    if study.success_standard_error and not hopeless:
         blocks.append(Paragraph(say("reserve.error.success", points=100 * study.success_standard_error), small=True))
     return replace(study_section("time", name, blocks, study.caveats, say), actions=actions)
 
@@ -67,7 +70,7 @@ def _target(
     if met or (shortfall_chance is not None and shortfall_chance < LIKELY):
         return finding, []
     advice = say(f"reserve.{kind}.raise", name=name, given=given, needed=needed, target=target)
-    return finding, [Action(advice, sureness(shortfall_chance, study.caveats), detail=doubt)]
+    return finding, [Action(advice, sureness(shortfall_chance, study.caveats), detail=detail)]
 
 
 def time_reserves_sheet(studies: Mapping[str, TimeReserveResult], say: Wording) -> Table:
@@ -99,8 +102,13 @@ def buffer_section(name: str, study: BufferResult, say: Wording) -> Section:
         finding, actions = _target("buffer", name, study, study.capacity_hours >= needed, amounts, say)
         actions = [replace(action, hours=(study.target - study.availability) * YEAR_HOURS) for action in actions]
         blocks.append(finding)
-    blocks += [_store_chart(study, say), _store_sheet(study, say)]
+    if not _is_flat(study):
+        blocks += [_store_chart(study, say), _store_sheet(study, say)]
     return replace(study_section("buffer", name, blocks, study.caveats, say), actions=actions)
+
+
+def _is_flat(study: BufferResult) -> bool:
+    return study.availability_with_endless_store - float(study.curve.availability[0]) < 1e-9
 
 
 def _delivery(study: BufferResult, say: Wording) -> Finding:
@@ -109,7 +117,9 @@ def _delivery(study: BufferResult, say: Wording) -> Finding:
     worse = gain < -1e-6
     bare, best = share(study.availability_without_store, say), share(study.availability_with_endless_store, say)
     details = [say("reserve.buffer.worse" if worse else "reserve.buffer.better", share=bare, hours=abs(gain))]
-    if math.isfinite(study.capacity_hours):
+    if _is_flat(study):
+        details = [*(details if worse else ()), say("reserve.buffer.never_fills")]
+    elif math.isfinite(study.capacity_hours) and study.availability_with_endless_store < 0.999999:
         details.append(say("reserve.buffer.ceiling", share=best))
     if study.never_starves is not None:
         details.append(say("reserve.buffer.never_starves", hours=study.mission_hours, chance=study.never_starves))

@@ -143,6 +143,7 @@ def test_targets_out_of_reach_are_told(chapter):
         part(chapter, "Allocation: line")
     )
     assert "No store meets the target of 99.9%" in words(part(chapter, "Store: hopeless"))
+    assert "nothing refills it" in words(part(chapter, "Store: hopeless"))
     assert "the speed wears more than this store gives back" in words(part(chapter, "Store: worn"))
 
 
@@ -152,7 +153,11 @@ def test_more_reserve_is_advised_only_where_the_log_is_sure_of_the_shortfall(pla
     assert part(chapter, "Time reserve: short").actions[0].text.startswith("Raise the time reserve of short")
     (action,) = part(chapter, "Store: reels").actions
     assert action.hours == pytest.approx(8760 * (0.99 - plan.buffers["reels"].availability))
-    assert part(chapter, "Store: reels").warnings
+
+
+def test_studies_of_a_doubted_machine_share_one_warning(chapter):
+    (warning,) = chapter.warnings
+    assert "short, close and reels rest on a machine that failed a model check" in warning.text
 
 
 def test_chapter_renders_in_russian_to_pdf_and_workbook(plan):

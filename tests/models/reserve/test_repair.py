@@ -106,7 +106,7 @@ def test_truncated_chain_bounds_the_whole_one(monkeypatch, life, widest, priorit
     cut = system(blocks, diagram, crews=1, priority=priority)
     low, high = cut.availability_bounds
     assert low < whole.availability < high < low + widest
-    assert low <= cut.availability <= high
+    assert cut.availability is None if high - low > 0.05 else low <= cut.availability <= high
     assert (whole.availability_bounds, cut.caveats) == (None, ("truncated",))
 
 

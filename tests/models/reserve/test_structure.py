@@ -90,6 +90,15 @@ def test_many_parallel_chains_of_links_stay_small_in_any_order_of_writing():
     assert structure.fails(dict.fromkeys(structure.blocks, 0.8)) == pytest.approx((1 - 0.8**5) ** 30, rel=1e-12, abs=0)
 
 
+@pytest.mark.parametrize(("columns", "rows"), [(25, 4), (4, 25)])
+def test_grid_written_in_no_order_is_swept_along_its_length(columns, rows):
+    links = [["in", f"0 {row}"] for row in range(rows)] + [[f"{columns - 1} {row}", "out"] for row in range(rows)]
+    links += [[f"{c} {r}", f"{c + 1} {r}"] for c in range(columns - 1) for r in range(rows)]
+    links += [[f"{c} {r}", f"{c} {r + 1}"] for c in range(columns) for r in range(rows - 1)]
+    random.Random(0).shuffle(links)
+    assert max(len(layer.low) for layer in structure_of(read_diagram({"links": links})).layers) < 100
+
+
 def test_diagram_past_the_size_limit_is_refused_by_name(monkeypatch):
     monkeypatch.setattr(decision_diagram, "MOST_NODES", 2000)
     left, right = [f"l{n}" for n in range(14)], [f"r{n}" for n in range(14)]
