@@ -9,7 +9,7 @@ from ...stats.arrays import Floats
 from .horizon import INSTANT, Horizon
 from .losses import Calendar, LossCurve, Pricing, job_cost, stops_of
 from .machines import Machine, Unit
-from .network import Kept, booked_times
+from .network import Kept, booked_times, job_count
 
 _STEPS_HOURS = (0.125, 0.25, 0.5, 1, 2, 4, 8, 12, 24, 48, 96, 192, 384)
 _MOST_POLISHED = 400
@@ -163,7 +163,7 @@ def continuous_bound(machine: Machine, pricing: Pricing) -> float:
         own = _failure_bounds(machine, unit, pricing, counts) + counts * job_cost(machine, unit)
         if most > _MOST_COUNTED:  # The last count stands for all beyond it.
             own[-1] = counts[-1] * job_cost(machine, unit)
-        count = machine.ppr_count if len(machine.units) == 1 else unit.ppr_count
+        count = job_count(machine, unit)
         if count is not None:
             own[counts != min(count, counts[-1])] = np.inf
         least = (

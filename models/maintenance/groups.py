@@ -40,15 +40,16 @@ class Group:
 
     def plan(self, machines: Sequence[Machine], previous: Mapping[str, Sequence[PreviousStop]]) -> GroupPlan:
         machines, calendars, bound = self._best(machines)
-        if self._pricing.horizon.continuous:
-            bound = sum(continuous_bound(machine, self._pricing) for machine in machines)
-        bound += sum(map(self._pricing.rest_loss, machines))
         ruled = [self._held(*pair) for pair in zip(machines, calendars, strict=True)]
-        if ruled != machines and (found := self._solved(ruled, {})[0]):
-            calendars = found
+        held_calendars, held_bound = self._solved(ruled, {}) if ruled != machines else (None, bound)
+        if held_calendars:
+            calendars, bound = held_calendars, held_bound
         else:
             ruled = machines
         horizon = self._pricing.horizon
+        if horizon.continuous:
+            bound = sum(continuous_bound(machine, self._pricing) for machine in ruled)
+        bound += sum(map(self._pricing.rest_loss, machines))
         kept = {each.name: keep for each in ruled if (keep := kept_of(each, previous.get(each.name, ()), horizon))}
         calendars = self._steadied(ruled, calendars, kept)
         return GroupPlan(

@@ -8,7 +8,7 @@ from ...errors import InputError
 from ...stats.arrays import Floats
 from ...stats.laws import Law
 from ..evidence import Evidence
-from ..settings import FromLog
+from .replacements import lives_of
 from .results import Inspection, InspectionPolicy
 from .settings import InspectionSettings, ReservePrice
 
@@ -34,7 +34,7 @@ class _Cycles(NamedTuple):
 
 
 def plan_inspection(name: str, given: InspectionSettings, evidence: Evidence) -> Inspection:
-    life = evidence.model(given.life).life if isinstance(given.life, FromLog) else given.life
+    life = lives_of(given.life, evidence)[0]
     prices = given.reserves or {"hot": ReservePrice()}
     policies = {kind: _best_policy(given, life, price) for kind, price in prices.items()}
     kind = min(policies, key=lambda each: policies[each].cost)

@@ -4,7 +4,7 @@ loss = Σ over stops (C × the longest job + Σ over jobs (M × hours + P)) + Σ
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -20,6 +20,8 @@ Calendar = tuple[Floats, ...]
 """The start times of one machine's jobs, for each of its units. Jobs that start together are one stop."""
 
 _EXACT_POINTS, _DRAWN_POINTS = 8192, 256
+_MOST_DRAWS = 100
+_SHORT_HOURS = 17.0
 _MOST = 1e12
 
 
@@ -27,10 +29,16 @@ class Wear:
     """A table of N(u) and D(u) up to the horizon, with a row for each draw."""
 
     def __init__(self, model: FailureModel, hours: float, timed: bool, aged: bool) -> None:
-        steps = np.linspace(0, 1, 1 + (_DRAWN_POINTS if model.draws else _EXACT_POINTS))
-        self.hours = max(hours, 1.0) * steps * (steps + 0.05) / 1.05  # Denser where stretches are short.
+        model = replace(model, draws=model.draws[:_MOST_DRAWS])
+        wears = model.life.variance < model.life.mean * model.life.mean
+        if model.draws:
+            shortest = min(_SHORT_HOURS, model.life.mean / 8 if wears else np.inf, max(hours, 1.0) / 100)
+            self.hours = np.append(0.0, np.geomspace(shortest, max(hours, 1.0), _DRAWN_POINTS))
+        else:
+            steps = np.linspace(0, 1, _EXACT_POINTS)
+            self.hours = max(hours, 1.0) * steps * (steps + 0.05) / 1.05  # Denser where stretches are short.
         found = Stretch(model, hours, timed=timed, aged=aged).of_draws(self.hours)
-        if model.draws and model.life.variance >= model.life.mean**2:
+        if model.draws and not wears:
             # D stops counting a repair when the next PPR begins. Where repairs can be very long, that alone would make
             # PPR pay on a machine that the log shows not to wear. So here each failure costs its whole repair.
             found = Expected(found.failures, found.failures * np.array([[draw.repair_hours] for draw in model.draws]))
@@ -74,15 +82,16 @@ class Pricing:
     """Prices calendars on one horizon, and remembers each model's tables."""
 
     horizon: Horizon
-    _tables: dict[tuple[FailureModel, float, bool], Wear] = field(default_factory=dict)
+    _tables: dict[tuple[int, float, bool], tuple[FailureModel, Wear]] = field(default_factory=dict)
 
     def wear(self, machine: Machine, unit: Unit, stretch: Literal["first", "later"]) -> Wear:
-        model = unit.model
+        # Hashing a model with all its draws is slow, so it is known by identity, and kept alive by the table.
+        model, hours = unit.model, self.horizon.working_hours(machine.week)
         aged = stretch == "first" and any(each.age_hours and each.clock != "none" for each in model.draws or [model])
-        key = (model, self.horizon.working_hours(machine.week), aged)
+        key = (id(model), hours, aged)
         if key not in self._tables:
-            self._tables[key] = Wear(model, key[1], self.horizon.settings.repairs == "timed", aged)
-        return self._tables[key]
+            self._tables[key] = model, Wear(model, hours, self.horizon.settings.repairs == "timed", aged)
+        return self._tables[key][1]
 
     def curve(self, machine: Machine, unit: Unit, stretch: Literal["first", "later"]) -> LossCurve:
         wear = self.wear(machine, unit, stretch)

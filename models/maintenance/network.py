@@ -139,7 +139,7 @@ def network_of(
         np.array([each.output_per_hour * pricing.stopped_hours(each, times, unit.ppr_hours) for each, unit in pairs])
         * flags(times[1:-1]),
         np.array([np.maximum(nodes_at(times, times + unit.ppr_hours), np.arange(len(times)) + 1) for _, unit in pairs]),
-        tuple(_count(machine, unit) for machine, unit in pairs),
+        tuple(job_count(machine, unit) for machine, unit in pairs),
         rows,
         tuple(machine.ppr_count for machine in machines),
         booked,
@@ -147,7 +147,7 @@ def network_of(
     )
 
 
-def _count(machine: Machine, unit: Unit) -> int | None:
+def job_count(machine: Machine, unit: Unit) -> int | None:
     return machine.ppr_count if unit.ppr_count is None and len(machine.units) == 1 else unit.ppr_count
 
 

@@ -17,11 +17,7 @@ _FARTHEST_MEANS = {"minimal_repair": 1e9, "age": 100.0, "block": 20.0}
 
 
 def plan_replacement(given: ReplacementSettings, evidence: Evidence) -> Replacement:
-    if isinstance(given.life, FromLog):
-        model = evidence.model(given.life)
-        life, draws = model.life, [draw.life for draw in model.draws[:_MOST_DRAWS]]
-    else:
-        life, draws = given.life, []
+    life, draws = lives_of(given.life, evidence)
     cost, without = cost_per_hour(given, life), _cost_without(given, life)
     interval = _best_interval(given, life, cost, without)
     shown = np.linspace(0.1, 3, 120) * (interval or life.mean)
@@ -32,6 +28,20 @@ def plan_replacement(given: ReplacementSettings, evidence: Evidence) -> Replacem
     pays = [cost_per_hour(given, draw)(at)[0] < _cost_without(given, draw) for draw in draws]
     chance = float(np.mean(pays)) if draws else None
     return Replacement(given.policy, interval, float(cost(at)[0]), float(life.sf(interval)), without, chance, curve)
+
+
+def lives_of(setting: Law | FromLog, evidence: Evidence) -> tuple[Law, list[Law]]:
+    """The life of a new part, and its draws. A trend says nothing of wear, so it stands for its latest rate."""
+    if not isinstance(setting, FromLog):
+        return setting, []
+    model = evidence.model(setting)
+    life, *draws = (
+        Exponential(1 / max(float(each.life.hazard(max(each.age_hours, 1.0))), 1e-12))
+        if each.clock == "since_start"
+        else each.life
+        for each in (model, *model.draws[:_MOST_DRAWS])
+    )
+    return life, list(draws)
 
 
 def cost_per_hour(given: ReplacementSettings, life: Law) -> Callable[[Floats], Floats]:

@@ -57,7 +57,7 @@ def _is_running(machine: Machine) -> bool:
 
 
 def _graced(unit: Unit, first: float) -> Unit:
-    late = first - unit.first_stop_by
+    late = float(first - unit.first_stop_by)
     return replace(unit, grace_hours=unit.grace_hours + late) if unit.run_hours and late > 0 else unit
 
 

@@ -5,13 +5,23 @@ from collections import defaultdict
 from ...models.maintenance.results import MachinePlan, MaintenancePlan, Schedule
 from ..content import Block, Cell, Column, Finding, Folded, Paragraph, Section, Table, Tile, Tiles, Tone
 from ..wording import Wording
-from .maintenance_advice import actions, amount, baseline_saving, finding, is_priced
+from .maintenance_advice import (
+    actions,
+    amount,
+    baseline_saving,
+    finding,
+    is_priced,
+    rhythms_of,
+    shared_finding,
+    verdict_key,
+)
 from .maintenance_charts import count_chart, gantt_chart
 from .maintenance_policies import inspections_section, replacements_section
 from .maintenance_scenarios import scenarios_section
 
 _MOST_TOLD = 10
 _MOST_CHARTED = 4
+_NEXT_STOPS, _MOST_LISTED = 15, 400
 _TONES: dict[str, Tone] = {"pays": "good", "unsure": "warning", "does_not_pay": "neutral"}
 
 
@@ -37,7 +47,7 @@ def calendar_section(schedule: Schedule, say: Wording) -> Section:
         blocks.append(gantt_chart(schedule, say))
     blocks += [_machines_table(schedule, say), _advice(schedule, say)]
     if _stop_count(schedule):
-        blocks.append(_stops_table(schedule, say))
+        blocks += _stops_tables(schedule, say)
     blocks += [*_not_planned(schedule, say), _details(schedule, say)]
     return Section(say("maintenance.title"), blocks, actions(schedule, say), _warnings(schedule, say))
 
@@ -103,7 +113,7 @@ def _warnings(schedule: Schedule, say: Wording) -> list[Finding]:
     overdue = [
         name
         for name, machine in schedule.machines.items()
-        if any(each and each.overdue for each in [machine.whole, *machine.units.values()])
+        if any(each.overdue for each in rhythms_of(machine).values())
     ]
     warnings = (
         [Finding(say("maintenance.overdue", names=say.names(overdue)), say("maintenance.overdue_detail"), "warning")]
@@ -152,15 +162,50 @@ def _machines_table(schedule: Schedule, say: Wording) -> Table:
 
 
 def _advice(schedule: Schedule, say: Wording) -> Section:
-    told = _by_weight(schedule)[:_MOST_TOLD]
-    blocks: list[Block] = [finding(name, machine, schedule, say) for name, machine in told]
-    if len(schedule.machines) > len(told):
-        blocks.append(Paragraph(say("maintenance.more_machines", count=len(schedule.machines) - len(told)), small=True))
-    charts = (count_chart(name, machine, say) for name, machine in told[:_MOST_CHARTED])
+    """A finding for each machine on which PPR pays. Others that share a verdict share a finding, and a table."""
+    by_verdict: defaultdict[str, dict[str, MachinePlan]] = defaultdict(dict)
+    for name, machine in _by_weight(schedule):
+        by_verdict[verdict_key(machine)][name] = machine
+    paying = list(by_verdict.pop("pays", {}).items())
+    blocks: list[Block] = [finding(name, machine, schedule, say) for name, machine in paying[:_MOST_TOLD]]
+    if len(paying) > _MOST_TOLD:
+        blocks.append(Paragraph(say("maintenance.more_machines", count=len(paying) - _MOST_TOLD), small=True))
+    for key, machines in by_verdict.items():
+        if len(machines) > 1:
+            blocks.append(shared_finding(key, machines, say))
+        else:
+            blocks += [finding(name, machine, schedule, say) for name, machine in machines.items()]
+    others = [each for machines in by_verdict.values() for each in machines.items()]
+    if len(others) > 1:
+        blocks.append(_instead_table(others, is_priced(schedule), say))
+    charted = paying[:_MOST_CHARTED]
+    charts = (
+        count_chart(name, machine, say) for name, machine in charted + others[: len(charted) % 2 if charted else 2]
+    )
     return Section(say("maintenance.by_machine"), [*blocks, *filter(None, charts)])
 
 
-def _stops_table(schedule: Schedule, say: Wording) -> Table:
+def _instead_table(machines: list[tuple[str, MachinePlan]], priced: bool, say: Wording) -> Table:
+    kind = "money" if priced else "hours"
+    columns = [Column(say("common.machine")), Column(say("maintenance.column.cap"), "number")]
+    columns += [Column(say(f"maintenance.column.{key}"), kind) for key in ("low", "high", "shorter", "break_even")]
+    rows = [
+        [
+            name,
+            min(
+                (each.longest_run_days for each in rhythms_of(machine).values() if each.longest_run_days), default=None
+            ),
+            baseline_saving(machine).low,
+            baseline_saving(machine).high,
+            machine.shorter_repairs_saving,
+            machine.break_even_failure_cost,
+        ]
+        for name, machine in machines
+    ]
+    return Table(say("maintenance.table.instead"), columns, rows, say("maintenance.table.instead_note"), limit=12)
+
+
+def _stops_tables(schedule: Schedule, say: Wording) -> list[Block]:
     stops = sorted(
         ((name, stop) for name, machine in schedule.machines.items() for stop in machine.stops),
         key=lambda each: (each[1].start, each[0]),
@@ -185,7 +230,13 @@ def _stops_table(schedule: Schedule, say: Wording) -> Table:
         ]
         for name, stop in stops
     ]
-    return Table(say("maintenance.table.stops"), columns, rows, say("maintenance.table.stops_note"), limit=30)
+    whole = Table(
+        say("maintenance.table.stops"), columns, rows, say("maintenance.table.stops_note"), limit=_MOST_LISTED
+    )
+    if len(rows) <= 2 * _NEXT_STOPS:
+        return [whole]
+    coming = Table(say("maintenance.table.next_stops"), columns, rows[:_NEXT_STOPS], whole.note, place="report")
+    return [coming, Folded(say("maintenance.all_stops", count=len(rows)), [whole])]
 
 
 def _not_planned(schedule: Schedule, say: Wording) -> list[Block]:
@@ -211,10 +262,7 @@ def _not_planned(schedule: Schedule, say: Wording) -> list[Block]:
 def _details(schedule: Schedule, say: Wording) -> Folded:
     kind = "money" if is_priced(schedule) else "hours"
     rhythms = [
-        (name, unit, rhythm)
-        for name, machine in _by_weight(schedule)
-        for unit, rhythm in [(None, machine.whole), *machine.units.items()]
-        if rhythm
+        (name, unit, rhythm) for name, machine in _by_weight(schedule) for unit, rhythm in rhythms_of(machine).items()
     ]
     names = [Column(say("common.machine")), Column(say("common.unit"))]
     figures = [

@@ -1,11 +1,14 @@
 """What the PPR calendar means for each machine, in words."""
 
+from collections.abc import Iterable, Mapping
+
 from ...models.maintenance.advice import SHORTER, SURE
-from ...models.maintenance.results import MachinePlan, Saving, Schedule
+from ...models.maintenance.results import MachinePlan, Rhythm, Saving, Schedule
 from ..content import Action, Finding, Sureness, sureness_of
 from ..wording import Wording
 
 _MANY = 1e6
+_DOUBT: tuple[Sureness, ...] = ("measured", "given", "firm", "likely", "tentative")
 
 
 def is_priced(schedule: Schedule) -> bool:
@@ -22,12 +25,49 @@ def baseline_saving(machine: MachinePlan) -> Saving:
     return machine.today.saving if machine.today else machine.saving
 
 
+def rhythms_of(machine: MachinePlan) -> dict[str | None, Rhythm]:
+    return {None: machine.whole} if machine.whole else {**machine.units}
+
+
+def verdict_key(machine: MachinePlan) -> str:
+    if machine.ppr_pays == "pays":
+        return "pays" if machine.ppr_count else "pays_unplanned"
+    return "too_few" if machine.ppr_pays == "unsure" and machine.chance_ppr_pays is None else machine.ppr_pays
+
+
+def shared_finding(key: str, machines: Mapping[str, MachinePlan], say: Wording) -> Finding:
+    """What holds for several machines on which PPR is not shown to pay."""
+    notes = {
+        "held": [name for name, each in machines.items() if each.today and each.today.held],
+        "log_cap": [name for name, each in machines.items() if _is_lengthened(each)],
+        "ruled": [name for name, each in machines.items() if _is_ruled(each)],
+        "kept": [name for name, each in machines.items() if each.kept_previous],
+        "doubted": [name for name, each in machines.items() if each.doubted],
+    }
+    detail = " ".join(
+        say(f"maintenance.shared.{note}", names=say.names(names, 6)) for note, names in notes.items() if names
+    )
+    text = say(f"maintenance.advice.{key}", machine=say.names(list(machines), 6))
+    return Finding(text, detail, sure=_least_sure(map(_verdict_sureness, machines.values())))
+
+
+def _least_sure(words: Iterable[Sureness]) -> Sureness:
+    return max(words, key=_DOUBT.index)
+
+
+def _is_lengthened(machine: MachinePlan) -> bool:
+    capped = any(each.longest_run_from_log for each in rhythms_of(machine).values())
+    return capped and machine.today is not None and machine.ppr_count < machine.today.ppr_count
+
+
+def _is_ruled(machine: MachinePlan) -> bool:
+    from_log = any(each.longest_run_from_log for each in rhythms_of(machine).values())
+    return machine.saving.expected < 0 and not from_log and not (machine.today and machine.today.held)
+
+
 def finding(name: str, machine: MachinePlan, schedule: Schedule, say: Wording) -> Finding:
     values = {"machine": name, "count": machine.ppr_count, "run": _run_hours(machine.ppr_count, schedule)}
-    if machine.ppr_pays == "pays":
-        key = "pays" if machine.ppr_count else "pays_unplanned"
-    else:
-        key = "too_few" if machine.ppr_pays == "unsure" and machine.chance_ppr_pays is None else machine.ppr_pays
+    key = verdict_key(machine)
     sentences = [
         *_why(machine, say),
         *_against_today(machine, say),
@@ -59,15 +99,12 @@ def _why(machine: MachinePlan, say: Wording) -> list[str]:
         sentences.append(say("maintenance.advice.jobs", jobs=say.names(jobs, 8)))
     if machine.ppr_pays == "pays" and machine.ppr_count and not (machine.today and machine.today.ppr_count):
         sentences.append(_saving_sentence("no_ppr", machine.saving, machine, say))
-    if machine.ppr_pays != "pays" and machine.ppr_count and not (machine.today and machine.today.held):
-        capped = [each for each in [machine.whole, *machine.units.values()] if each and each.longest_run_from_log]
-        if capped:
-            sentences.append(
-                say("maintenance.advice.log_cap", cap=24 * min(each.longest_run_days or 0 for each in capped))
-            )
-        elif machine.saving.expected < 0:
-            cost = amount(say, -machine.saving.expected, machine.costs_given)
-            sentences.append(say("maintenance.advice.ruled", count=machine.ppr_count, cost=cost))
+    if machine.ppr_pays != "pays" and _is_lengthened(machine):
+        days = min(each.longest_run_days for each in rhythms_of(machine).values() if each.longest_run_days)
+        sentences.append(say("maintenance.advice.log_cap", cap=24 * days))
+    if machine.ppr_pays != "pays" and _is_ruled(machine):
+        cost = amount(say, -machine.saving.expected, machine.costs_given)
+        sentences.append(say("maintenance.advice.ruled", count=machine.ppr_count, cost=cost))
     return sentences
 
 
@@ -131,7 +168,13 @@ def _is_supported(saving: Saving) -> bool:
 def actions(schedule: Schedule, say: Wording) -> list[Action]:
     """The changes that the evidence supports, and shorter repairs where they would save most."""
     yearly = 365 / schedule.days
-    found = [action for name, machine in schedule.machines.items() if (action := _change(name, machine, schedule, say))]
+    changes = {
+        name: change for name, each in schedule.machines.items() if (change := _change(name, each, schedule, say))
+    }
+    lengthened = [name for name in changes if schedule.machines[name].ppr_pays != "pays"]
+    found = [change for name, change in changes.items() if name not in lengthened or len(lengthened) == 1]
+    if len(lengthened) > 1:
+        found.append(_together({name: changes[name] for name in lengthened}, schedule, say))
     others = {name: machine for name, machine in schedule.machines.items() if machine.ppr_pays == "does_not_pay"}
     if others:
         name, machine = max(others.items(), key=lambda each: each[1].shorter_repairs_saving)
@@ -145,6 +188,28 @@ def actions(schedule: Schedule, say: Wording) -> list[Action]:
             )
         )
     return found
+
+
+def _together(changes: Mapping[str, Action], schedule: Schedule, say: Wording) -> Action:
+    """One action for all the machines whose interval should grow."""
+    machines = [schedule.machines[name] for name in changes]
+    count, before = (
+        sum(each.ppr_count for each in machines),
+        sum(each.today.ppr_count for each in machines if each.today),
+    )
+    return Action(
+        say(
+            "maintenance.action.fewer",
+            machine=say.names(list(changes), 6),
+            count=count,
+            before=before,
+            days=schedule.days,
+        ),
+        _least_sure(change.sure for change in changes.values()),
+        sum(change.hours or 0 for change in changes.values()) or None,
+        sum(change.money or 0 for change in changes.values()) or None,
+        say("maintenance.action.safety"),
+    )
 
 
 def _change(name: str, machine: MachinePlan, schedule: Schedule, say: Wording) -> Action | None:
@@ -176,5 +241,5 @@ def _change(name: str, machine: MachinePlan, schedule: Schedule, say: Wording) -
         "tentative" if machine.doubted else sureness_of(saving.chance),
         yearly * saving.down_hours if saving.down_hours > 0 else None,
         yearly * saving.expected if machine.costs_given else None,
-        _range(saving, machine, say, yearly),
+        f"{_range(saving, machine, say, yearly)} {say('maintenance.action.safety') if key == 'fewer' else ''}".strip(),
     )
