@@ -36,7 +36,7 @@ class Fits:
 
     @property
     def found(self) -> Flags:
-        return np.isfinite(list(self.parameters.values())).all(axis=0)
+        return np.logical_and.reduce([np.isfinite(values) for values in self.parameters.values()])
 
     def laws(self) -> list[Law | None]:
         rows = zip(*(values.tolist() for values in self.parameters.values()), strict=True)

@@ -45,7 +45,14 @@ def steps_of(hours: Floats, complete: Flags, resolution: float) -> Steps:
     last = np.roll(first, -1)
     before, watched = before[first], at_risk[first] / (size * before[first])
     return Steps(
-        row[first], values[first], 1 - before, 1 - after[last], watched, complete.all(axis=1), size, resolution
+        row[first],
+        values[first],
+        1 - before,
+        1 - after[last],
+        watched,
+        np.logical_and.reduce(complete, axis=1),
+        size,
+        resolution,
     )
 
 

@@ -31,7 +31,7 @@ class KaplanMeier:
 def kaplan_meier(sample: Sample) -> KaplanMeier:
     hours, ended = np.unique(sample.hours[sample.complete], return_counts=True)
     at_risk = len(sample) - np.searchsorted(np.sort(sample.hours), hours)
-    survival = np.cumprod(1 - ended / at_risk)
+    survival = np.cumprod(1 - ended / at_risk, dtype=np.float64)
     with np.errstate(divide="ignore", invalid="ignore"):
         error = np.sqrt(np.cumsum(ended / at_risk / (at_risk - ended))) / -np.log(survival)
         power = np.where(survival > 0, np.exp(special.ndtri(1 - LEVEL / 2) * error), 1.0)
