@@ -17,9 +17,12 @@ _CLOCK_CHANGES = {
 }
 
 
-def warn_of_slips(job: Job, stops: pl.DataFrame, rejected: pl.DataFrame) -> None:
-    for (problem,), rows in rejected.group_by("problem", maintain_order=True):
-        job.warn(f"{lines_text(rows[LINE])} set aside: {problem}.")
+def rejections(rejected: pl.DataFrame) -> list[str]:
+    by_problem = rejected.group_by("problem", maintain_order=True)
+    return [f"{lines_text(rows[LINE])} set aside: {problem}" for (problem,), rows in by_problem]
+
+
+def warn_of_slips(job: Job, stops: pl.DataFrame) -> None:
     for remark, words in _CLOCK_CHANGES.items():
         lines = stops[LINE].filter(stops["remark"] == remark)
         if len(lines):

@@ -20,7 +20,8 @@ class Detected:
     date_order: str | None = None
     """`day_first`, `month_first` or `year_first`; None where no date could be read in two ways."""
     duration_unit: str | None = None
-    assumptions: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    """What was assumed for want of a column, and which rows were set aside."""
 
     def lines(self) -> list[str]:
         """Plain text for the terminal."""
@@ -32,7 +33,7 @@ class Detected:
             self.duration_unit and f"durations in {_UNITS[self.duration_unit]}",
         ]
         columns = [f"{part} = {' + '.join(map(quoted, names))}" for part, names in self.columns.items()]
-        lines = [", ".join(each for each in form if each), ", ".join(columns), *self.assumptions]
+        lines = [", ".join(each for each in form if each), ", ".join(columns), *self.notes]
         return [line for line in lines if line]
 
 

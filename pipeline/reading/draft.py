@@ -134,7 +134,7 @@ def _columns(reading: Reading, own: LogSettings, doubts: dict[str, Unclear]) -> 
             yield from _question(part, doubt)
         elif names is not None:
             yield f"{part} = {one_or_list(names)}"
-    for remark in (*reading.detected.assumptions, *reading.batch.warnings):
+    for remark in (*reading.detected.notes, *reading.batch.warnings):
         yield from map(comment, textwrap.wrap(f"Note: {remark}", 116))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import polars as pl
 
-from .job import Job, listed, shown
+from .job import Job, listed, section_of, shown
 from .patterns import matcher
 from .profiles import Profile
 from .toml_text import quoted
@@ -45,7 +45,7 @@ def cancelled_rows(job: Job, free: Sequence[Profile]) -> pl.Series:
             kinds = column.drop_nulls().unique(maintain_order=True).to_list()
             job.warn(
                 f"every row is taken for a stop, whatever its {shown(each.name)}: {listed(kinds)}. If only some are, "
-                f"set keep = {{ {quoted(each.name)} = [{quoted(kinds[0])}] }}, or the like."
+                f"set keep = {{ {quoted(each.name)} = […] }} under [{section_of(job.source)}]."
             )
     return cancelled
 

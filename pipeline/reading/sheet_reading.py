@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from ...storage.rows import READ_STOPS, REJECTED_ROWS
-from .cautions import lines_text, warn_of_slips
+from .cautions import lines_text, rejections, warn_of_slips
 from .detected import Detected
 from .grid import LINE
 from .job import Job, NotALog
@@ -46,8 +46,9 @@ def read_sheet(job: Job) -> SheetReading:
     stops, rejected = read_stops(job, layout, moments, lengths)
     if lengths is None:
         _warn_of_dated_ends(job, moments)
-    warn_of_slips(job, stops, rejected)
+    warn_of_slips(job, stops)
     detected = _detected(job, layout, moments, lengths, stops)
+    detected = replace(detected, notes=(*detected.notes, *rejections(rejected)))
     return SheetReading(stops, rejected, rows - len(job.table.cells), detected, tuple(job.warnings))
 
 
@@ -68,7 +69,7 @@ def _detected(job: Job, layout: Layout, moments: Moments, lengths: Lengths | Non
     parts = vars(layout) | {"duration": (lengths.column,) if lengths else ()}
     columns = {part: job.names(parts[part]) for part, _ in job.settings.columns if parts[part]}
     machine = quoted(job.settings.machine or DEFAULT_MACHINE)
-    assumptions = {
+    notes = {
         f"no machine column: every stop belongs to {machine}": not layout.machine,
         "no reason column: every stop is mech": not layout.reason,
         "no end or duration: the stops count, but give no down time": not stops["timed"].all(),
@@ -82,5 +83,5 @@ def _detected(job: Job, layout: Layout, moments: Moments, lengths: Lengths | Non
         columns=columns,
         date_order=moments.order,
         duration_unit=lengths.unit if lengths else None,
-        assumptions=tuple(text for text, holds in assumptions.items() if holds),
+        notes=tuple(text for text, holds in notes.items() if holds),
     )

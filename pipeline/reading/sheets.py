@@ -126,11 +126,12 @@ def _joined(readings: Sequence[SheetReading]) -> SheetReading:
         )
         for each in readings
     ]
+    notes = [f"{''.join(each.detected.sheets)}: {note}" for each in readings for note in each.detected.notes]
     return SheetReading(
         stops=pl.concat(each.stops for each in readings),
         rejected=pl.concat(rejected),
         skipped=sum(each.skipped for each in readings),
-        detected=replace(max(readings, key=lambda each: len(each.stops)).detected, sheets=sheets),
+        detected=replace(max(readings, key=lambda each: len(each.stops)).detected, sheets=sheets, notes=tuple(notes)),
         warnings=tuple(warning for each in readings for warning in each.warnings),
     )
 

@@ -114,7 +114,7 @@ def _warn_of_namesakes(job: Job, chosen: Profile, others: Sequence[Profile]) -> 
         finer = len(set(other.sample)) > len(set(chosen.sample))
         inside = other.has("unit") or (finer and other.has("place") and not chosen.has("place"))
         if name is not None and (other.has("site") or not inside):
-            both = (chosen.name, other.name) if finer else (other.name, chosen.name)
+            both = (chosen.name, other.name) if finer and _rank(other) == _rank(chosen) else (other.name, chosen.name)
             job.warn(
                 f"{shown(name)} comes with more than one {shown(other.name)}. If those are different machines, "
                 f"set {job.setting('columns.machine', both)}."
@@ -142,7 +142,9 @@ def _reason_sign(column: Profile) -> float | None:
         return 2.5
     if column.kind == "number" and not column.has("category"):
         return None
-    if column.has("person", "start", "end", "date", "part") or (column.has(*MACHINE_TAGS) and not about_stops):
+    if column.has("person"):
+        return 0.0  # "Responsible" may hold departments, such as Mechanical and Process.
+    if column.has("start", "end", "date", "part") or (column.has(*MACHINE_TAGS) and not about_stops):
         return None
     if column.has("category") and not column.has("other_subject", "record_type", "clerical"):
         return 2.0 if about_stops else 1.5 if len(words_of(column.name)) == 1 else 0.5

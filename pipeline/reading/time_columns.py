@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from ...stats.working_clock import DAY
@@ -60,13 +61,16 @@ def find_times(job: Job, profiles: Sequence[Profile], *, has_duration: bool) -> 
     if given.end is not None or given.duration:
         return start.columns, named_end.columns if named_end else ()
     others = [each for each in candidates if each.columns[-1] not in start.columns]
+    dates_in_pairs = {each.columns[:1] for each in others if len(each.parts) == 2}
+    others = [each for each in others if each.columns not in dates_in_pairs or "end" in each.tags]
     end = _find_end(job, start, others, has_duration)
     if end is None:
         blank = [each.index for each in profiles if each.kind == "empty" and each.has("end") and not each.has(*_DECOYS)]
         return start.columns, () if has_duration else tuple(blank[:1])
     if named_start is None and "end" not in end.tags and _runs_backwards(job, start, end):
         # "Stop" and "Start" are the machine's, so the stop begins with the first of them.
-        return (*start.columns[:-1], *end.columns)[-2:] if len(end.parts) == 1 else end.columns, _own(start, end)
+        borrowed = start.columns[:-1] if end.parts[0].kind == "clock" else ()
+        return (*borrowed, *end.columns), _own(start, end)
     return start.columns, _own(end, start)
 
 
@@ -86,12 +90,15 @@ def _named(job: Job, profiles: Sequence[Profile], side: str) -> _Candidate | Non
 
 def _candidates(profiles: Sequence[Profile]) -> list[_Candidate]:
     dates = [each for each in profiles if each.kind == "date"]
+    has_end = any(each.has("end") and each.kind in ("moment", "clock") for each in profiles)
+    sure = (*_SIDES, "halt", "went_down") if has_end else (*_SIDES, "halt")
     found = []
     for clock in profiles:
-        if clock.kind == "clock" and (clock.has(*_SIDES, "halt") or not clock.has("duration", "other_amount")):
+        if clock.kind == "clock" and (clock.has(*sure) or not clock.has("duration", "other_amount")):
             day = _date_for(clock, dates)
             found.append(_Candidate((day, clock) if day else (clock,)))
-    paired = {each.parts[0] for each in found if each.tags & _SIDES >= each.parts[0].tags & _SIDES}
+    surely_times = [each for each in found if each.parts[-1].has(*_SIDES) or not each.parts[-1].has("duration")]
+    paired = {each.parts[0] for each in surely_times if each.tags & _SIDES >= each.parts[0].tags & _SIDES}
     return found + [_Candidate((each,)) for each in profiles if each.kind in ("moment", "date") and each not in paired]
 
 
@@ -118,8 +125,9 @@ def _find_start(job: Job, candidates: Sequence[_Candidate], profiles: Sequence[P
         raise _no_start(job, profiles)
 
     def score(each: _Candidate) -> float:
-        signs = {"start": 4, "halt": 2.5, "stoppage": 1.5, "date": 1, "clock": 1}
-        return each.merit + max((weight for tag, weight in signs.items() if tag in each.tags), default=0)
+        signs = {"start": 1.5 if "repair" in each.tags else 4, "halt": 2.5, "stoppage": 1.5, "date": 1, "clock": 1}
+        sign = max((weight for tag, weight in signs.items() if tag in each.tags), default=0)
+        return each.merit + sign - 10 * _looks_like_lengths(job, each)
 
     best = _best(job, {each: score(each) for each in dated})
     if len(best) == 2 and not any(each.tags & {"start", "halt"} for each in best):
@@ -202,12 +210,22 @@ def _runs_backwards(job: Job, start: _Candidate, end: _Candidate) -> bool:
 
 def _holds_lengths(job: Job, start: _Candidate, column: _Candidate) -> bool:
     """`Stop time` may be when the stop ends or how long it lasts. Lengths crowd near zero, whatever the start."""
+    as_lengths = _as_lengths(job, column)
+    return len(as_lengths) > 0 and as_lengths.sum() < _lengths(job, start, column).abs().to_numpy().sum()
+
+
+def _looks_like_lengths(job: Job, column: _Candidate) -> bool:
+    as_lengths = _as_lengths(job, column)
+    return len(as_lengths) > 0 and bool(np.median(as_lengths) < 3 * 3600)
+
+
+def _as_lengths(job: Job, column: _Candidate) -> np.ndarray:
+    """The seconds in a column like 1:30 whose header leaves open whether it is a length; else none."""
     clock = column.parts[-1]
-    if clock.kind != "clock" or not clock.has("duration"):
-        return False
-    as_lengths = rough_seconds(job, [clock.index]).drop_nulls().to_numpy()
-    as_ends = _lengths(job, start, column).abs().to_numpy()
-    return as_lengths.sum() < as_ends.sum()
+    own_date = len(column.parts) == 2 and column.parts[0].has("halt")
+    if clock.kind != "clock" or not clock.has("duration") or clock.has(*_SIDES) or own_date:
+        return np.empty(0)
+    return rough_seconds(job, [clock.index]).drop_nulls().to_numpy()
 
 
 def _no_start(job: Job, profiles: Sequence[Profile]) -> NotALog:

@@ -42,6 +42,12 @@ def test_headers_in_five_languages(header):
         ("Date;Start;End", "15.03.2024;8;9.5"),
         ("Date;Start;End", "15.03.2024;80000;93000"),
         ("Start;End;Recovery time minutes", f"{BOTH};120"),
+        ("Date;Time down;Time up", "15.03.2024;8:00;9:30"),
+        ("Date;Time;Down time", "15.03.2024;8:00;1:30"),
+        ("Date;Time;Stop time", "15.03.2024;8:00;1:30"),
+        ("Date;Stop time;Duration (min)", "15.03.2024;8:00;90"),
+        ("Stop date;Stop time;Start date;Start time", "15.03.2024;8:00;15.03.2024;9:30"),
+        ("Failure time;Repair start;Repair end", "2024-03-15 08:00;2024-03-15 08:40;2024-03-15 09:30"),
         ("Date;Stop;Start", "15.03.2024;8:00;9:30"),
         ("Stop;Start", BOTH),
         ("Date;Time;Duration", "15.03.2024;8:00;1:30"),
@@ -165,3 +171,11 @@ def test_log_of_states_does_not_count_its_running_as_stops():
 
 def test_column_of_ends_that_is_never_filled_makes_a_log_without_durations():
     assert set(column(read("Start;End\n" + "2024-03-15 08:00;\n" * 12), "timed")) == {False}
+
+
+def test_departments_under_a_header_of_responsibility_are_reasons():
+    assert classes(read(f"Início;Fim;Área responsável\n{BOTH};Mecânica\n{BOTH};Operação\n")) == ["mech", "tech"]
+
+
+def test_short_stop_times_beside_a_bare_date_are_lengths():
+    assert spans(read("Date;Stop time\n15.03.2024;1:30\n")) == [("2024-03-15 00:00", 90)]
