@@ -12,7 +12,7 @@ from .solver import solve
 from .stocking import Period, Stocking
 
 _MOST_LISTED = 1000  # Combinations × parts.
-_PASSES = 3
+_PASSES = 2
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from .results import Drift
 from .settings import Condition
 
 _LEAST_VARIATION = 0.02  # Readings on a straight line would otherwise name the very hour of the failure.
+_ASSUMED_VARIATION = 0.3  # Two readings say nothing of the scatter.
 _AT_ONCE_HOURS = 1e-3
 
 
@@ -75,7 +76,8 @@ def time_to_limit(condition: Condition) -> InverseGaussian | None:
     gaps = np.diff(hours)
     scatter = np.mean((np.diff(distances) + drift * gaps) ** 2 / gaps)
     mean = distances[-1] / drift
-    return InverseGaussian(float(mean), float(1 / max(scatter / distances[-1] ** 2, _LEAST_VARIATION**2 / mean)))
+    least = _LEAST_VARIATION if len(gaps) > 1 else _ASSUMED_VARIATION
+    return InverseGaussian(float(mean), float(1 / max(scatter / distances[-1] ** 2, least**2 / mean)))
 
 
 def drift_of(condition: Condition) -> Drift:

@@ -5,12 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from ...stats.arrays import Floats
 from ...stats.renewal import Renewal
 from .wear import Wear
 
 _NEGLIGIBLE = 1e-10
+_MANY = 30
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(24)
 WEIGHTS = _NODE_WEIGHTS / 2
 DURING, AT_END = slice(0, len(WEIGHTS)), slice(len(WEIGHTS), len(WEIGHTS) + 1)
@@ -37,7 +39,7 @@ def _hours(period_hours: float, lead_hours: float) -> Floats:
 
 
 class Counts:
-    """The distribution of each ageing position's failures, solved once for all the periods."""
+    """The distribution of each ageing position's failures, solved once for all the periods; `rough` for draws."""
 
     def __init__(self, periods_hours: Sequence[float], rough: bool = False) -> None:
         self._periods_hours, self._rough = list(periods_hours), rough
@@ -48,8 +50,16 @@ class Counts:
         if (wear, lead_hours) not in self._solved:
             hours = np.array([_hours(each, lead_hours) for each in self._periods_hours])
             renewal = Renewal(wear.life, age_hours=wear.age_hours, first=wear.first, rough=self._rough)
-            self._solved[wear, lead_hours] = renewal.distribution(hours * wear.pace)
+            many = self._rough and wear.rough_count(hours.max()) > _MANY
+            self._solved[wear, lead_hours] = (_normal if many else Renewal.distribution)(renewal, hours * wear.pace)
         return self._solved[wear, lead_hours][:, self._periods_hours.index(period_hours)]
+
+
+def _normal(renewal: Renewal, hours: Floats) -> Floats:
+    """A large count is nearly normal. Rounding to whole failures adds 1/12 to the variance, so that is taken off."""
+    mean, deviation = renewal.failures(hours), np.sqrt(np.maximum(renewal.variance(hours) - 1 / 12, 1e-3))
+    edges = np.arange(math.ceil((mean + 7 * deviation).max()) + 1) + 0.5
+    return np.diff(special.ndtr((edges[:, None, None] - mean) / deviation), axis=0, prepend=0.0)
 
 
 def demand_of(holders: Mapping[Wear, int], period_hours: float, lead_hours: float, counts: Counts) -> Demand:

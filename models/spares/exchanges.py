@@ -86,7 +86,7 @@ class _Stock:
             best = parts[np.argmax(gains[parts] / self.step_costs[parts])]
             # Far below the demand one more part changes nothing that can be measured, so all rise together.
             for part in [best] if gains[best] > 1e-9 else parts:
-                allowance -= self.step_costs[part]
+                allowance -= float(self.step_costs[part])
                 self.move(int(part), 1)
             if allowance < 0 or (held is not None and gains[best] < 1e-3):
                 return False

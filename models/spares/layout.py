@@ -12,8 +12,8 @@ from ...stats.working_clock import DAY, working_clock
 from ..evidence import Evidence
 from ..reserve.diagram import ENTRY, EXIT, Diagram, Group, Network, block_names
 from ..reserve.equipment import Equipment
-from ..reserve.sources import Laws
 from ..reserve.settings import WholeSystem
+from ..reserve.sources import Laws
 from ..reserve.structure import Structure, structure_of
 from ..settings import YEAR_HOURS, FromLog
 from .condition import time_to_limit

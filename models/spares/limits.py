@@ -5,7 +5,7 @@ import math
 from ...errors import InputError
 from .layout import Layout, Piece
 from .settings import WHOLE_PLANT, SparesSettings
-from .stocking import ALL_CYCLIC, Stocking
+from .stocking import Stocking
 
 _MOST_OF_A_POSITION, _MOST_OF_A_BLOCK = 5_000, 100_000
 
@@ -19,7 +19,7 @@ def refuse_endless_demand(layout: Layout, settings: SparesSettings, period_hours
                 most = _MOST_OF_A_BLOCK / count if position.wear.is_poisson else _MOST_OF_A_POSITION
                 if not failures <= most or count * (failures - 1) > _MOST_OF_A_BLOCK:
                     raise InputError(
-                        f'{_key(name)} would use about {count * failures:.2g} of "{part}" in a delivery period, which is '
+                        f'{_key(name)} would use about {count * failures:.2g} of "{part}" in a delivery period, '
                         "too many to plan as spares: check that its life is in hours, or shorten periods_months."
                     )
 
@@ -38,7 +38,7 @@ def unreachable(stocking: Stocking) -> InputError:
 
 
 def _target_name(stocking: Stocking, subject: str | None) -> str:
-    if subject is ALL_CYCLIC:
+    if subject is None:
         names = [name for name, system in stocking.layout.systems.items() if system.duty == "cyclic"]
         return f"the cyclic systems' ({', '.join(names)}) spares.cyclic_target"
     system = stocking.period.settings.systems.get(subject)

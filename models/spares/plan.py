@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from ...errors import InputError
 from ...stats.arrays import Integers
 from ..evidence import Evidence
@@ -14,9 +16,10 @@ from .layout import Layout, lay_out
 from .limits import refuse_endless_demand, unreachable
 from .results import Measure, PartStock, PeriodCost, Pooling, SaferPlan, SparesPlan
 from .settings import SparesSettings
-from .simulation import Simulated, Simulation
+from .simulation import Simulation
 from .stocking import ALL_CYCLIC, Period, Shelf, Stocking
 from .sureness import chances_met, doubted_machines
+from .trials import Simulated, Trial, extra_to_meet
 
 
 def plan_spares(settings: SparesSettings, evidence: Evidence) -> SparesPlan | None:
@@ -91,10 +94,11 @@ def _checked(best: Best, campaigns: float, evidence: Evidence) -> tuple[dict[str
     """Simulate the plan, add what it lacks, and try the result on the log's draws."""
     stocking, levels, safer = best.stocking, best.levels, None
     simulation = Simulation(stocking, levels, evidence.seed)
-    simulated = advised = {subject: simulation.measure(subject) for subject in stocking.subjects}
-    if missed := [subject for subject, each in simulated.items() if each.missed]:
-        extra = simulation.extra_to_meet(missed)
-        levels, advised = levels + extra, {subject: simulation.measure(subject, extra) for subject in simulated}
+    trials = {subject: Trial(stocking, simulation, subject) for subject in stocking.subjects}
+    simulated = advised = {subject: trial.result(np.zeros_like(levels)) for subject, trial in trials.items()}
+    if missed := [trials[subject] for subject, each in simulated.items() if each.missed]:
+        extra = extra_to_meet(missed, stocking, levels)
+        levels, advised = levels + extra, {subject: trial.result(extra) for subject, trial in trials.items()}
         safer = _safer_plan(stocking, levels, advised, campaigns)
     chances = chances_met(stocking, levels, advised, evidence)
     measures = {

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -15,7 +16,7 @@ class Factor:
 
     parts: tuple[int, ...]
     log_works: Callable[[Integers], Floats]
-    """From levels [..., part] to the log of the chance that the piece works [..., time]. It never falls with a level."""
+    """From levels [..., part] to the log of the chance that the piece works [..., time]. More stock never hurts."""
 
 
 @dataclass(frozen=True)
@@ -54,14 +55,10 @@ class Goal:
 
     def log_measure(self, levels: Integers) -> Floats:
         """For levels [..., part]."""
-        return self._log_average(self.log_curve(levels))
-
-    def log_curve(self, levels: Integers) -> Floats:
-        """The log of the product of the factors, as [..., time]."""
         curve = self.fixed + self._table[self._starts + levels[..., self.parts]].sum(axis=-2)
         for factor in self.joint:
             curve = curve + factor.log_works(levels[..., factor.parts])
-        return curve
+        return self._log_average(curve)
 
     def outlook(self, levels: Integers) -> Outlook:
         own = levels[self.parts]
@@ -107,7 +104,7 @@ class _JointSteps:
         self._factors, self._places = factors, np.concatenate(places)
         self._tops = tops[self._places]
         sizes = [len(each) for each in places]
-        self._starts, self._owners = np.cumsum([0, *sizes]), np.repeat(np.arange(len(sizes)), sizes)
+        self._starts, self._owners = [0, *accumulate(sizes)], np.repeat(np.arange(len(sizes)), sizes)
         self._seen = np.full(len(self._places), -1)
         self._now, self._changes = np.zeros((len(sizes), times)), np.zeros((2, len(self._places), times))
 
@@ -121,7 +118,7 @@ class _JointSteps:
             self._now[index], self._changes[:, span] = values[0], (values[1:] - values[0]).reshape(2, len(steps), -1)
         self._seen = levels
         curve += self._now.sum(axis=0)
-        np.add.at(changes, (slice(None), self._places), self._changes)
+        np.add.at(changes.swapaxes(0, 1), self._places, self._changes.swapaxes(0, 1))
 
 
 @dataclass(frozen=True, eq=False)

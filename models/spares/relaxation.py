@@ -62,12 +62,12 @@ class Relaxation:
                     options.append(self.starts[group] + np.arange(len(loss)))
                     losses.append(loss - loss.min())
         self.budgets = np.maximum(self.budgets, 0) + 1e-12
-        self._goals, self._options, self._loss = map(np.concatenate, (goals, options, losses))
+        self._goals, self._options, self._loss = np.concatenate(goals), np.concatenate(options), np.concatenate(losses)
 
     def loss_matrix(self) -> Floats:
         """[option, goal]."""
         matrix = np.zeros((len(self.costs), len(self.budgets)))
-        np.add.at(matrix, (self._options, self._goals), self._loss)
+        matrix[self._options, self._goals] = self._loss
         return matrix
 
     def dual(self, prices: Floats | None = None) -> Dual:

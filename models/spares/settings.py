@@ -162,6 +162,21 @@ class SparesSettings(ReserveSettings):
     spares: Policy = Field(default_factory=Policy)
     parts: Mapping[str, Part] = Field(default_factory=dict)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _lend_laws_to_blocks(cls, given: Any) -> Any:
+        """A block with no life takes its part's laws; and that part is installed nowhere else unless it says so."""
+        if not isinstance(given, dict) or not all(isinstance(given.get(key), dict) for key in ("blocks", "parts")):
+            return given
+        blocks, parts = dict(given["blocks"]), dict(given["parts"])
+        for name, block in blocks.items():
+            part = block.get("part") if isinstance(block, dict) else None
+            if isinstance(part, str) and isinstance(parts.get(part), dict) and parts[part].get("life"):
+                parts[part] = {"installed": 0} | parts[part]
+                if "life" not in block:
+                    blocks[name] = {key: parts[part][key] for key in ("life", "repair") if key in parts[part]} | block
+        return given | {"blocks": blocks, "parts": parts}
+
     @model_validator(mode="after")
     def _check_parts(self) -> Self:
         for name, block in self.blocks.items():

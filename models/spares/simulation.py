@@ -5,30 +5,19 @@ number exceeds the stock leaves a hole, so one set of runs serves for any larger
 rare to draw well, and enters by its probability.
 """
 
-import math
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from ...stats.arrays import Floats, Integers
-from .exchanges import mended
+from .binomials import at_least
 from .layout import Bank, Position
-from .problem import Goal, Problem
-from .stocking import Shelf, Stocking, at_least
+from .stocking import Shelf, Stocking
 
 _USUAL_DRAWS, _MOST_DRAWS_A_SHELF = 4e6, 5e6
 _USUAL_RUNS = (10_000, 100_000)
-_FALSE_ALARMS = 0.025
-
-
-@dataclass(frozen=True)
-class Simulated:
-    value: float
-    error: float
-    missed: bool
 
 
 @dataclass(frozen=True)
@@ -58,52 +47,21 @@ class Simulation:
             if shelf.banks:
                 self._run(shelf, level, np.random.default_rng([abs(seed), zlib.crc32(shelf.name.encode())]))
 
-    def measure(self, subject: str | None, extra: Integers | None = None) -> Simulated:
-        """With the planned stock, or with so many more of each part."""
-        none = np.zeros_like(self._levels)
-        goal = self._goal(subject, none if extra is None else extra, none)
-        values, reliability = np.exp(goal.log_curve(none)), goal.weights.sum()
-        value = float(values @ goal.weights)
-        error = math.sqrt(
-            float((values * reliability - value) ** 2 @ goal.weights) / max(reliability, 1e-300) / self.runs
-        )
-        margin = -special.ndtri(_FALSE_ALARMS / max(len(self._stocking.goals), 1)) * error + 1e-12
-        return Simulated(value, error, bool(value + margin < (self._stocking.target(subject) or 0.0)))
+    def short_runs(self, banks: Sequence[str]) -> Integers:
+        """The runs in which the planned stock fails any of these banks."""
+        runs = [self._unmet[name].run for name in banks if name in self._unmet]
+        return np.unique(np.concatenate([np.zeros(0, dtype=np.int64), *runs]))
 
-    def extra_to_meet(self, subjects: Sequence[str | None]) -> Integers:
-        """The parts to add so that these subjects meet their targets in the simulation, as far as parts can."""
-        none = np.zeros_like(self._levels)
-        room = none.copy()
-        for name, unmet in self._unmet.items():
-            index = self._stocking.shelf_of[name]
-            room[index] = max(room[index], unmet.excess.max(initial=0))
-        room = np.minimum(room, self._stocking.tops - self._levels)
-        goals = [self._goal(subject, none, room) for subject in subjects]
-        for goal in goals:
-            goal.log_target = min(goal.log_target, float(goal.log_measure(room)) - 1e-12)
-        spans = zip(self._stocking.problem.costs, self._levels, room, strict=True)
-        costs = [costs[level : level + more + 1] for costs, level, more in spans]
-        return mended(Problem(costs, goals), none)
+    def bank_works(self, name: str, cyclic: bool, extras: Integers, runs: Integers) -> Floats:
+        """Its chance of working, with extra parts on each shelf: in these runs, and last in a run with no shortage.
 
-    def _goal(self, subject: str | None, least: Integers, room: Integers) -> Goal:
-        """Its levels count from `least` extra parts. Its columns are the runs with a hole, then one for all the others."""
-        systems = self._stocking.subjects[subject]
-        unmet = [self._unmet[name] for system in systems for name in system.banks if name in self._unmet]
-        runs = np.unique(np.concatenate([np.zeros(0, dtype=np.int64), *(each.run for each in unmet)]))
-        weights = np.append(np.ones(len(runs)), self.runs - len(runs)) / self.runs
-
-        def table(name: str, cyclic: bool) -> Floats:
-            index = self._stocking.shelf_of.get(name)
-            if index is None:
-                return np.repeat(self._stocking.bank_works(name, cyclic)[:, :1], len(weights), axis=1)
-            extras = range(least[index], least[index] + room[index] + 1)
-            return np.array([self._bank_works(name, cyclic, extra, runs) for extra in extras])
-
-        return self._stocking.goal_from(subject, table, weights, room)
-
-    def _bank_works(self, name: str, cyclic: bool, extra: int, runs: Integers) -> Floats:
-        bank, unmet = self._stocking.layout.banks[name], self._unmet[name]
-        level = self._levels[self._stocking.shelf_of[name]] + extra
+        Cyclic duty is judged at the end of the period, and any other at one time in each run, spread evenly over it.
+        """
+        shelf = self._stocking.shelf_of.get(name)
+        if shelf is None:
+            return np.full(len(runs) + 1, self._stocking.bank_works(name, cyclic)[0, 0])
+        bank, unmet, extra = self._stocking.layout.banks[name], self._unmet[name], extras[shelf]
+        level = self._levels[shelf] + extra
         chances = [self._supplied_works(name, position, cyclic, level) for position in bank.positions]
         counts = np.array(list(bank.positions.values()))
         works = np.full(len(runs) + 1, at_least(bank.need, list(zip(chances, counts.tolist(), strict=True))))
@@ -144,7 +102,7 @@ class Simulation:
     def _run(self, shelf: Shelf, level: int, rng: np.random.Generator) -> None:
         period_hours, lead_hours = self._stocking.period.hours, 24 * shelf.part.lead_time_days
         running = self._running(shelf)
-        run, source, socket, hours = self._short_runs(running, level, period_hours + lead_hours, rng)
+        run, source, socket, hours = self._failures_of_short_runs(running, level, period_hours + lead_hours, rng)
         order = np.argsort(run + hours / (2 * (period_hours + lead_hours)))
         excess = np.empty_like(run)
         excess[order] = np.arange(len(run)) - np.searchsorted(run[order], run[order]) + 1 - level
@@ -155,10 +113,10 @@ class Simulation:
             shares = (hours[own] - lead_hours) / period_hours
             self._unmet[name] = _Unmet(run[own], kinds[own], socket[own], shares, excess[own])
 
-    def _short_runs(
+    def _failures_of_short_runs(
         self, running: Sequence[tuple[str, int, Position, int]], level: int, hours: float, rng: np.random.Generator
     ) -> tuple[Integers, Integers, Integers, Floats]:
-        """The run, the place in `running`, the socket and the time of each failure, in the runs that outrun the stock."""
+        """The run, the place in `running`, the socket and the time of each failure, where the stock runs out."""
         tallies, histories = [], {}
         for source, (_, _, position, count) in enumerate(running):
             if position.wear.is_poisson:

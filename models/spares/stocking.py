@@ -2,17 +2,15 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from ...stats.arrays import Floats, Integers
-from ..reserve.diagram import Group
-from ..reserve.structure import structure_of
 from ..settings import YEAR_HOURS
+from .binomials import at_least
 from .demand import AT_END, DURING, WEIGHTS, Counts, Demand, demand_of
 from .layout import Layout, Mend, Piece, Position, Served
 from .problem import Factor, Goal, Problem
@@ -21,8 +19,6 @@ from .wear import Wear
 
 ALL_CYCLIC = None
 """Stands in place of a system's name for all cyclic systems together."""
-BankTable = Callable[[str, bool], Floats]
-"""From a bank's name, and whether the duty is cyclic, to its chance of working as [level, column]."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +78,7 @@ class Stocking:
         return subjects | ({ALL_CYCLIC: cyclic} if cyclic else {})
 
     def target(self, subject: str | None) -> float | None:
-        return self.layout.cyclic_target if subject is ALL_CYCLIC else self.layout.systems[subject].target
+        return self.layout.cyclic_target if subject is None else self.layout.systems[subject].target
 
     @cached_property
     def goals(self) -> dict[str | None, Goal]:
@@ -157,22 +153,15 @@ class Stocking:
             works = (1 - holes) / (1 + mend.repair_hours / position.wear.mean_life(self.period.hours))
         return np.clip(works, 0.0, 1.0) * position.switch
 
-    def goal_from(self, subject: str | None, table: BankTable, weights: Floats, tops: Integers) -> Goal:
+    def _goal(self, subject: str | None) -> Goal:
         systems = self.subjects[subject]
         cyclic = systems[0].duty == "cyclic"
-        factors = [
-            self._factor(piece, {name: table(name, cyclic) for name in piece.banks})
-            for system in systems
-            for piece in system.pieces
-        ]
-        reliability = math.prod(system.mission_reliability for system in systems)
-        return Goal(factors, weights * reliability, self.target(subject) or 1.0, tops)
+        factors = [self._factor(piece, cyclic) for system in systems for piece in system.pieces]
+        weights = np.ones(1) if cyclic else WEIGHTS * systems[0].mission_reliability
+        return Goal(factors, weights, self.target(subject) or 1.0, self.tops)
 
-    def _goal(self, subject: str | None) -> Goal:
-        weights = np.ones(1) if self.subjects[subject][0].duty == "cyclic" else WEIGHTS
-        return self.goal_from(subject, self.bank_works, weights, self.tops)
-
-    def _factor(self, piece: Piece, tables: Mapping[str, Floats]) -> Factor:
+    def _factor(self, piece: Piece, cyclic: bool) -> Factor:
+        tables = {name: self.bank_works(name, cyclic) for name in piece.banks}
         parts = tuple(sorted({self.shelf_of[name] for name in piece.banks if name in self.shelf_of}))
         columns = {name: parts.index(self.shelf_of[name]) for name in piece.banks if name in self.shelf_of}
         layout = self.layout
@@ -204,16 +193,3 @@ class Stocking:
         held = np.arange(len(demand.used)) + planned
         costs = part.price * (demand.used + yearly * years + period.settings.spares.holding_rate * years * held)
         return Shelf(name, part, tuple(banks), demand, planned, costs)
-
-
-def at_least(need: int, chances: Sequence[tuple[Floats, int]]) -> Floats:
-    """The chance that `need` independent positions work, from each kind's chance and count."""
-    total = sum(count for _, count in chances)
-    if need > total:
-        return np.zeros_like(chances[0][0])
-    if need == total:
-        return np.prod([works**count for works, count in chances], axis=0)
-    if len(chances) == 1:
-        return special.bdtrc(need - 1, total, chances[0][0])
-    each = {f"{kind}.{place}": works for kind, (works, count) in enumerate(chances) for place in range(count)}
-    return structure_of(Group(need, tuple(each))).works(each)

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InputError
-from ...stats.arrays import Integers
+from ...stats.arrays import Floats, Integers
 from ..evidence import Evidence
 from ..settings import FromLog
 from .demand import Counts
 from .layout import lay_out
 from .limits import refuse_endless_demand
-from .simulation import Simulated
 from .stocking import Period, Stocking
+from .trials import Simulated
 
 _MOST_DRAWS = 100
 
@@ -32,38 +32,41 @@ def chances_met(
 ) -> dict[str | None, float]:
     """For each target that depends on the log, the share of the bootstrap draws in which this stock meets it.
 
-    Where the simulation of this stock clearly differs from the formulas, each draw is moved by the same difference.
+    A draw is solved roughly, and gives only a change from the fitted laws. That is added to the measure itself, or to
+    the simulated one where the two clearly differ.
     """
-    settings, hours = stocking.period.settings, stocking.period.hours
-    models = {source: evidence.model(source) for source in _sources(stocking)}
-    draws = min([_MOST_DRAWS, *(len(model.draws) for model in models.values() if model.draws)])
-    if not any(model.draws for model in models.values()):
+    models = {source: model for source in _sources(stocking) if (model := evidence.model(source)).draws}
+    if not models:
         return {}
-    chosen = {name: stocking.layout.banks[name].mends.index(mend) for name, mend in stocking.mends.items()}
-    period = Period(hours, settings, Counts([hours], rough=True))
-    subjects = list(stocking.goals)
-    measures = np.zeros((draws, len(subjects)))
-    for draw in range(draws):
+    hours = stocking.period.hours
+    period = Period(hours, stocking.period.settings, Counts([hours], rough=True))
+    fitted, changes = _rough_measures(stocking, levels, period, evidence), []
+    for draw in range(min(_MOST_DRAWS, max(len(model.draws) for model in models.values()))):
         # Each law starts at its own draw, so that machines bootstrapped with one seed do not err together.
         named = {
             source: model.draws[(draw + 37 * place) % len(model.draws)]
             for place, (source, model) in enumerate(models.items())
-            if model.draws
         }
-        layout = lay_out(settings, replace(evidence, named={**evidence.named, **named}), rough=True)
-        try:
-            refuse_endless_demand(layout, settings, hours)
-        except InputError:
-            continue  # No stock would do under this draw.
-        other = Stocking(layout, period, {name: layout.banks[name].mends[way] for name, way in chosen.items()})
-        measures[draw] = [other.measure(subject, levels) for subject in subjects]
+        drawn = replace(evidence, named={**evidence.named, **named})
+        changes.append(_rough_measures(stocking, levels, period, drawn) - fitted)
     chances = {}
-    for subject, column in zip(subjects, measures.T, strict=True):
-        if np.ptp(column) > 0:
-            difference = simulated[subject].value - stocking.measure(subject, levels)
-            shift = difference if abs(difference) > 3 * simulated[subject].error else 0.0
-            chances[subject] = float(np.mean(column + shift >= (stocking.target(subject) or 0.0)))
+    for subject, change in zip(stocking.goals, np.transpose(changes), strict=True):
+        if change.any():
+            measure, check = stocking.measure(subject, levels), simulated[subject]
+            centre = check.value if abs(check.value - measure) > 3 * check.error else measure
+            chances[subject] = float(np.mean(centre + change >= (stocking.target(subject) or 0.0)))
     return chances
+
+
+def _rough_measures(stocking: Stocking, levels: Integers, period: Period, evidence: Evidence) -> Floats:
+    layout = lay_out(period.settings, evidence, rough=True)
+    try:
+        refuse_endless_demand(layout, period.settings, period.hours)
+    except InputError:
+        return np.zeros(len(stocking.goals))
+    ways = {name: stocking.layout.banks[name].mends.index(mend) for name, mend in stocking.mends.items()}
+    other = Stocking(layout, period, {name: layout.banks[name].mends[way] for name, way in ways.items()})
+    return np.array([other.measure(subject, levels) for subject in stocking.goals])
 
 
 def _sources(stocking: Stocking) -> list[FromLog]:

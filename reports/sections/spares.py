@@ -112,7 +112,7 @@ def _simulation(plan: SparesPlan, say: Wording) -> Iterator[Finding]:
     if plan.safer is None or not missed:
         yield Finding(say("spares.simulation.agrees"), tone="good")
         return
-    name, worst = max(missed, key=lambda pair: (pair[1].target or 0) - pair[1].simulated)
+    worst = max((each for _, each in missed), key=lambda each: (each.target or 0) - each.simulated)
     digits = digits_for(worst)
     figures = {"simulated": say.percent(worst.simulated, digits), "target": say.percent(worst.target, digits)}
     remedy = say(
@@ -121,7 +121,7 @@ def _simulation(plan: SparesPlan, say: Wording) -> Iterator[Finding]:
         cost=plan.safer.purchase - plan.purchase,
     )
     text = say("spares.simulation.misses", names=say.names([name for name, _ in missed]))
-    yield Finding(text, f"{say('spares.simulation.why', name=name, **figures)} {remedy}", "warning")
+    yield Finding(text, f"{say('spares.simulation.why', **figures)} {remedy}", "warning")
 
 
 def _doubts(plan: SparesPlan, say: Wording) -> Iterator[Finding]:

@@ -73,7 +73,7 @@ def random_plant(seed):
 
 
 def brute_force(plant, most=9):
-    """The least cost of a campaign, with its period and stock, from every stock up to `most` and every repair option."""
+    """The least cost of a campaign, its period and its stock, from every stock up to `most` and every repair option."""
     names = list(plant["parts"])
     stocks = np.array(list(itertools.product(range(most + 1), repeat=len(names))))
     ways = [[block | way for way in block.get("repair_options", [{}])] for block in plant["blocks"].values()]

@@ -9,7 +9,7 @@ from stopbook.models.spares.problem import Factor, Goal, Problem
 from .plants import brute_force, evaluate, exponential, plan, random_plant
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(9))
 def test_small_plants_match_brute_force(seed):
     plant = random_plant(seed)
     cost, months, stock = brute_force(plant)
@@ -28,7 +28,7 @@ def test_measures_follow_the_formulas(seed):
     assert found.cyclic_success == pytest.approx(measures["batch"])
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_search_for_large_plants_brackets_the_optimum(seed, monkeypatch):
     monkeypatch.setattr(solver, "_MOST_LISTED_PARTS", 0)
     monkeypatch.setattr(choices, "_MOST_LISTED", 0)

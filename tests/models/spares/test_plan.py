@@ -11,7 +11,7 @@ from stopbook.errors import InputError
 from stopbook.models.evidence import Evidence, Record
 from stopbook.models.settings import FromLog
 from stopbook.stats.failure_model import FailureModel
-from stopbook.stats.laws import Exponential, Weibull
+from stopbook.stats.laws import Exponential, Gamma, Weibull
 from stopbook.stats.working_clock import WorkingWeek, moment_of
 
 from .plants import brute_force, exponential, one_block, plan, random_plant
@@ -62,6 +62,12 @@ def test_a_parts_list_with_one_target_is_a_series():
         found = plan(plant | {"spares": {"availability_target": 0.99}})
         assert (found.period_months, found.stock) == (drawn.period_months, drawn.stock)
         assert found.systems["plant"].measure == pytest.approx(drawn.systems["s"].measure)
+
+
+def test_a_block_with_no_life_takes_that_of_its_part():
+    plant = one_block({}, part={"life": exponential(4000)})
+    del plant["blocks"]["b"]["life"]
+    assert plan(plant) == plan(one_block({}))
 
 
 def test_copies_of_a_system_each_make_their_own_demand():
@@ -141,6 +147,16 @@ def test_the_chance_that_a_target_is_met_is_the_share_of_draws_that_meet_it():
     assert found.systems["given"].chance_met is None
 
 
+@pytest.mark.parametrize("scale", [2000, 100], ids=["a few failures", "many failures"])
+def test_the_chance_for_an_ageing_part_agrees_with_exact_gamma_sums(scale):
+    scales = scale * np.linspace(0.8, 1.2, 25)
+    draws = tuple(FailureModel("since_repair", Gamma(2, each), None) for each in scales)
+    found = plan(one_block(LOGGED), evidence_of(FailureModel("since_repair", Gamma(2, scale), None, draws=draws)))
+    met = stats.gamma.sf(8760, 2 * (found.stock["p"] + 1), scale=scales) >= 0.95
+    assert 0 < met.mean() < 1
+    assert found.cyclic.chance_met == pytest.approx(met.mean(), abs=0.041)
+
+
 @pytest.mark.parametrize(
     ("plant", "words"),
     [
@@ -173,7 +189,7 @@ def test_a_plan_that_cannot_be_made_names_its_cause(plant, words):
         (one_block({"repair_options": [{"part": "gearbox"}]}), 'unknown part "gearbox"'),
         (one_block({}, part={"price": -5}), r"parts\.p\.price"),
         (one_block({}, part={"installed": 3}), "needs a life"),
-        (one_block({}, part={"life": exponential(10)}), "add availability_target"),
+        (one_block({}, part={"life": exponential(10), "installed": 2}), "add availability_target"),
         (one_block({"count": 3, "age_hours": [1, 2]}), "age_hours has 2 entries for 3 positions"),
         (one_block({"condition": {"limit": 5, "readings": [[0, 1]]}}), "at least two readings"),
         (one_block({"condition": {"limit": 5, "readings": [[9, 1], [9, 2]]}}), "two readings are at 9 hours"),

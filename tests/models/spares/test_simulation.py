@@ -69,6 +69,18 @@ def test_a_cold_spare_makes_no_demand_and_counts_as_one_more_part_in_the_simulat
     assert found.safer.stock["p"] == stats.poisson.ppf(0.95, 8760 / 4000) - 1
 
 
+def test_a_busy_cold_block_gets_the_safer_stock_that_its_demand_calls_for():
+    found = plan(one_block({"life": exponential(100), "count": 3, "standby": "cold"}))
+    assert found.safer.stock["p"] == stats.poisson.ppf(0.95, 87.6) - 2
+
+
+def test_a_switch_that_may_miss_weakens_the_spare():
+    block = {"count": 2, "switch": 0.6, "repair": exponential(1000)}
+    plant = one_block(block, system={"duty": "continuous", "target": 0.8})
+    del plant["blocks"]["b"]["part"]
+    assert plan(plant).systems["s"].measure == pytest.approx(0.8 + 0.2 * 0.6 * 0.8)
+
+
 def test_a_warm_spare_makes_its_share_of_the_demand():
     found = plan(one_block({"count": 2, "standby": 0.25}))
     assert found.parts["p"].expected_failures == pytest.approx(1.25 * 8760 / 4000)
