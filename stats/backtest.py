@@ -19,7 +19,6 @@ from .timeline import Timeline
 from .working_clock import local_time
 
 FEWEST_PAST_FAILURES = 10
-_MOST_MONTHS = 12
 _FAILURES_FOR_A_MONTH = 5
 
 
@@ -52,17 +51,17 @@ class Backtest:
 
 
 def backtest_of(
-    timeline: Timeline, timezone: str | None, seed: int = 0, clock: Clock | None = None, most_months: int | None = None
+    timeline: Timeline, timezone: str | None, seed: int = 0, clock: Clock | None = None, most_months: int = 12
 ) -> Backtest | None:
     """Test the latest whole months that have ten failures before them; None where there is no such month.
 
-    By default a month is tested for every five failures in the log, and twelve at most.
+    A month is tested for every five failures in the log, up to `most_months`.
     """
     mech = timeline.classes[MECH]
     failed_at = mech.began_at[mech.counted]
     if len(failed_at) <= FEWEST_PAST_FAILURES:
         return None
-    wanted = most_months or min(len(failed_at) // _FAILURES_FOR_A_MONTH, _MOST_MONTHS)
+    wanted = min(len(failed_at) // _FAILURES_FOR_A_MONTH, most_months)
     months: list[BacktestMonth] = []
     month = Period.holding(local_time(timeline.last, timezone).date(), "month").previous
     while len(months) < wanted and month.moments(timezone)[0] > failed_at[FEWEST_PAST_FAILURES - 1]:
@@ -86,7 +85,7 @@ def _test_month(
     past = timeline.until(edges[0])
     process = process_of(past, "mech")
     seed += month.first_day.toordinal()
-    ageing = ageing_of(process, seed, clock, timeline.rules.join_within_seconds / 3600, 2 * FEW_DRAWS)
+    ageing = ageing_of(process, seed, clock, timeline.rules.join_within_seconds / 3600, FEW_DRAWS)
     if ageing is None:
         return None
     share = exposed_shares(past)["mech"]

@@ -7,7 +7,8 @@ import numpy as np
 from .arrays import Floats, Integers
 from .downtime import tally
 from .failure_model import FailureModel
-from .future import Rhythm, simulate_futures
+from .future import Draw, Rhythm, simulate_futures
+from .logged_law import logged_laws, misses_the_mean
 from .process import Process
 from .stops import CAUSES, Cause
 from .timeline import Timeline
@@ -35,14 +36,17 @@ class Forecast:
     failures: Outlook
     down_hours: Outlook | None
     """None where the log gives no down times."""
+    from_sample: bool = False
+    """Whether the logged lives or repairs stood in for a law that misses their mean."""
 
 
 def forecast_of(model: FailureModel, process: Process, hours: float, exposed_share: float, seed: int = 0) -> Forecast:
     """The forecast for the coming working `hours`, of which `exposed_share` are free of outer stops."""
     rng = np.random.default_rng([seed, 1])
-    futures = simulate_futures(model, hours * exposed_share, Rhythm.of(process), _open_repair_hours(process), rng)
+    draws, from_sample = _draws(model, process, hours, rng)
+    futures = simulate_futures(draws, hours * exposed_share, Rhythm.of(process), _open_repair_hours(process), rng)
     down_hours = Outlook(futures.mean_down_hours, *_hours_range(futures.down_hours)) if model.repair else None
-    return Forecast(hours, Outlook(futures.mean_failures, *_count_range(futures.failures)), down_hours)
+    return Forecast(hours, Outlook(futures.mean_failures, *_count_range(futures.failures)), down_hours, from_sample)
 
 
 def exposed_shares(timeline: Timeline) -> dict[Cause, float]:
@@ -50,6 +54,21 @@ def exposed_shares(timeline: Timeline) -> dict[Cause, float]:
     past = tally(timeline, np.array([timeline.first, timeline.last]))
     outer = (np.cumsum(past.hours[0]) - past.hours[0]) / (past.observed_hours[0] or 1.0)
     return dict(zip(CAUSES, np.clip(1 - outer, 0.0, 1.0).tolist(), strict=True))
+
+
+def _draws(model: FailureModel, process: Process, hours: float, rng: np.random.Generator) -> tuple[list[Draw], bool]:
+    draws = [Draw(each.clock, each.life, each.repair, each.age_hours) for each in model.draws or (model,)]
+    if not model.draws:  # The laws were given, not fitted.
+        return draws, False
+    poor_life = model.clock == "since_repair" and misses_the_mean(model.life, process.up, hours)
+    poor_repair = model.repair is not None and misses_the_mean(model.repair, process.down, hours)
+    if poor_life:
+        lives = logged_laws(process.up, len(draws), rng)
+        draws = [Draw(model.clock, life, d.repair, model.age_hours) for d, life in zip(draws, lives, strict=True)]
+    if poor_repair:
+        repairs = logged_laws(process.down, len(draws), rng)
+        draws = [draw._replace(repair=repair) for draw, repair in zip(draws, repairs, strict=True)]
+    return draws, poor_life or poor_repair
 
 
 def _open_repair_hours(process: Process) -> float | None:

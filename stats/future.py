@@ -2,18 +2,29 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from .arrays import Floats, Integers
-from .failure_model import FailureModel
+from .failure_model import Clock
 from .laws import Law, Weibull
+from .logged_law import LoggedLaw
 from .process import Process
 
 _PATHS = 1000
 _MOST_STEPS = 600
 _LAPSED_AFTER_GAPS = 3
 _RECENT_GAPS = 24
+
+
+class Draw(NamedTuple):
+    """A draw of a failure model, in which the sample may stand in for a law."""
+
+    clock: Clock
+    life: Law | LoggedLaw
+    repair: Law | LoggedLaw | None
+    age_hours: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,13 +70,13 @@ class Rhythm:
 
 
 def simulate_futures(
-    model: FailureModel, hours: float, rhythm: Rhythm, in_repair_hours: float | None, rng: np.random.Generator
+    draws: Sequence[Draw], hours: float, rhythm: Rhythm, in_repair_hours: float | None, rng: np.random.Generator
 ) -> Futures:
     """Run the process for `hours` of up and repair time. `in_repair_hours` is the length so far of an open repair.
 
     A law on a clock that repairs leave as it is must be Weibull or exponential.
     """
-    paths = _Paths(model.draws or (model,), hours, rhythm, rng)
+    paths = _Paths(draws, hours, rhythm, rng)
     if in_repair_hours is not None:
         paths.finish_repair(in_repair_hours)
     surprise, first_repair = paths.first_step()
@@ -91,7 +102,7 @@ def simulate_futures(
 class _Paths:
     """Each array has an entry for each path; a draw's paths lie side by side."""
 
-    def __init__(self, draws: Sequence[FailureModel], hours: float, rhythm: Rhythm, rng: np.random.Generator) -> None:
+    def __init__(self, draws: Sequence[Draw], hours: float, rhythm: Rhythm, rng: np.random.Generator) -> None:
         self._draws, self._rhythm, self._rng = draws, rhythm, rng
         self._each = max(_PATHS // len(draws), 1)
         size = self._each * len(draws)
@@ -157,6 +168,6 @@ class _Paths:
         size = (steps, self._each)
         return np.hstack([d.repair.draw(self._rng, size) if d.repair else np.zeros(size) for d in self._draws])
 
-    def _remainder(self, law: Law, age_hours: float) -> Floats:
+    def _remainder(self, law: Law | LoggedLaw, age_hours: float) -> Floats:
         hazard = law.cumulative_hazard(age_hours) + self._rng.standard_exponential(self._each)
         return np.maximum(law.age_at(hazard) - age_hours, 0.0)

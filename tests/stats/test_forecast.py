@@ -64,6 +64,22 @@ def test_doubt_about_the_rate_widens_the_range():
     assert wide.low < 24 < narrow.low < narrow.high < 120 < wide.high
 
 
+def test_the_log_stands_in_for_a_law_that_misses_its_long_silences():
+    rng = np.random.default_rng(3)
+    lives = rng.lognormal(-1, 0.5, 3000) + 100 * (np.arange(3000) % 50 == 25)
+    process = process_of(failing_at(np.cumsum(lives)), "mech")
+    model = ageing_of(process, draws=40).model
+    said, usual = forecast_of(model, process, 720, 1), 720 / lives.mean()
+    assert 720 / model.life.mean > 2 * usual
+    assert said.from_sample
+    assert said.failures.expected == pytest.approx(usual, rel=0.2)
+
+
+def test_a_law_that_fits_is_kept():
+    process = process_of(simulated(Lognormal(2.2, 1.3), 10_000), "mech")
+    assert not forecast_of(ageing_of(process, draws=40).model, process, 720, 1).from_sample
+
+
 def test_a_repair_still_going_on_adds_its_remaining_hours():
     process = process_of(failing_at([0, 100, 300], 50).until(at(320)), "mech")
     said = forecast_of(FailureModel("none", Exponential(1e9), Exponential(30)), process, 720, 1)
