@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 
 from .arrays import Flags, Integers, Moments
+from .bootstrap import rounded
 from .comparison import FEWEST_TO_COMPARE, compare
 from .correlation import filled_ranks, rank_correlations
 from .failure_model import Clock, FailureModel
@@ -38,16 +39,16 @@ def check_process(process: Process, timezone: str | None, model: FailureModel | 
     if model is not None and model.clock == "since_ppr":
         known, on_ppr_clock = np.isfinite(process.ppr_age_hours), True
         up = _hazard_used(process, known, model.life)
-    enough = up.complete_count >= FEWEST_FOR_A_SHAPE
+    enough, blurred = up.complete_count >= FEWEST_FOR_A_SHAPE, _is_blurred(process.up)
     periods = _periods(np.concatenate((process.up_began_at, process.down_began_at)), timezone)
     following = process.following_down[known]
     repaired = np.flatnonzero(up.complete & (following >= 0))
     followed = np.flatnonzero(up.complete[:-1])
     return ProcessChecks(
-        trend=trend_of(process.up, up) if enough else None,
+        trend=trend_of(process.up, up, least_variation=float(blurred)) if enough else None,
         up_periods=_between_periods(up, process.up_began_at[known], periods),
         down_periods=_between_periods(process.down, process.down_began_at, periods),
-        successive_ups=_dependence(up, followed, up, followed + 1),
+        successive_ups=None if blurred else _dependence(up, followed, up, followed + 1),
         up_and_repair=_dependence(up, repaired, process.down, following[repaired]),
         ppr_clock_fit=quick_goodness(up, ["exponential"], 0)["exponential"]["ad"] if enough and on_ppr_clock else None,
     )
@@ -116,6 +117,14 @@ def _surviving(tested: list[Finding], level: float) -> list[Finding]:
     return sorted(found, key=lambda each: (each.fault not in ("worsening", "improving"), each.p_value))
 
 
+def _is_blurred(up: Sample) -> bool:
+    """Whether over a tenth of the lives are shorter than the log can tell, as where it has only dates.
+
+    Stops spread evenly over their day make successive lives look alike, and their scatter too small.
+    """
+    return 10 * int(np.count_nonzero(up.complete & (up.hours < up.resolution))) > up.complete_count
+
+
 def _hazard_used(process: Process, known: Flags, life: Law) -> Sample:
     """Λ(age at the end) − Λ(age at the start) of each up time, with a rounded one placed at random in its interval."""
     hours, complete, age = process.up.hours[known], process.up.complete[known], process.ppr_age_hours[known]
@@ -142,8 +151,9 @@ def _between_periods(sample: Sample, began_at: Moments, periods: Mapping[str, in
     usable = {name: period == index for index, name in enumerate(periods) if counts[index] >= FEWEST_TO_COMPARE}
     if len(usable) < 2:
         return None
+    hours = rounded(sample.hours, sample.resolution)
     return compare(
-        {name: Sample(sample.hours[rows], sample.complete[rows], sample.resolution) for name, rows in usable.items()}
+        {name: Sample(hours[rows], sample.complete[rows], sample.resolution) for name, rows in usable.items()}
     )
 
 

@@ -10,10 +10,11 @@ from .sample import Sample
 from .verdicts import LEVEL, Trend, Verdict
 
 
-def trend_of(up: Sample, on_clock: Sample | None = None) -> Trend | None:
+def trend_of(up: Sample, on_clock: Sample | None = None, least_variation: float = 0.0) -> Trend | None:
     """The trend of up times given in order; None under three failures. Censored ones add only operating time.
 
-    With `on_clock`, the tests use those up times instead, and the power law still describes `up`.
+    With `on_clock`, the tests use those up times instead, and the power law still describes `up`. The deciding
+    p-value takes the gaps' coefficient of variation to be at least `least_variation`.
     """
     failed_at, watched = _failure_times(up if on_clock is None else on_clock)
     if len(failed_at) < 3:
@@ -23,7 +24,8 @@ def trend_of(up: Sample, on_clock: Sample | None = None) -> Trend | None:
     variation = float(gaps.std(ddof=1) / gaps.mean())
     # Laplace's test presumes exponential gaps, so Lewis–Robinson decides. But where the gaps are nearly equal, the
     # unfinished last one would pass for a trend: the 1 / count allows for it. Student's law allows for few gaps.
-    p_value = 2 * float(special.stdtr(count - 1, -abs(laplace) / math.sqrt(variation**2 + 1 / count)))
+    scatter = math.sqrt(max(variation, least_variation) ** 2 + 1 / count)
+    p_value = 2 * float(special.stdtr(count - 1, -abs(laplace) / scatter))
     direction = "none" if p_value > LEVEL else "worsening" if laplace > 0 else "improving"
     lewis_robinson = _two_sided(laplace / variation if variation > 1e-9 else 0.0)
     return Trend(_two_sided(laplace), lewis_robinson, p_value, direction, *_power_law(*_failure_times(up)))

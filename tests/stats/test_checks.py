@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -118,3 +120,13 @@ def test_periods_begin_at_the_plants_midnight():
     process = machine(lambda rng, *_: rng.exponential(0.5), hours=24)
     assert check_process(process, None).up_periods is None
     assert check_process(process, "America/Chicago").up_periods.compared == ("1969-Q4", "1970-Q1")
+
+
+def test_stops_spread_evenly_over_their_day_are_not_taken_for_dependence():
+    process = machine(lambda rng, *_: rng.exponential(20))
+    _, day, count = np.unique(process.up_ended_at // 86_400, return_inverse=True, return_counts=True)
+    place = np.arange(len(day)) - (np.cumsum(count) - count)[day] + 1
+    lives = np.diff(24 * (process.up_ended_at // 86_400 + place / (count[day] + 1)), prepend=0)
+    as_exact, as_dates = (replace(process, up=Sample(lives, process.up.complete, step)) for step in (1 / 60, 24))
+    assert check_process(as_exact, None).successive_ups["kendall"].rejected
+    assert verdict_on(mech=as_dates).status == "holds"
