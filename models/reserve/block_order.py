@@ -31,25 +31,29 @@ class _Mesh:
             for name, feeders in self._feeders.items()
         }
 
-    def nearest(self, name: str, touched: set[str]) -> tuple[int, ...]:
-        """Cross the mesh in a front from the entry."""
-        return self._distance[name], len(self._neighbours[name] - touched), self._rank[name]
+    def nearest(self, name: str, touched: dict[str, int]) -> tuple[int, ...]:
+        """Cross the mesh in a front from the entry, each block next to the one before."""
+        return self._distance[name], -touched.get(name, 0), len(self._neighbours[name]), self._rank[name]
 
-    def narrowest(self, name: str, touched: set[str]) -> tuple[int, ...]:
+    def narrowest(self, name: str, touched: dict[str, int]) -> tuple[int, ...]:
         """Touch the fewest new blocks, so that a branch is finished before another is begun."""
-        return len(self._neighbours[name] - touched) - (name in touched), -self._distance[name], self._rank[name]
+        return (
+            len(self._neighbours[name].difference(touched)) - (name in touched),
+            -self._distance[name],
+            self._rank[name],
+        )
 
-    def sweep(self, preference: Callable[[str, set[str]], tuple[int, ...]]) -> tuple[str, ...]:
+    def sweep(self, preference: Callable[[str, dict[str, int]], tuple[int, ...]]) -> tuple[str, ...]:
         """Take blocks one by one, each after those that feed it as far as loops allow."""
         near = {name for name in self._feeders if self._distance[name] == 1}
         taken: set[str] = set()
-        touched: set[str] = set()
+        touched: dict[str, int] = {}  # The latest step that took each block, or a neighbour of it.
         order = []
         while near:
             ready = [name for name in near if self._one_way[name] <= taken] or near
             order.append(chosen := min(ready, key=lambda name: preference(name, touched)))
             taken.add(chosen)
-            touched |= self._neighbours[chosen] | {chosen}
+            touched |= dict.fromkeys([*self._neighbours[chosen], chosen], len(order))
             near = (near | self._neighbours[chosen]) - taken
         return tuple(order)
 

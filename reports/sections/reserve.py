@@ -31,9 +31,8 @@ def _worst_machines(machines: Mapping[str, MachineReserve], say: Wording) -> lis
     name, worst = next(iter(machines.items()))
     remedy = {"structural": worst.standby, "time": worst.store, "load": worst.halved_repair}[worst.fits]
     text = say(f"reserve.machines.gain.{worst.fits}", name=name, store=worst.store_hours, share=remedy.saved_share)
-    likely = ""
-    if remedy.saved_share_range:
-        likely = say("reserve.machines.likely", low=remedy.saved_share_range[0], high=remedy.saved_share_range[1])
+    low, high = map(say.percent, remedy.saved_share_range or (None, None))
+    likely = say("reserve.machines.likely", low=low, high=high) if low != high else ""
     reason = say(f"reserve.machines.why.{worst.fits}", faster=worst.refill_speed_ratio - 1)
     columns = [
         Column(say("common.machine")),

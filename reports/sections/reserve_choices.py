@@ -30,7 +30,7 @@ def duplication_section(name: str, study: DuplicationResult, say: Wording) -> Se
     ]
     section = study_section("duplication", name, blocks, study.caveats, say)
     supported = saving and (chance is None or chance >= LIKELY)
-    return replace(section, actions=[Action(text, sure, detail=sentences(reason, holds))] if supported else [])
+    return replace(section, actions=[Action(text, sure, detail=reason)] if supported else [])
 
 
 def _switch(study: DuplicationResult, say: Wording) -> str:
@@ -147,7 +147,7 @@ def _frontier_chart(study: AllocationResult, reached: float, say: Wording) -> Ch
         axes.plot(spent, reached, "o", color=SECOND, markersize=7, label=say("reserve.chosen"))
         if study.target is not None:
             axes.axhline(study.target, color=MUTED, linestyle="--", linewidth=1, label=say("reserve.target"))
-        axes.set_xlabel(label(resource))
+        axes.set_xlabel(label(resource[:1].upper() + resource[1:]))
         ticks(axes.yaxis, say, "percent")
 
     title = say("reserve.allocation.frontier", measure=say(f"reserve.allocation.{study.measure}"))

@@ -20,7 +20,7 @@ def arrangement(block: BlockResult, say: Wording) -> str:
     """How a block holds its reserve, in a few words; nothing for a single element."""
     if block.count == block.need:
         return say("reserve.arrangement.all", count=block.count) if block.count > 1 else ""
-    standby = block.standby if isinstance(block.standby, str) else {0: "cold", 1: "hot"}.get(block.standby, "warm")
+    standby = block.standby if isinstance(block.standby, str) else {0.0: "cold", 1.0: "hot"}.get(block.standby, "warm")
     return say(f"reserve.arrangement.{standby}", need=block.need, count=block.count)
 
 

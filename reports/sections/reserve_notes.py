@@ -20,12 +20,9 @@ def share(value: float | None, say: Wording) -> str:
     return say.percent(value, min(percent_decimals(value) + (min(value, 1 - value) < 0.01), 4) or 1)
 
 
-def share_cell(value: float | None, say: Wording) -> Cell:
-    return Cell(value, share(value, say))
-
-
-def share_range(bounds: Range | None, say: Wording) -> str:
-    return say("reserve.range", low=share(bounds[0], say), high=share(bounds[1], say)) if bounds else ""
+def share_cell(value: float | None, say: Wording, likely: Range | None = None) -> Cell:
+    low, high = (share(end, say) for end in likely or (None, None))
+    return Cell(value, share(value, say) + (f" ({say('common.range', low=low, high=high)})" if low != high else ""))
 
 
 def target_words(target: float, say: Wording) -> str:

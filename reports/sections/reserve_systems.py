@@ -12,7 +12,7 @@ from ..charts import ACCENT, MUTED, chart, ticks
 from ..content import Block, Chart, Column, Finding, Paragraph, Section, Table, Tile, Tiles
 from ..wording import Wording
 from .reserve_diagram import arrangement, diagram_chart
-from .reserve_notes import sentences, share, share_cell, share_range, study_section
+from .reserve_notes import sentences, share, share_cell, study_section
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,11 +23,17 @@ _MOST_DRAWN = 24
 def system_parts(systems: Mapping[str, SystemResult], say: Wording) -> Iterator[Block]:
     if systems:
         yield _summary(systems, say)
-    for place, (name, system) in enumerate(systems.items()):
+    detailed = {name: each for name, each in systems.items() if _has_a_part(each)}
+    for place, (name, system) in enumerate(detailed.items()):
         if place < _MOST_DRAWN:
             yield _system(name, system, say)
         else:
             yield Section(say("reserve.system.title", name=name), [_headline(name, system, say), _blocks(system, say)])
+
+
+def _has_a_part(system: SystemResult) -> bool:
+    """One block with no reserve needs no more than its row in the summary."""
+    return len(system.blocks) > 1 or system.tolerates_at_most > 0
 
 
 def _summary(systems: Mapping[str, SystemResult], say: Wording) -> Table:
@@ -45,19 +51,30 @@ def _summary(systems: Mapping[str, SystemResult], say: Wording) -> Table:
         [
             name,
             each.mission_hours,
-            *(share_cell(value, say) for value in (each.reliability, each.availability, each.readiness)),
+            share_cell(each.reliability, say, each.reliability_range),
+            share_cell(each.availability, say, each.availability_range),
+            share_cell(each.readiness, say),
             each.mtbf_hours,
             each.mttf_hours,
             each.weakest_block,
         ]
         for name, each in systems.items()
     ]
-    return Table(say("reserve.system.summary"), columns, rows, say("reserve.system.summary_note"))
+    unasked = any(each.reliability is None or each.availability is None for each in systems.values())
+    ranged = any(each.reliability_range or each.availability_range for each in systems.values())
+    keys = ["summary_note", *(["ranges"] if ranged else []), *(["dashes"] if unasked else [])]
+    caveats = sorted({caveat for each in systems.values() if not _has_a_part(each) for caveat in each.caveats})
+    note = sentences(*(say(f"reserve.system.{key}") for key in keys), *(say(f"reserve.caveat.{c}") for c in caveats))
+    return Table(say("reserve.system.summary"), columns, rows, note)
 
 
 def _system(name: str, system: SystemResult, say: Wording) -> Section:
-    blocks: list[Block] = [_headline(name, system, say), _tiles(system, say), diagram_chart(name, system, say)]
-    if system.curve:
+    blocks: list[Block] = [_headline(name, system, say)]
+    if system.tolerates_at_most and system.curve:
+        blocks.append(_tiles(system, say))
+    if len(system.blocks) > 1:
+        blocks.append(diagram_chart(name, system, say))
+    if system.tolerates_at_most and system.curve:
         blocks += [_reliability_chart(system.curve, say), _hazard_chart(system.curve, say)]
     if system.over_time:
         blocks += _repair_charts(system.over_time, say)
@@ -89,21 +106,15 @@ def _headline(name: str, system: SystemResult, say: Wording) -> Finding:
 
 
 def _tiles(system: SystemResult, say: Wording) -> Tiles:
-    tiles = []
-    if system.reliability is not None:
-        note = share_range(system.reliability_range, say)
-        note = note or say("reserve.tile.mean_reliability", share=share(system.mean_reliability, say))
-        tiles.append(Tile(say("reserve.column.reliability"), share(system.reliability, say), note))
+    note = say("reserve.tile.mean_reliability", share=share(system.mean_reliability, say))
+    tiles = [Tile(say("reserve.column.reliability"), share(system.reliability, say), note)]
     if system.availability is not None:
-        note = share_range(system.availability_range, say)
-        tiles.append(Tile(say("reserve.column.availability"), share(system.availability, say), note))
+        tiles.append(Tile(say("reserve.column.availability"), share(system.availability, say)))
     if system.gain is not None and _has_spares(system):
         tiles.append(Tile(say("reserve.tile.gain"), f"×{say.number(system.gain)}", say("reserve.tile.gain_note")))
     most = say("reserve.tile.tolerates_note", count=system.tolerates_at_most)
     most = most if system.tolerates_at_most > system.tolerates_any else ""
-    tiles.append(Tile(say("reserve.tile.tolerates"), say.count(system.tolerates_any), most))
-    if len(tiles) == 1:
-        tiles.append(Tile(say("reserve.column.mttf"), say.hours(system.mttf_hours)))
+    tiles.append(Tile(say("reserve.tile.tolerates"), say.count(system.tolerates_any + 1), most))
     return Tiles(tiles)
 
 

@@ -58,19 +58,18 @@ def _target(
     target, chance = target_words(study.target or 0.0, say), study.chance_target_met
     if math.isinf(needed):
         return Finding(say(f"reserve.{kind}.out_of_reach", target=target), say(f"reserve.{kind}.remedy"), "bad"), []
-    doubt = "" if chance is None else say("reserve.chance_met", chance=chance)
-    if safe is not None:
-        doubt = sentences(doubt, say("reserve.safe", hours=safe) if math.isfinite(safe) else say("reserve.never_safe"))
+    odds = "" if chance is None else say("reserve.chance_with", hours=needed if given is None else given, chance=chance)
+    surely = "" if safe is None else say("reserve.safe" if math.isfinite(safe) else "reserve.never_safe", hours=safe)
     text = say(f"reserve.{kind}.needs", target=target, hours=needed)
     if given is None:
-        return Finding(text, doubt), []
-    detail = sentences(say("reserve.enough" if met else "reserve.short", hours=given), doubt)
+        return Finding(text, sentences(odds, surely)), []
+    detail = sentences(say("reserve.enough" if met else "reserve.short", hours=given), odds, surely)
     finding = Finding(text, detail, target_tone(met, chance))
     shortfall_chance = None if chance is None else 1 - chance
     if met or (shortfall_chance is not None and shortfall_chance < LIKELY):
         return finding, []
     advice = say(f"reserve.{kind}.raise", name=name, given=given, needed=needed, target=target)
-    return finding, [Action(advice, sureness(shortfall_chance, study.caveats), detail=detail)]
+    return finding, [Action(advice, sureness(shortfall_chance, study.caveats), detail=surely)]
 
 
 def time_reserves_sheet(studies: Mapping[str, TimeReserveResult], say: Wording) -> Table:

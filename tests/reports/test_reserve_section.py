@@ -13,7 +13,7 @@ from stopbook.models.reserve.results import ReservePlan
 from stopbook.models.reserve.settings import ReserveSettings
 from stopbook.models.settings import FromLog
 from stopbook.reports.charts import SECOND
-from stopbook.reports.content import Chart, Finding, Paragraph, Report, Section, walk
+from stopbook.reports.content import Chart, Finding, Paragraph, Report, Section, Table, walk
 from stopbook.reports.pdf_form import pdf_of
 from stopbook.reports.sections.reserve import reserve_section
 from stopbook.reports.sections.reserve_layout import sketch
@@ -34,10 +34,11 @@ b = {{ {LAWS}, cost = 2 }}
 c = {{ {LAWS} }}
 d = {{ {LAWS} }}
 e = {{ {LAWS} }}
-bare = {{ life = {{ family = "exponential", mean = 50 }} }}
+bare = {{ life = {{ family = "exponential", mean = 50 }}, count = 2 }}
 
 [systems]
 water = {{ diagram = {{ series = ["$pumps$ <b>", {{ parallel = ["a", "b"] }}] }}, mission_hours = 500 }}
+single = {{ diagram = "a" }}
 unasked = {{ diagram = "bare" }}
 
 [systems.bridge]
@@ -128,6 +129,11 @@ def test_diagram_marks_the_weakest_block_and_keeps_its_name_as_text(chapter):
 
 def test_system_with_no_question_says_what_to_add(chapter):
     assert "Give it mission_hours" in words(part(chapter, "System: unasked"))
+
+
+def test_one_block_with_no_reserve_gets_only_a_row(chapter):
+    assert "single" in [row[0] for block in chapter.blocks if isinstance(block, Table) for row in block.rows]
+    assert "System: single" not in [block.title for block in chapter.blocks if isinstance(block, Section)]
 
 
 def test_measures_of_duplication_that_disagree_are_both_told(chapter):
