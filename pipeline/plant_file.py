@@ -40,7 +40,7 @@ def parse_plant(text: str, folder: Path, name: str = "the plant file") -> Plant:
         return Plant.model_validate(with_parts_list(keys, folder))
     except ValidationError as error:
         # A misspelt key also makes the right one go missing, so unknown keys are told first.
-        faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+        faults = sorted(error.errors(), key=lambda fault: not _is_unknown_key(fault))
         told = list(dict.fromkeys(f"{name}: {_describe(fault, keys)}" for fault in faults))
         more = [f"And {len(told) - _MOST_FAULTS} more."] if len(told) > _MOST_FAULTS else []
         raise InputError("\n".join(told[:_MOST_FAULTS] + more)) from None
@@ -59,10 +59,14 @@ def from_logs(settings: object) -> Iterator[FromLog]:
             yield from from_logs(each)
 
 
+def _is_unknown_key(fault: ErrorDetails) -> bool:
+    return fault["type"] == "extra_forbidden" or (fault["type"] == "literal_error" and fault["loc"][-1] == "[key]")
+
+
 def _describe(fault: ErrorDetails, keys: dict[str, Any]) -> str:
     place = _written_part(fault["loc"], keys)
     where = ".".join(f"[{step + 1}]" if isinstance(step, int) else step for step in place).replace(".[", "[")
-    if fault["type"] == "extra_forbidden":
+    if _is_unknown_key(fault):
         return f"unknown key `{where}`. {_nearest(place)}"
     if fault["type"] == "missing":
         return f"`{where}` needs the key `{fault['loc'][-1]}`."
@@ -99,6 +103,8 @@ def _keys_at(kind: Any, place: Sequence[str | int]) -> Iterator[str]:
     if isinstance(kind, type) and issubclass(kind, BaseModel):
         fields = {field.alias or name: field.annotation for name, field in kind.model_fields.items()}
         yield from _keys_at(fields.get(str(place[0])), place[1:]) if place else fields
+    elif not place and get_origin(kind) in (dict, Mapping):
+        yield from get_args(get_args(kind)[0])
     else:
         is_container = get_origin(kind) in (dict, Mapping, list, tuple)
         for inner in get_args(kind):

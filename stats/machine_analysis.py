@@ -88,7 +88,7 @@ def in_batches(fleet: Fleet, unit_names: tuple[str, ...], options: Options, peri
     seconds = 0.0
     for count, (name, timeline) in enumerate(fleet.timelines.items(), start=1):
         timelines[name] = timeline
-        seconds += 0.003 if len(timeline.stops) <= FEWEST_FOR_A_SHAPE else min(0.05 + len(timeline.stops) / 1000, 1)
+        seconds += 0.005 if len(timeline.stops) <= FEWEST_FOR_A_SHAPE else min(0.05 + len(timeline.stops) / 1000, 1)
         if seconds >= _BATCH_SECONDS or count == len(fleet.timelines):
             batches.append(Batch(timelines, setting, seconds))
             timelines, seconds = {}, 0.0
@@ -197,10 +197,12 @@ def _sampled(
 
 
 def _verdict(sampled: Mapping[Cause, SampledStoppage], ageing: Ageing | None) -> MachineVerdict:
+    # A trend that the plant file imposes is no finding of the log's.
+    clock = None if ageing is None or (ageing.forced and ageing.clock == "since_start") else ageing.clock
     return machine_verdict(
         {cause: each.checks for cause, each in sampled.items()},
         {cause: (each.up.study, each.down.study) for cause, each in sampled.items()},
-        ageing and ageing.clock,
+        clock,
     )
 
 

@@ -67,7 +67,7 @@ def told(reading: Reading, watcher: Watcher) -> Batch:
     batch = reading.batch
     watcher.say("\n  ".join([f"{batch.file}:", *reading.detected.lines()]))
     for warning in batch.warnings:
-        watcher.warn(f"{batch.file}: {warning}")
+        watcher.warn(warning)
     return batch
 
 

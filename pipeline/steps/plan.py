@@ -7,6 +7,7 @@ from ...errors import InputError
 from ...models.maintenance.plan import plan_maintenance
 from ...models.plan import Plan
 from ...models.reserve.plan import plan_reserve
+from ...models.reserve.settings import ReserveSettings
 from ...models.spares.plan import plan_spares
 from ...storage.database import NoDatabase, open_database
 from ...storage.runs import find_run, load_plan, previous_stops, save_analysis, save_plan
@@ -15,9 +16,7 @@ from ..evidence import evidence_of, in_logged_spelling
 from ..job import Job, digest_of, today
 from .analyse import Analysed, run_key
 
-_STUDIES = (
-    "machines", "replacements", "inspections", "systems", "duplications", "allocations", "time_reserves", "buffers", "parts",
-)  # fmt: skip
+_STUDIES = {"machines", "replacements", "inspections", "parts", *ReserveSettings.model_fields} - {"blocks"}
 
 
 def plan(job: Job, analysed: Analysed | None) -> Plan:
