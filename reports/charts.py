@@ -89,7 +89,6 @@ def chart(
             _localise(axes.yaxis, say)
         _add_legend(figure, half)
         svg = io.StringIO()
-        figure.draw_without_rendering()
         canvas.print_svg(svg, metadata={"Date": None, "Creator": None, "Format": None, "Type": None})
     text = svg.getvalue()
     return Chart(title, alt, text[text.index("<svg") :], caption, half)

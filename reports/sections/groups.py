@@ -44,8 +44,6 @@ def _row(name: str, group: GroupAnalysis, say: Wording) -> tuple[Value | Cell, .
 
 
 def _finding(name: str, group: GroupAnalysis, analysis: Analysis, say: Wording) -> Finding:
-    if not group.machines:
-        return Finding(say("groups.empty"), say("groups.empty_detail"), "warning")
     lives = group.sampled("mech").up
     answer, comparison = _answer(lives.pooling_justified), lives.comparison
     borrowers = [each for each in group.machines if analysis.machines[each].law_from_group == name]
