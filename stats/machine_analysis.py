@@ -49,7 +49,7 @@ class Setting:
 
 
 @dataclass(frozen=True, eq=False)
-class Batch:
+class MachineBatch:
     timelines: dict[str, Timeline]
     setting: Setting
     seconds: float
@@ -81,21 +81,23 @@ class Findings:
     """The mech process, where it has too few failures for a law with a shape, and may borrow its group's."""
 
 
-def in_batches(fleet: Fleet, unit_names: tuple[str, ...], options: Options, period: Period | None) -> list[Batch]:
+def in_batches(
+    fleet: Fleet, unit_names: tuple[str, ...], options: Options, period: Period | None
+) -> list[MachineBatch]:
     setting = Setting(options, unit_names, period, fleet.retired, *fleet.months(options.timezone))
-    batches: list[Batch] = []
+    batches: list[MachineBatch] = []
     timelines: dict[str, Timeline] = {}
     seconds = 0.0
     for count, (name, timeline) in enumerate(fleet.timelines.items(), start=1):
         timelines[name] = timeline
         seconds += 0.005 if len(timeline.stops) <= FEWEST_FOR_A_SHAPE else min(0.05 + len(timeline.stops) / 1000, 1)
         if seconds >= _BATCH_SECONDS or count == len(fleet.timelines):
-            batches.append(Batch(timelines, setting, seconds))
+            batches.append(MachineBatch(timelines, setting, seconds))
             timelines, seconds = {}, 0.0
     return batches
 
 
-def analyse_batch(batch: Batch) -> list[Findings]:
+def analyse_batch(batch: MachineBatch) -> list[Findings]:
     # A copy takes the timeline's cached arrays with it when it goes.
     return [_analyse(name, replace(timeline), batch.setting) for name, timeline in batch.timelines.items()]
 

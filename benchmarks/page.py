@@ -1,0 +1,60 @@
+"""Runs the benchmarks, and writes each one's method and figures as a section of docs/benchmarks.md."""
+
+import ast
+import os
+import platform
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+PAGE = HERE.parent / "docs" / "benchmarks.md"
+TITLES = {
+    "reading": "Reading",
+    "database": "The database",
+    "fits": "Fits",
+    "calibration": "Tests and intervals",
+    "renewal": "The renewal function",
+    "maintenance": "The PPR calendar",
+    "reserve": "Reserve",
+    "spares": "Spares",
+    "advice": "Advice and forecasts",
+    "rendering": "Rendering",
+    "main_job": "The whole job",
+}
+
+
+def section(name):
+    script = HERE / f"{name}.py"
+    print(f"\n{TITLES[name]}", flush=True)
+    rows = []
+    with subprocess.Popen([sys.executable, script], stdout=subprocess.PIPE, text=True) as process:
+        for line in process.stdout:
+            print(line, end="", flush=True)
+            rows += [line] * line.startswith("| ")
+    if process.returncode:
+        raise SystemExit(f"{script.name} failed, and its section is left as it was.")
+    method = ast.get_docstring(ast.parse(script.read_text(encoding="utf-8")))
+    return f"\n{method}\n\n| What | Measured | Target | Met |\n| --- | --- | --- | --- |\n{''.join(rows)}\n"
+
+
+def write(name, text):
+    page = PAGE.read_text(encoding="utf-8") if PAGE.exists() else ""
+    sections = dict(re.findall(r"^## (.*?)\n(.*?)(?=^## |\Z)", page, re.S | re.M)) | {TITLES[name]: text}
+    computer = f"{os.cpu_count()} cores ({platform.machine()}, {platform.system()}), Python {platform.python_version()}"
+    head = (
+        "# Benchmarks\n\n`benchmarks/run` measures all of this again and rewrites this page; `benchmarks/run fits` does one "
+        "script.\nIt installs the peers in `benchmarks/peers.txt`, and needs PostgreSQL's programs. All data are simulated.\n"
+        f"Measured on {computer}.\n\n"
+    )
+    body = "".join(f"## {title}\n{sections[title].rstrip()}\n\n" for title in TITLES.values() if title in sections)
+    PAGE.write_text((head + body).rstrip() + "\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    names = sys.argv[1:] or list(TITLES)
+    if unknown := set(names) - set(TITLES):
+        raise SystemExit(f"There is no benchmark {', '.join(unknown)}. Choose from {', '.join(TITLES)}.")
+    for name in names:
+        write(name, section(name))

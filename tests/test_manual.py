@@ -1,0 +1,104 @@
+"""The manual's examples work, and it leaves nothing out."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import get_args
+
+import pytest
+import typer
+from pydantic import BaseModel
+
+import stopbook
+import stopbook.stats
+from stopbook.models.settings import FromLog
+from stopbook.pipeline.cli import app
+from stopbook.pipeline.plant import Plant
+from stopbook.pipeline.plant_file import parse_plant
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+COMMANDS = typer.main.get_command(app).commands
+
+
+def text_of(*patterns):
+    return "\n".join(page.read_text(encoding="utf-8") for pattern in patterns for page in ROOT.glob(pattern))
+
+
+def examples(language):
+    return [
+        pytest.param(code, id=f"{page.relative_to(ROOT)}-{number}")
+        for page in PAGES
+        for number, code in enumerate(re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.S | re.M))
+    ]
+
+
+def keys_below(kind, seen):
+    if isinstance(kind, type) and issubclass(kind, BaseModel):
+        if kind not in seen:
+            seen.add(kind)
+            kind.model_rebuild()
+            for name, field in kind.model_fields.items():
+                yield field.alias or name
+                yield from keys_below(field.annotation, seen)
+    else:
+        for inner in get_args(kind):
+            yield from keys_below(inner, seen)
+
+
+@pytest.mark.parametrize("code", examples("toml"))
+def test_plant_file_example_is_valid(code, tmp_path):
+    assert parse_plant(code, tmp_path).model_fields_set >= set(tomllib.loads(code)) != set()
+
+
+@pytest.mark.parametrize("code", examples("python"))
+def test_python_example_runs(code, demo_copy):
+    names = {}
+    exec(code, names)
+    assert len(names) > 1
+
+
+def test_every_plant_file_key_is_documented():
+    quoted = " ".join(re.findall(r"`([^`\n]+)`", text_of("docs/plant-file/*.md", "docs/service.md")))
+    keys = {*keys_below(Plant, set()), *FromLog.model_fields}
+    assert len(keys) > 100
+    assert keys - set(re.findall(r"\w+", quoted)) == set()
+
+
+def test_every_command_and_option_is_documented():
+    text = text_of("docs/commands.md", "docs/service.md")
+    options = {name for command in COMMANDS.values() for each in command.params for name in each.opts if "--" in name}
+    assert [name for name in [*(f"stopbook {name}" for name in COMMANDS), *options] if name not in text] == []
+
+
+def test_commands_in_the_manual_exist_with_their_options():
+    lines = re.findall(r"\bstopbook ([a-z]+)([^`\n#|]*)", text_of("README.md", "docs/**/*.md"))
+    assert len(lines) > 20
+    for command, rest in lines:
+        known = {name for each in COMMANDS[command].params for name in each.opts} | {"--help"}
+        assert set(re.findall(r"--[a-z-]+", rest)) <= known, (command, rest)
+
+
+def test_public_names_are_the_documented_ones():
+    cells = re.findall(r"^\| (`.*?) \|", text_of("docs/python.md"), re.M)
+    assert {name for cell in cells for name in re.findall(r"`(\w+)[(`]", cell)} == {
+        *stopbook.__all__,
+        *stopbook.stats.__all__,
+    }
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in headings]
+
+
+def test_every_package_is_listed_for_the_wheel():
+    listed = tomllib.loads(text_of("pyproject.toml"))["tool"]["setuptools"]["packages"]
+    layers = ("stats", "models", "storage", "reports", "pipeline")
+    found = [path.parent.relative_to(ROOT) for layer in layers for path in (ROOT / layer).rglob("__init__.py")]
+    assert {"stopbook", *(".".join(("stopbook", *path.parts)) for path in found)} == set(listed)
