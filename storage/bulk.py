@@ -14,6 +14,7 @@ from ..stats.working_clock import moment_of
 TableRows = tuple[Table, pl.DataFrame]
 
 _BATCH_ROWS = 50_000
+_FEW_ROWS = 1000
 _READ_ROWS = 100_000
 _SQLITE_PARAMETERS = 999  # The least that any build allows; longer statements are no faster.
 _TYPES = {Integer: pl.Int64, BigInteger: pl.Int64, Double: pl.Float64, Boolean: pl.Boolean, Text: pl.String}
@@ -79,12 +80,15 @@ def insert_frame(connection: Connection, table: Table, frame: pl.DataFrame) -> N
 
 def read_frame(connection: Connection, table: Table, query: Select[*tuple[Any, ...]]) -> pl.DataFrame:
     """The rows of a query on one table, in no order. The query may hold whole numbers, flags and text."""
+    if len(few := connection.execute(query.limit(_FEW_ROWS)).all()) < _FEW_ROWS:
+        columns = {name: _TYPES[type(column.type)] for name, column in query.selected_columns.items()}
+        return pl.DataFrame([tuple(row) for row in few], columns, orient="row")
     enough = query.with_only_columns(table.c.id).limit(_READ_ROWS).subquery()
     if connection.execute(select(func.count()).select_from(enough)).scalar_one() < _READ_ROWS:
         return _read_columns(connection, query)
     firsts = range(0, next_id(connection, table), _READ_ROWS)
     parts = (query.where(table.c.id.between(first, first + _READ_ROWS - 1)) for first in firsts)
-    return pl.concat([_read_columns(connection, part) for part in parts], rechunk=True)
+    return pl.concat([_read_columns(connection, part) for part in parts])
 
 
 def _read_columns(connection: Connection, query: Select[*tuple[Any, ...]]) -> pl.DataFrame:

@@ -76,7 +76,7 @@ def load_candidates(
     """The stored rows, with the columns that `matching` describes."""
     rows = _read(connection, _searches(connection, new, earlier) if records else [])
     held = earlier.held if earlier else pl.DataFrame(schema=_HELD)
-    rows = with_names(connection, rows).join(held.unique("stop_id"), on="stop_id", how="left")
+    rows = with_names(connection, rows).join(held.unique("stop_id"), on="stop_id", how="left", maintain_order="left")
 
     same_file = [each.id for each in records if each.content_digest == batch.content_digest]
     later = [each.id for each in records if earlier and not replace and each.id > same_file[0]]

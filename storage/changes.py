@@ -27,13 +27,16 @@ class Changes:
 def work_out(
     new: pl.DataFrame, stored: pl.DataFrame, found: Match, *, import_id: int, first_id: int, future_after: int
 ) -> Changes:
-    about = stored.select("id", "stop_id", "book", "given", "future", stored_starts="starts", stored_machine="machine")
+    about = stored.select(
+        "id", "stop_id", "book", "given", "future", "other_zone", stored_starts="starts", stored_machine="machine"
+    )
     pairs = found.pairs.join(about, on="id").rename({"id": "stored_id", "stop_id": "origin_id"})
     rows = new.join(pairs, on="row", how="left", maintain_order="left")
 
-    # A stop that was only planned when it was stored, and that this file repeats after its time, has happened.
-    happened = (pl.col("fate") == "unchanged") & pl.col("future") & LAST_MOMENT.le(future_after)
-    rows = rows.with_columns(fate=pl.when(happened).then(pl.lit("confirmed")).otherwise("fate"))
+    # An equal row still needs a new version if it was only planned and has now happened, or shows another zone's time.
+    happened = pl.col("future") & LAST_MOMENT.le(future_after)
+    confirmed = (pl.col("fate") == "unchanged") & (happened | pl.col("other_zone"))
+    rows = rows.with_columns(fate=pl.when(confirmed).then(pl.lit("confirmed")).otherwise("fate"))
     is_written = ~pl.col("fate").is_in(_KEPT).fill_null(False)
     is_own = pl.col("book").is_in(found.books) | pl.col("given")
     rows = rows.with_columns(id=is_written.cum_sum().cast(pl.Int64) + (first_id - 1), own=is_own.fill_null(False))
@@ -61,8 +64,8 @@ def _with_books(rows: pl.DataFrame, import_id: int) -> pl.DataFrame:
 
 def _builds_on(rows: pl.DataFrame, stored: pl.DataFrame, found: Match) -> list[int]:
     """The imports whose undoing would take away a row of this file, or bring back a twin of one."""
-    touched = stored.filter(pl.col("id").is_in(pl.concat([found.pairs["id"], found.gone["id"]]).implode()))
-    ids = touched["import_id"]
+    touched = pl.col("id").is_in(pl.concat([found.pairs["id"], found.gone["id"]]).implode())
+    ids = stored.select(pl.col("import_id").filter(touched)).to_series()
     if len(history := stored.filter(pl.col("retired_by").is_not_null() & pl.col("same_source"))):
         for columns in (["machine", "unit", "starts"], ["plant_key"]):
             ids = pl.concat([ids, history.join(rows, on=columns, how="semi")["retired_by"]])

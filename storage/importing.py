@@ -157,8 +157,7 @@ def _write_rejected(connection: Connection, job: _Import) -> None:
 
 def _superseded(job: _Import) -> list[int]:
     """The earlier exports of the continued books that have no machine and no date beyond this one's."""
-    continued = job.stored.filter(pl.col("book").is_in(job.found.books))
-    givers = set(continued["import_id"].unique())
+    givers = set(job.stored["import_id"].filter(job.stored["book"].is_in(job.found.books)).unique())
     its_machines = set(job.machine_ids)
 
     def is_covered(record: Row[Any]) -> bool:
@@ -175,13 +174,13 @@ def _superseded(job: _Import) -> list[int]:
 
 def _notices(job: _Import, in_other_zone: tuple[str, ...]) -> tuple[Notice, ...]:
     fresh = job.changes.rows.filter(pl.col("fate").is_null())
-    live = job.stored.filter(pl.col("retired_by").is_null())
+    live = pl.col("retired_by").is_null()
     notices = []
     if job.rereads is not None:
-        notices.append(Notice("read_again", len(live.filter("given"))))
+        notices.append(Notice("read_again", len(job.stored.filter(live, "given"))))
     elif len(fresh) and not job.found.books and (overlapped := _overlapped(job)):
         notices.append(Notice("new_book", len(fresh), overlapped))
-    if len(twins := live.filter(~pl.col("same_source") & ~pl.col("given"))):
+    if len(twins := job.stored.filter(live, ~pl.col("same_source"), ~pl.col("given"))):
         twins = twins.join(fresh, on=["machine", "unit", "starts", "ends"], how="semi", nulls_equal=True)
     if ids := set(twins["import_id"].unique()):
         notices.append(Notice("other_source", len(twins), _files(each for each in job.records if each.id in ids)))

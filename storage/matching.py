@@ -47,7 +47,7 @@ class Match:
 def match(new: pl.DataFrame, stored: pl.DataFrame, *, replace: bool) -> Match:
     """Pair the file's rows with stored ones, one to one."""
     if stored.is_empty():
-        no_pairs = pl.DataFrame(schema=_PAIRS)
+        no_pairs = _PAIRS.to_frame()
         return Match(no_pairs, no_pairs.drop("row"), [], no_pairs)
     covered = _OWN & pl.col("machine").is_in(new["machine"].unique().implode())
     covered &= pl.col("starts").is_between(pl.lit(new["starts"].min()), pl.lit(new["starts"].max()))
@@ -67,7 +67,7 @@ def match(new: pl.DataFrame, stored: pl.DataFrame, *, replace: bool) -> Match:
         rezoned = both.filter(pl.col("starts") != pl.col("starts_right"))
     pairing.accept(rezoned, "reread")
 
-    books = live.filter("covered")["book"].unique().to_list() if replace else _continued_books(pairing, live)
+    books = live["book"].filter(live["covered"]).unique().to_list() if replace else _continued_books(pairing, live)
     within = pl.col("covered") & pl.col("book").is_in(books) & _CHANGEABLE
     for columns in (_STOP, [*_PLACE, "reason_id"], [*_PLACE, "ends"], _PLACE):
         pairing.take(columns, "changed", old=within)
@@ -86,12 +86,12 @@ class _Pairing:
     def __init__(self, new: pl.DataFrame, old: pl.DataFrame) -> None:
         self.new = new.with_columns(_WALL_START)
         self.old = old.with_columns(_WALL_START, line="given_line")
-        self.pairs = pl.DataFrame(schema=_PAIRS)
+        self.pairs = _PAIRS.to_frame()
 
     def find(self, columns: Sequence[str], new: pl.Expr = _ALL, old: pl.Expr = _ALL) -> pl.DataFrame:
         """Pair free rows that agree in these columns: of equal rows, the first with the first, and so on."""
         if self.new.is_empty() or (right := self.old.filter(old)).is_empty():
-            return pl.DataFrame(schema=_PAIRS)
+            return _PAIRS.to_frame()
         left = _ranked(self.new.filter(new).select("row", *columns), columns)
         right = _ranked(right.select("id", *columns), columns)
         same = pl.all_horizontal(pl.col(name).eq_missing(pl.col(f"{name}_right")) for name in columns)
@@ -118,7 +118,7 @@ def _ranked(rows: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
 def _likeliest_first(live: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:
     """Where two books hold equal rows, the file's row must go to the book that the file most resembles."""
     if live["book"].n_unique() == 1 and not live["given"].any():
-        return live.sort("stop_id")
+        return live if live["stop_id"].is_sorted() else live.sort("stop_id")
     seen = live.select(_CONTENT).hash_rows().is_in(new.select(_CONTENT).hash_rows().implode())
     ranked = live.with_columns(seen=seen).with_columns(likeness=pl.col("seen").mean().over("book", "covered"))
     return ranked.sort("given", "likeness", "stop_id", descending=[True, True, False])
@@ -128,7 +128,8 @@ def _continued_books(pairing: _Pairing, live: pl.DataFrame) -> list[int]:
     """The books with more than half of their covered rows in the file. A reworded note does not disguise a row."""
     reworded = pairing.find(_STOP, old=pl.col("covered"))
     matched = pl.col("id").is_in(pl.concat([pairing.pairs["id"], reworded["id"]]).implode())
-    shares = live.filter(pl.col("covered") & ~pl.col("given")).group_by("book").agg(share=matched.mean())
+    judged = live.lazy().filter("covered", ~pl.col("given")).select("book", matched=matched)
+    shares = judged.group_by("book").agg(share=pl.col("matched").mean()).collect()
     return shares.filter(pl.col("share") > 0.5)["book"].to_list()
 
 

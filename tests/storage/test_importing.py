@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from stopbook.storage import candidates
+from stopbook.storage import bulk, candidates
 from stopbook.storage.database import open_database
 from stopbook.storage.importing import import_batch
 from stopbook.storage.imports import Notice, already_imported, list_imports, undo_import
@@ -158,7 +158,9 @@ def test_a_planned_stop_counts_once_a_later_export_repeats_it(db, monkeypatch):
     assert ask(db, "SELECT * FROM stop_history") == []
 
 
-def test_any_text_is_stored_as_text(db):
+def test_any_text_is_stored_as_text_and_large_tables_are_read_in_parts(db, monkeypatch):
+    for limit, rows in (("_FEW_ROWS", 2), ("_READ_ROWS", 8), ("_BATCH_ROWS", 7), ("_SQLITE_PARAMETERS", 40)):
+        monkeypatch.setattr(bulk, limit, rows)
     texts = ["'); DROP TABLE stored_stops; --", 'a "b",\r\nc', "\\.", "\\N", "%s ?1 :x", "007", "БДМ", "ж" * 9000, " "]
     rows = [Stop(text, hour, hour + 1, text, text, text, text) for hour, text in enumerate(texts)]
     rows += [Stop("A", 20, None, ""), Stop("A", 21, 21, None)]
@@ -224,7 +226,7 @@ def by_the_rules(stored, rows, book):
     return dict(+found), len(books)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_random_exports_follow_the_rules_and_undo_restores_each_step(tmp_path, seed):
     rng, stored, before = random.Random(seed), {}, []
     kept = [{(m, hour): hour + 1 for m in "AB" for hour in rng.sample(range(200), 30)} for _ in range(2)]

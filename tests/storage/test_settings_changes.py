@@ -64,6 +64,13 @@ def test_the_same_file_with_another_time_zone_replaces_its_rows_and_back_again(d
     assert snapshot(db) == before
 
 
+def test_times_written_with_offsets_stay_and_are_shown_in_the_new_time_zone(db):
+    ingest(db, daily(0, 4), timezone="UTC")
+    assert counts(ingest(db, daily(0, 5), timezone=HELSINKI)) == {"added": 1, "unchanged": 5}
+    assert ask(db, "SELECT MIN(started_at) FROM stops") == [("2024-01-01 10:00:00",)]
+    assert files_in_other_timezone(db, HELSINKI) == ()
+
+
 def test_another_file_that_a_new_time_zone_would_double_is_refused(db):
     ingest(db, daily(0, 4), "january.csv")
     before = snapshot(db)

@@ -1,0 +1,42 @@
+"""Every later version must open what a released one wrote. Add a folder for each release, and never change one.
+
+Each holds a simulated log and a plant file, and the database that `stopbook ingest` and `stopbook plan` made of them.
+"""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from stopbook.pipeline.plant_file import parse_plant
+from stopbook.pipeline.reading.causes import labels
+from stopbook.pipeline.reading.logs import read_logs
+from stopbook.storage.database import open_database
+from stopbook.storage.importing import import_batch
+from stopbook.storage.imports import undo_import
+from stopbook.storage.runs import previous_stops
+from stopbook.storage.state import last_plant_file
+from stopbook.storage.views import VIEWS
+
+from .logs import ask
+
+
+@pytest.mark.parametrize("release", sorted((Path(__file__).parent / "released").iterdir()), ids=lambda path: path.name)
+def test_a_released_database_and_plant_file_still_work(release, tmp_path):
+    folder = shutil.copytree(release, tmp_path / "plant")
+    with open_database(folder / "stopbook.db") as db:
+        assert [view for view in VIEWS if not ask(db, f"SELECT * FROM {view}")] == []
+        assert previous_stops(db)[0].machine == "PM1"
+        text = last_plant_file(db).text
+        assert text == (folder / "plant.toml").read_text(encoding="utf-8")
+
+        plant = parse_plant(text, folder)
+        (reading,) = read_logs([folder / "log.csv"], plant)
+        again = import_batch(db, reading.batch, labels(plant))
+        assert (again.added, again.changed, again.withdrawn) == (0, 0, 0)
+        summary = "SELECT machine, COUNT(*), MIN(started_at) FROM stops GROUP BY machine"
+        assert ask(db, summary) == [("PM1", 12, "2024-01-01 06:00:00")]
+
+        while undo_import(db).import_id > 2:
+            pass
+        assert ask(db, summary) == [("PM1", 8, "2024-01-01 06:00:00")]
