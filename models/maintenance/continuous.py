@@ -1,4 +1,4 @@
-"""The continuous grid: slots to solve on, the polish that follows, and a bound that holds between the slots too."""
+"""The continuous grid: slots to solve on, and the polish that follows."""
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
@@ -7,13 +7,12 @@ import numpy as np
 
 from ...stats.arrays import Floats
 from .horizon import INSTANT, Horizon
-from .losses import Calendar, LossCurve, Pricing, job_cost, stops_of
-from .machines import Machine, Unit
-from .network import Kept, booked_times, job_count
+from .losses import Calendar, Pricing, stops_of
+from .machines import Machine
+from .network import Kept, booked_times
 
 _STEPS_HOURS = (0.125, 0.25, 0.5, 1, 2, 4, 8, 12, 24, 48, 96, 192, 384)
 _MOST_POLISHED = 400
-_MOST_COUNTED = 2000
 
 
 def continuous_slots(machines: Sequence[Machine], horizon: Horizon, fineness: int = 1) -> Floats:
@@ -100,7 +99,7 @@ class _Polish:
                 stretches = pricing.stretches(machine, unit, starts[at])
                 first, later = pricing.curve(machine, unit, "first"), pricing.curve(machine, unit, "later")
                 total += first(stretches[0]) + later(stretches[1:]).sum()
-                rates = np.append(_rate(first, stretches[:1]), _rate(later, stretches[1:]))
+                rates = np.append(first.slope(stretches[:1]), later.slope(stretches[1:]))
                 slope[at] += rates[:-1] * working(starts[at]) - rates[1:] * working(starts[at] + unit.ppr_hours)
         return float(total), slope
 
@@ -141,66 +140,3 @@ class _Polish:
             chains[crew].append(stop)
             free[crew] = self.starts[stop] + self._hours[stop]
         return [np.array(chain, dtype=int) for chain in chains]
-
-
-def _rate(curve: LossCurve, hours: Floats) -> Floats:
-    step = 0.01 + hours * 1e-3
-    low, high = np.maximum(hours - step, 0), np.minimum(hours + step, curve.hours[-1])
-    return (curve(high) - curve(low)) / (high - low)
-
-
-def continuous_bound(machine: Machine, pricing: Pricing) -> float:
-    """A bound that needs no grid. It ignores the crews, and lets every short job fall in a longer job's stop.
-
-    From the longest job down, `least[m]` is the least loss so far with m stops at least as long as the job in hand.
-    """
-    horizon = pricing.horizon
-    most = int(horizon.hours / machine.units[0].ppr_hours)
-    counts = np.arange(min(most, _MOST_COUNTED) + 1)
-    stopped = [_least_stopped(machine, unit, pricing) for unit in machine.units]
-    least = np.zeros(len(counts))
-    for unit, extra_hours in zip(machine.units[::-1], np.diff(stopped, prepend=0.0)[::-1], strict=True):
-        own = _failure_bounds(machine, unit, pricing, counts) + counts * job_cost(machine, unit)
-        if most > _MOST_COUNTED:  # The last count stands for all beyond it.
-            own[-1] = counts[-1] * job_cost(machine, unit)
-        count = job_count(machine, unit)
-        if count is not None:
-            own[counts != min(count, counts[-1])] = np.inf
-        least = (
-            np.minimum.accumulate(least) + np.minimum.accumulate(own) + machine.output_per_hour * extra_hours * counts
-        )
-    if machine.ppr_count is not None:
-        return float(least[min(machine.ppr_count, counts[-1])])
-    return float(least[min(len(booked_times(machine, horizon)), counts[-1]) :].min())
-
-
-def _least_stopped(machine: Machine, unit: Unit, pricing: Pricing) -> float:
-    """The fewest working hours that a job can take. Shifts begin and end on whole minutes."""
-    if machine.week is None:
-        return unit.ppr_hours
-    starts = np.arange(0, max(pricing.horizon.hours - unit.ppr_hours, 0) + 1 / 60, 1 / 60)
-    return max(float(pricing.stopped_hours(machine, starts, unit.ppr_hours).min()) - 1 / 60, 0.0)
-
-
-def _failure_bounds(machine: Machine, unit: Unit, pricing: Pricing, counts: np.ndarray) -> Floats:
-    """For each count n, a bound on Σ G(u) over n + 1 stretches that fill the horizon.
-
-    For any slope λ, each G(u) is at least λ·u + min (G − λ·u), and the stretches' sum is known.
-    """
-    working = pricing.horizon.working_hours(machine.week)
-    caps = np.minimum([max(unit.first_stop_by, 0), unit.longest_run_hours or np.inf], working)
-    curves = [pricing.curve(machine, unit, "first"), pricing.curve(machine, unit, "later")]
-    points = [np.append(curve.hours[curve.hours < cap], cap) for curve, cap in zip(curves, caps, strict=True)]
-    filled = np.maximum(working - counts * unit.ppr_hours, 0)
-    even = filled[1:] / (counts[1:] + 1)
-    chords = [curve(cap) / max(cap, INSTANT) for curve, cap in zip(curves, caps, strict=True)]
-    tried = np.concatenate((even[:100], even[100::20], np.geomspace(working / 3000 + INSTANT, working + INSTANT, 400)))
-    slopes = np.concatenate((np.maximum(_rate(curves[1], np.minimum(tried, working)), 0), chords))
-    first, later = (
-        np.array([(losses - slope * hours).min() for slope in slopes])
-        for hours, losses in ((hours, curve(hours)) for curve, hours in zip(curves, points, strict=True))
-    )
-    bounds = (first + counts[:, None] * later + filled[:, None] * slopes).max(axis=1)
-    bounds[0] = curves[0](working)
-    reach = unit.first_stop_by + counts * ((unit.longest_run_hours or 0) + unit.ppr_hours)
-    return np.where(reach < pricing.horizon.hours - INSTANT, np.inf, bounds)

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...stats.arrays import Floats
 from .advice import SURE, has_draws, saving, usual_calendar
-from .continuous import continuous_bound, continuous_slots, polished
+from .continuous import continuous_slots, polished
+from .continuous_bound import continuous_bound
 from .leeway import NEAR
 from .losses import Calendar, Pricing
 from .machines import Machine

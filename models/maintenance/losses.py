@@ -61,6 +61,11 @@ class LossCurve(NamedTuple):
     def __call__(self, hours: ArrayLike) -> Floats:
         return np.interp(hours, self.hours, self.losses)
 
+    def slope(self, hours: Floats) -> Floats:
+        step = 0.01 + hours * 1e-3
+        low, high = np.maximum(hours - step, 0), np.minimum(hours + step, self.hours[-1])
+        return (self(high) - self(low)) / (high - low)
+
 
 @dataclass(frozen=True)
 class Outcome:

@@ -79,7 +79,6 @@ def _picking(columns: np.ndarray, width: int) -> sparse.csr_array:
 
 def _solve(network: Network, costs: Floats, usable: Flags, rows: list[Rows], options: dict[str, float]) -> Answer:
     cells = network.reach.size
-    usable = usable.copy()
     columns = np.flatnonzero(usable) if usable.any() else np.array([0])
     constraints = []
     for matrix, low, high in rows:

@@ -110,7 +110,7 @@ class MachinePlan:
     shorter_repairs_saving: float
     """What repairs shorter by a tenth would save."""
     near_best_schedules: float | None
-    """About how many calendars lose under 1% more; None on the continuous grid."""
+    """About how many calendars lose under 1% more; only where PPR pays, on a day grid, with a free count."""
     kept_previous: bool
     costs_given: bool
     """False where an hour of output counts as 1 and nothing else costs anything."""

@@ -95,6 +95,7 @@ class Planner:
         worth = worth_of_ppr(
             machine, planned, without, bool(stops) or counted or held or len(found.machines) > 1, pricing, slots
         )
+        countable = worth.verdict == "pays" and not (self._horizon.continuous or counted)
         rhythms = {
             unit.name: _rhythm(unit, len(calendar[index]), planned.unit_failures[index], leeway.loss_by_count(index))
             for index, unit in enumerate(machine.units)
@@ -116,7 +117,7 @@ class Planner:
             today=self._today(machine, planned, slots, held) if machine.in_log else None,
             break_even_failure_cost=worth.break_even_failure_cost,
             shorter_repairs_saving=shorter_repairs_saving(machine, planned, pricing),
-            near_best_schedules=None if self._horizon.continuous or counted else leeway.near_best_schedules(),
+            near_best_schedules=leeway.near_best_schedules() if countable else None,
             kept_previous=machine.name in found.kept,
             costs_given=machine.costs_given,
             doubted=machine.doubted,

@@ -27,10 +27,31 @@ class Search:
         prices = job_prices.copy()
         for index in network.shared:
             more = self._rng.uniform(0.93, 1.05) if network.stop_counts[index] is None else 1.0
-            passed = np.floor(more * np.cumsum(stop_chances[index]) + self._rng.uniform(0.1, 0.9))
-            stops = (np.diff(passed, prepend=0) > 0) | network.booked[index]
-            prices[network.machines[index], 1:-1] += self._barred * ~stops[1:-1]
+            prices[network.machines[index]] += self._only_at(
+                index, more * stop_chances[index], self._rng.uniform(0.1, 0.9)
+            )
         return np.array([shortest(*each)[1] for each in zip(network.arcs, prices, network.counts, strict=True)])
+
+    def bundled(self, jobs: Flags, index: int, stop_chances: Floats, crew_prices: Floats) -> Flags:
+        """`jobs` with one machine on fewer and fuller stops.
+
+        The relaxation lets each unit keep a rhythm of its own, so it favours more stops than a calendar can use.
+        """
+        network, rows = self._network, self._network.machines[index]
+        total = stop_chances[index].sum()
+        options = []
+        for count in np.unique(np.rint(total * np.linspace(0.65, 1.05, 16))):
+            prices = self._only_at(index, stop_chances[index] * count / max(total, 1e-9), 0.5)
+            options.append(np.array([shortest(network.arcs[path], prices, network.counts[path])[1] for path in rows]))
+        jobs = jobs.copy()
+        jobs[rows] = min(options, key=lambda own: self._cost(rows, own, network.stop_costs[rows]))
+        return self._fitted_in(jobs, np.array([index]), crew_prices)
+
+    def _only_at(self, index: int, chances: Floats, phase: float) -> Floats:
+        """Prices that bar all nodes but the booked ones, and those at which the summed chances pass a whole number."""
+        stops = (np.diff(np.floor(np.cumsum(chances) + phase), prepend=0) > 0) | self._network.booked[index]
+        stops[[0, -1]] = True
+        return self._barred * ~stops
 
     def bargained(self, jobs: Flags, crew_prices: Floats, fine: float) -> Flags:
         """A calendar near `jobs` that no machine can improve alone. `fine` starts as this share of a stop's cost."""
@@ -55,7 +76,10 @@ class Search:
         for index in among:
             rows = network.machines[index]
             jobs[rows] = np.where(window, fresh[rows], jobs[rows])
-        busy = network.busy(jobs)
+        return self._fitted_in(jobs, among, crew_prices)
+
+    def _fitted_in(self, jobs: Flags, among: Integers, crew_prices: Floats) -> Flags:
+        busy = self._network.busy(jobs)
         self._sweep(jobs, busy, crew_prices, 0.02 * self._stop_cost, among)
         self._settle(jobs, busy, among)
         return jobs

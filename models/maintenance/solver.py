@@ -22,7 +22,7 @@ _PROVEN = 1e-6
 _CLOSE = 1e-3
 """A large problem is left once its loss is within this share of the bound."""
 _SHORT = 70
-_MOST_ROUNDS, _PATIENCE = 60, 8
+_MOST_ROUNDS, _PATIENCE = 30, 5
 
 
 @dataclass
@@ -119,6 +119,9 @@ def _priced(best: Solution, search: Search, stop_cost: float, deadline: Deadline
 def _improve(best: Solution, search: Search, stages: list["Prices"], deadline: Deadline) -> None:
     """Mix fresh calendars into the best one, until that has long been in vain."""
     network, in_vain = best.network, 0
+    for index in network.shared:
+        if best.jobs is not None and not best.within(_CLOSE / 10):
+            best.offer(search.bundled(best.jobs, index, stages[-1].stop_chances, stages[-1].of_crews))
     for number in range(_MOST_ROUNDS):
         if best.jobs is None or best.within(_CLOSE) or in_vain == _PATIENCE or deadline.passed():
             return

@@ -107,3 +107,11 @@ def test_a_trend_is_not_reset_by_ppr():
     machine = schedule_of({"M": given | {"age_hours": 5000}}, start=FRIDAY, repairs="instant").machines["M"]
     assert machine.ppr_count == 0
     assert machine.expected_failures == pytest.approx((13_760 / 2000) ** 2 - (5000 / 2000) ** 2)
+
+
+def test_the_continuous_bound_knows_that_free_stops_must_wait_for_idle_time():
+    given = wearing(200, ppr_cost_per_hour=0)
+    schedule = schedule_of(
+        {"M": given}, Evidence(working_week=WorkingWeek(frozenset(range(5)))), days=28, grid="continuous"
+    )
+    assert 0.95 * schedule.loss < schedule.loss_bound < 0.99999 * schedule.loss
