@@ -33,7 +33,8 @@ def _worst_machines(machines: Mapping[str, MachineReserve], say: Wording) -> lis
     text = say(f"reserve.machines.gain.{worst.fits}", name=name, store=worst.store_hours, share=remedy.saved_share)
     low, high = map(say.percent, remedy.saved_share_range or (None, None))
     likely = say("reserve.machines.likely", low=low, high=high) if low != high else ""
-    reason = say(f"reserve.machines.why.{worst.fits}", faster=worst.refill_speed_ratio - 1)
+    figures = {"faster": worst.refill_speed_ratio - 1, "left": 1 - worst.standby.saved_share}
+    reason = say(f"reserve.machines.why.{worst.fits}", **figures)
     columns = [
         Column(say("common.machine")),
         Column(say("reserve.machines.today"), "percent"),

@@ -50,7 +50,7 @@ def diagram_chart(name: str, system: SystemResult, say: Wording) -> Chart:
 
 def _box_text(name: str, note: str, letters: int) -> str:
     rows = 2 if note else 3
-    lines = textwrap.wrap(label(name, rows * letters - 2), letters, max_lines=rows, placeholder="…")
+    lines = textwrap.wrap(label(name, rows * (letters - 3)), letters, max_lines=rows, placeholder="…")
     return "\n".join([*lines, note if len(note) <= letters + 2 else note.partition(",")[0]] if note else lines)
 
 
@@ -61,8 +61,8 @@ def _draw_wires(axes: "Axes", drawing: Sketch) -> None:
     few = len(drawing.arrows) <= 80
     lines = [*drawing.wires, *(() if few else ((start, end) for start, end, _ in drawing.arrows))]
     axes.add_collection(LineCollection(lines, colors=MUTED, linewidths=0.9 if few else 0.4, zorder=1), autolim=False)
-    for start, end, bent in drawing.arrows if few else ():
-        path = f"arc3,rad={-0.35 if bent else 0}"
+    for start, end, bend in drawing.arrows if few else ():
+        path = f"arc3,rad={0.3 * bend}"
         look = {"arrowstyle": "-|>", "mutation_scale": 7, "shrinkA": 0, "shrinkB": 0, "linewidth": 0.8}
         axes.add_artist(FancyArrowPatch(start, end, connectionstyle=path, color=MUTED, zorder=1, **look))
     ring = {"boxstyle": "circle", "facecolor": "white", "edgecolor": MUTED, "linewidth": 0.8}

@@ -21,8 +21,8 @@ class Sketch:
     height: float
     boxes: list[tuple[Point, str]] = field(default_factory=list)
     wires: list[Sequence[Point]] = field(default_factory=list)
-    arrows: list[tuple[Point, Point, bool]] = field(default_factory=list)
-    """From, to, and whether it must bend to pass other boxes."""
+    arrows: list[tuple[Point, Point, int]] = field(default_factory=list)
+    """From, to, and how it bends to pass other boxes: 1 to its right, −1 to its left, or 0."""
     votes: list[tuple[Point, str]] = field(default_factory=list)
 
     def place(self, part: "Sketch", left: float, top: float) -> None:
@@ -31,7 +31,7 @@ class Sketch:
 
         self.boxes += [(moved(centre), name) for centre, name in part.boxes]
         self.wires += [[moved(point) for point in wire] for wire in part.wires]
-        self.arrows += [(moved(start), moved(end), bent) for start, end, bent in part.arrows]
+        self.arrows += [(moved(start), moved(end), bend) for start, end, bend in part.arrows]
         self.votes += [(moved(centre), text) for centre, text in part.votes]
 
 
@@ -107,11 +107,12 @@ def _network(network: Network) -> Sketch:
             side = BOX_WIDTH / 2 if span > 0 else -BOX_WIDTH / 2
             between = [y for (x, y), _ in whole.boxes if min(x1, x2) < x < max(x1, x2)]
             blocked = any(abs(y - (y1 + y2) / 2) < BOX_HEIGHT / 2 for y in between)
-            whole.arrows.append(((x1 + side, y1), (x2 - side, y2), blocked))
+            outwards = 1 if (y1 + y2 >= whole.height) == (span > 0) else -1
+            whole.arrows.append(((x1 + side, y1), (x2 - side, y2), outwards if blocked else 0))
         else:
             side = BOX_HEIGHT / 2 if y2 > y1 else -BOX_HEIGHT / 2
             blocked = abs(y2 - y1) > 1.5 * whole.height / len(columns[column_of[sink]])
-            whole.arrows.append(((x1, y1 + side), (x2, y2 - side), blocked))
+            whole.arrows.append(((x1, y1 + side), (x2, y2 - side), int(blocked)))
     return whole
 
 

@@ -196,7 +196,7 @@ def _blocks(system: SystemResult, say: Wording) -> Table:
         ]
         for name, block in sorted(system.blocks.items(), key=lambda item: -(item[1].criticality or 0))
     ]
-    place = "everywhere" if len(rows) > 1 else "workbook"
+    place = "everywhere" if len(rows) > 1 and system.tolerates_at_most else "workbook"
     return Table(say("reserve.system.blocks"), columns, rows, say("reserve.system.blocks_note"), limit=10, place=place)
 
 
