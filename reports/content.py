@@ -101,7 +101,7 @@ class Cell:
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of raw values. None and NaN show as a dash, and a string may stand in any column.
+    """Rows of raw values. None and NaN show as a dash, a column of dashes is left out, and text may stand anywhere.
 
     The report shows the first `limit` rows, and the workbook all. Tables with one title and the same
     columns share a sheet, with their section's title in front. More than eight columns crowd a page.

@@ -129,7 +129,9 @@ class _Layout:
         rows = table.rows[: table.limit]
         if any(len(row) != len(table.columns) for row in rows):
             raise ValueError(f"each row of {table.title!r} must have {len(table.columns)} cells")
-        by_column = [self.column(column, [row[i] for row in rows]) for i, column in enumerate(table.columns)]
+        written = [(column, self.column(column, [row[i] for row in rows])) for i, column in enumerate(table.columns)]
+        filled = [(column, cells) for column, cells in written if any(cell["text"] != DASH for cell in cells)]
+        columns, by_column = zip(*(filled or written), strict=True)
         notes = [plain(table.note)] if table.note else []
         if len(rows) < len(table.rows):
             notes.append(self.say("common.page.more_rows", shown=len(rows), count=len(table.rows)))
@@ -137,8 +139,7 @@ class _Layout:
             "type": "table",
             "title": plain(table.title),
             "columns": [
-                {"title": heading_of(column, self.say), "numeric": column.kind not in _WORDED}
-                for column in table.columns
+                {"title": heading_of(column, self.say), "numeric": column.kind not in _WORDED} for column in columns
             ],
             "rows": [list(row) for row in zip(*by_column, strict=True)],
             "note": " ".join(notes),
@@ -173,8 +174,8 @@ class _Layout:
 
 
 def _enough(share: float, decimals: int) -> int:
-    """More decimals where the column's own would round a share up to 100%."""
-    return percent_decimals(share) if share < 1 and round(100 * share, decimals) == 100 else decimals
+    """More decimals where the column's own would round a part to nothing or to all."""
+    return percent_decimals(share) if 0 < share < 1 and round(100 * share, decimals) in (0, 100) else decimals
 
 
 def _texts(block: content.Tile | content.Share | content.Chart) -> Node:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ...stats.analysis import Analysis
 from ...stats.coverage import Gap
+from ...stats.stops import CAUSES, MECH
 from ..content import Finding
 from ..material import Material
 from ..wording import Wording, shortened
@@ -73,6 +74,7 @@ def _of_stops(analysis: Analysis, say: Wording) -> Iterator[Finding]:
         yield Finding(say("caveats.unknown", share=unknown), say("caveats.unknown_remedy"), "warning")
     if any(share.reason is None for share in analysis.plant.reasons):
         yield _warning("no_reasons", say)
+    yield from _dwarfing_stop(analysis, say)
     if not timed:
         yield _warning("untimed", say)
     elif untimed := sum(machine.untimed_stops for machine in machines.values()):
@@ -86,10 +88,28 @@ def _of_stops(analysis: Analysis, say: Wording) -> Iterator[Finding]:
         yield _warning("retired", say, names=say.names(retired, 3))
 
 
+def _dwarfing_stop(analysis: Analysis, say: Wording) -> Iterator[Finding]:
+    """A failure that makes over a third of the hours lost to many is often a mistyped end."""
+    figures = analysis.plant.figures
+    for name, machine in analysis.machines.items() if figures.failures >= 2 * _FEW_FAILURES else ():
+        bands = machine.bands
+        if 3 * machine.figures.failed_hours > figures.failed_hours and len(bands.cause):
+            hours = (bands.ended_at - bands.began_at) * (bands.cause >= MECH) / 3600
+            index = hours.argmax()
+            # A band is in clock hours, and may be partly under an outer stop.
+            if 3 * min(hours[index], machine.figures.hours[CAUSES[bands.cause[index]]]) > figures.failed_hours:
+                first, last = say.local(bands.began_at[index]), say.local(bands.ended_at[index])
+                yield _warning("dwarfing", say, machine=name, first=first, last=last)
+
+
 def _of_models(analysis: Analysis, say: Wording) -> Iterator[Finding]:
     machines = worst_first(analysis)
     if doubted := [name for name, machine in machines.items() if machine.verdict.doubted]:
         yield _warning("doubted", say, names=say.names(doubted, 3))
+    if missed := [
+        name for name, each in machines.items() if "mech" in each.forecast and each.forecast["mech"].from_sample
+    ]:
+        yield _warning("law_misses", say, names=say.names(missed, 3))
     failures = sum(machine.history.failures for machine in machines.values())
     scant = sum(machine.verdict.status == "too_little_data" for machine in machines.values())
     if failures < _FEW_FAILURES:

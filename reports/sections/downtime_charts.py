@@ -134,7 +134,10 @@ def timeline_chart(analysis: Analysis, say: Wording) -> Chart | None:
         last = max(analysis.ends_at or 0, first + 3600)
     edges = np.linspace(first, last, _SLICES + 1)
     middles = np.array([say.local(moment) for moment in (edges[1:] + edges[:-1]) / 2], "datetime64[s]")
-    causes, heights = np.array([_slices(each.bands, edges) for each in shown.values()]).transpose(1, 0, 2)
+    causes, shares = np.array([_slices(each.bands, edges) for each in shown.values()]).transpose(1, 0, 2)
+    timed = is_timed(analysis)
+    # Each stop with no length was given a second, so the shares then stand for counts.
+    heights = 0.2 + 0.8 * shares / (1.0 if timed else shares.max() or 1.0)
 
     def draw(axes: "Axes") -> None:
         from matplotlib.dates import date2num
@@ -147,7 +150,7 @@ def timeline_chart(analysis: Analysis, say: Wording) -> Chart | None:
             rows, slices = np.nonzero(causes == CAUSES.index(cause))
             if len(rows):
                 y = np.column_stack((rows + 0.4, rows + 0.4 - 0.82 * heights[rows, slices], np.full(len(rows), np.nan)))
-                style = {"color": CAUSE_COLOURS[cause], "linewidth": 1.35, "solid_capstyle": "butt"}
+                style = {"color": CAUSE_COLOURS[cause], "linewidth": 1.45, "solid_capstyle": "butt"}
                 axes.plot(np.repeat(x[slices], 3), y.ravel(), label=cause_name(cause, say), **style)
         axes.set_yticks(range(len(shown)), [label(name, 22) for name in shown])
         axes.set(xlim=(2 * x[0] - x[2], 2 * x[-1] - x[-3]), ylim=(len(shown) - 0.4, -0.5))
@@ -155,7 +158,8 @@ def timeline_chart(analysis: Analysis, say: Wording) -> Chart | None:
         ticks(axes.xaxis, say, "date")
 
     caption = sentences(
-        say("downtime.timeline.caption", slice=float(f"{(last - first) / _SLICES / 3600:.2g}")),
+        say("downtime.timeline.mark", slice=float(f"{(last - first) / _SLICES / 3600:.2g}")),
+        say("downtime.timeline.height" if timed else "downtime.timeline.height_untimed"),
         say("downtime.timeline.worst", count=len(shown)) if len(stopped) > DOZEN else "",
     )
     alt = say("downtime.timeline.alt", names=say.names(list(shown)))
@@ -164,14 +168,14 @@ def timeline_chart(analysis: Analysis, say: Wording) -> Chart | None:
 
 
 def _slices(bands: Bands, edges: Floats) -> tuple[Floats, Floats]:
-    """Each slice's main class, or −1 where nothing stopped; and its mark's height, which shows the least stop too."""
+    """Each slice's main class, or −1 where nothing stopped; and the share of it that the machine stood."""
     seconds = np.zeros((len(CAUSES), len(edges) - 1))
     for cause in np.unique(bands.cause):
         began, ended = bands.began_at[bands.cause == cause], bands.ended_at[bands.cause == cause]
         ended = np.maximum(ended, began + 1)
         seconds[cause] = np.diff(_time_since(began, edges) - _time_since(ended, edges))
     share = np.minimum(seconds.sum(axis=0) / np.diff(edges), 1.0)
-    return np.where(seconds.max(axis=0) > 0.01, seconds.argmax(axis=0), -1.0), 0.2 + 0.8 * share
+    return np.where(seconds.max(axis=0) > 0.01, seconds.argmax(axis=0), -1.0), share
 
 
 def _time_since(moments: np.ndarray, edges: Floats) -> Floats:

@@ -14,14 +14,12 @@ from .verdicts import (
     ageing_finding,
     ageing_kind,
     clearest_difference,
+    fell_short,
     forecast_finding,
     rounded_alike,
     verdict_cell,
     verdict_finding,
 )
-
-_FEWEST_MONTHS_TO_JUDGE = 10
-_FAIR_COVERAGE = 0.8
 
 
 def machines_section(analysis: Analysis, say: Wording) -> Section:
@@ -150,8 +148,7 @@ def _backtest_finding(backtests: Mapping[str, Backtest], say: Wording) -> Findin
         say("machines.backtest.detail", count=len(months), **scores),
         say("machines.backtest.hours", **hours_covered) if len(hours_covered) == 2 else "",
     )
-    judged = len(months) >= _FEWEST_MONTHS_TO_JUDGE
-    tone = "neutral" if not judged else "good" if scores["forecast_inside"] >= _FAIR_COVERAGE else "warning"
+    tone = "warning" if fell_short(months) else "neutral"
     return Finding(
         say("machines.backtest.text", share=say.percent(scores["forecast_inside"], 0)), detail, tone, "measured"
     )

@@ -67,4 +67,4 @@ def _of_stops(analysis: Analysis, say: Wording) -> Iterator[Table]:
     yield Table(say("sources.table.going_on"), [machine, *columns(say, "sources", start="moment")], rows, limit=DOZEN)
 
     rows = [(name, each.observed_until) for name, each in analysis.machines.items() if each.retired]
-    yield Table(say("sources.table.retired"), [machine, *columns(say, "sources", last="date")], rows, limit=6)
+    yield Table(say("sources.table.retired"), [machine, *columns(say, "downtime", last="date")], rows, limit=6)

@@ -15,9 +15,9 @@ _SIDES = ("up", "down")
 
 
 def machine_tables(machine: MachineAnalysis, say: Wording) -> list[Table]:
-    """Empty for a machine with no law of any kind."""
+    """Empty for a machine with no sample large enough to test."""
     stoppages = {cause: machine.sampled(cause) for cause in SAMPLED_CAUSES}
-    if not any(study.law for _, study in _studies(stoppages, say)):
+    if not any(study.goodness for _, study in _studies(stoppages, say)):
         return []
     samples = [_sample_row(name, study, say) for name, study in _studies(stoppages, say)]
     fits = [row for name, study in _studies({"mech": stoppages["mech"]}, say) for row in _fit_rows(name, study, say)]

@@ -102,8 +102,9 @@ def _where_finding(analysis: Analysis, say: Wording) -> Finding | None:
 
 
 def _top_reason(analysis: Analysis) -> ReasonShare | None:
-    failures = (share for share in analysis.plant.reasons if share.cause in FAILURE_CAUSES and share.reason)
-    return next(failures, None)
+    """None where all failures have one reason, which then tells nothing."""
+    failures = [share for share in analysis.plant.reasons if share.cause in FAILURE_CAUSES]
+    return next((share for share in failures if share.reason), None) if len(failures) > 1 else None
 
 
 def _reason_action(analysis: Analysis, say: Wording) -> list[Action]:

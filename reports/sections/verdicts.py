@@ -1,12 +1,16 @@
 """What the statistics say of one machine, in sentences that an engineer can act on."""
 
+from collections.abc import Sequence
+
 import numpy as np
+from scipy import special
 
 from ...stats.ageing import Ageing
 from ...stats.analysis import MachineAnalysis
-from ...stats.forecast import Outlook
+from ...stats.backtest import BacktestMonth
+from ...stats.forecast import COVERAGE, Outlook
 from ...stats.laws import Weibull
-from ...stats.verdicts import Comparison, MachineVerdict
+from ...stats.verdicts import LEVEL, Comparison, MachineVerdict
 from ...stats.verdicts import Finding as Fault
 from ..content import Cell, Finding, Sureness, Tone, sureness_of
 from ..wording import Wording, usual_decimals
@@ -21,6 +25,7 @@ _TONES: dict[str, Tone] = {
 }
 _AMPLE_FAILURES = 30
 _MOST_FAULTS = 2
+_FAIR_COVERAGE = 0.8
 
 
 def verdict_cell(verdict: MachineVerdict, say: Wording) -> Cell:
@@ -128,6 +133,12 @@ def rounded_alike(outlook: Outlook, say: Wording) -> tuple[str, str, str]:
     return mean, say.number(round(outlook.low, decimals)), say.number(round(outlook.high, decimals))
 
 
+def fell_short(months: Sequence[BacktestMonth]) -> bool:
+    """Whether past ranges held the truth well under 90% of the time, and in too many months for bad luck."""
+    inside = sum(month.forecast.failures.holds(month.failures) for month in months)
+    return inside < _FAIR_COVERAGE * len(months) and bool(special.bdtr(inside, len(months), COVERAGE) < LEVEL)
+
+
 def forecast_finding(machine: MachineAnalysis, say: Wording) -> Finding | None:
     lines = []
     for cause, forecast in machine.forecast.items():
@@ -140,7 +151,10 @@ def forecast_finding(machine: MachineAnalysis, say: Wording) -> Finding | None:
         lines.append(f"{line}.")
     if not lines:
         return None
-    scant = machine.verdict.status == "too_little_data"
-    sure = "tentative" if scant or machine.verdict.doubted else "likely"
+    scant = machine.sampled("mech").up.study.complete < _AMPLE_FAILURES
+    missed = machine.backtest is not None and fell_short(machine.backtest.months)
+    sure = "tentative" if scant or missed or machine.verdict.doubted else "likely"
     others = [say("machines.forecast.also", line=line) for line in lines[1:]]
+    if any(forecast.from_sample for forecast in machine.forecast.values()):
+        others.append(say("machines.forecast.from_sample"))
     return Finding(say("machines.forecast.lead", line=lines[0]), sentences(*others), sure=sure)

@@ -57,7 +57,7 @@
   text(fill: inks.at(it.tone), it.text)
 }
 
-#let data-table(it) = block(breakable: it.rows.len() > 13 or it.rows.flatten().any(c => c.text.len() > 200), above: 12pt, {
+#let data-table(it) = block(breakable: it.rows.len() > 10 or it.rows.flatten().any(c => c.text.len() > 200), above: 12pt, {
   caption(it.title)
   set table.cell(breakable: false)
   block(above: 0pt, below: 5pt, text(it.points * 1pt, table(
@@ -115,10 +115,10 @@
   )).flatten().map(body => grid.cell(breakable: false, body)),
 )
 
-// Up to three findings stay on one page with the picture that follows them.
+// A few findings stay on one page with the picture that follows them.
 #let leads-picture(blocks, index) = {
-  let next = blocks.slice(index + 1).position(it => it.type != "finding")
-  next != none and next < 3 and blocks.at(index + 1 + next).type in ("pair", "chart", "tiles")
+  let next = blocks.slice(index + 1).position(it => it.type != "finding" and not it.at("small", default: false))
+  next != none and next < 4 and blocks.at(index + 1 + next).type in ("pair", "chart", "tiles")
 }
 
 #let show-blocks(blocks) = for (index, it) in blocks.enumerate() {
@@ -126,7 +126,7 @@
     [#heading(level: it.level, it.title)#label(it.anchor)]
     show-blocks(it.blocks)
   } else if it.type == "paragraph" {
-    par(if it.small { small(it.text) } else { it.text })
+    block(sticky: it.small and leads-picture(blocks, index), if it.small { small(it.text) } else { it.text })
   } else if it.type == "finding" {
     block(
       breakable: false, sticky: leads-picture(blocks, index), spacing: 7pt,
@@ -142,7 +142,10 @@
   } else if it.type == "chart" {
     chart(it)
   } else if it.type == "pair" {
-    block(breakable: false, above: 12pt, grid(columns: (1fr, 1fr), column-gutter: 14pt, ..it.charts.map(chart)))
+    block(
+      breakable: false, above: 12pt, sticky: blocks.at(index + 1, default: it).type == "pointer",
+      grid(columns: (1fr, 1fr), column-gutter: 14pt, ..it.charts.map(chart)),
+    )
   } else if it.type == "table" {
     data-table(it)
   } else if it.type == "code" {

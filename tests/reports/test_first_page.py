@@ -93,6 +93,13 @@ def test_what_undermines_the_figures_stands_on_the_first_page(tmp_path):
         assert [words for words in said if words not in page] == []
 
 
+def test_a_stop_that_outweighs_all_the_rest_is_named(tmp_path):
+    rows = [row("Press", 50 * stop, 1) for stop in range(24)]
+    assert "outweighs" not in words_of(first_page(material_of(tmp_path / "even", rows)))
+    words = words_of(first_page(material_of(tmp_path / "slip", [*rows, row("Saw", 24, 48)])))
+    assert "One stop outweighs the rest: Saw stood from 2 Jan 2024 to 4 Jan 2024." in words
+
+
 def changed(analysis, counts):
     """The analysis with these monthly counts of failures, each month 700 running hours long."""
     stops = np.zeros((len(counts), 5), int)

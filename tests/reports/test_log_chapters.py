@@ -105,6 +105,6 @@ def test_the_timelines_slices_agree_with_counting_seconds():
     for began, ended, cause in zip(bands.began_at, bands.ended_at, bands.cause, strict=True):
         stood[cause, began:ended] = 1
     stood = stood.reshape(5, 50, 200).sum(axis=2)
-    causes, heights = _slices(bands, np.linspace(0, 10_000, 51))
+    causes, shares = _slices(bands, np.linspace(0, 10_000, 51))
     assert causes.tolist() == np.where(stood.any(axis=0), stood.argmax(axis=0), -1).tolist()
-    assert heights == pytest.approx(0.2 + 0.8 * stood.sum(axis=0) / 200)
+    assert shares == pytest.approx(stood.sum(axis=0) / 200)
