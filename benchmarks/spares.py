@@ -103,9 +103,10 @@ def coordinate_descent(settings):
 
 def timed_plan(parts, seed):
     settings = random_plant(parts, seed)
-    began = time.perf_counter()
+    began, cpu_began = time.perf_counter(), time.process_time()
     plan = plan_spares(settings, Evidence())
-    return {"seconds": time.perf_counter() - began, "cost": plan.cost_per_campaign, "bound": plan.cost_bound}
+    times = {"seconds": time.perf_counter() - began, "cpu": time.process_time() - cpu_began}
+    return times | {"cost": plan.cost_per_campaign, "bound": plan.cost_bound}
 
 
 def measured(parts, seed):
@@ -116,8 +117,10 @@ def measured(parts, seed):
 
 def main():
     runs = [measured(500, seed) for seed in range(3)]
-    seconds, megabytes, gap = (max(run[key] for run in runs) for key in ("seconds", "megabytes", "gap"))
-    figure("500 parts in 20 systems, slowest of 3 plants", f"{seconds:.1f} s", "30 s", seconds <= 30)
+    seconds, cpu, megabytes, gap = (max(run[key] for run in runs) for key in ("seconds", "cpu", "megabytes", "gap"))
+    figure(
+        "500 parts in 20 systems, slowest of 3 plants", f"{seconds:.1f} s ({cpu:.1f} s of CPU)", "30 s", seconds <= 30
+    )
     figure("The same, peak memory", f"{megabytes:.0f} MB", "under 1 GB", megabytes < 1000)
     figure("The same, cost above the bound, worst", f"{gap:.2%}", "1%", gap <= 0.01)
     large = [1 - run["cost"] / coordinate_descent(random_plant(500, seed)) for seed, run in enumerate(runs)]
@@ -127,10 +130,10 @@ def main():
         gain = f"{np.mean(gains):.1%} on average, {min(gains):.1%} to {max(gains):.1%}"
         figure(f"Saving on coordinate descent, {what}", gain, "never dearer", min(gains) >= -1e-9)
     huge = measured(5000, 0)
-    power = math.log10(huge["seconds"] / np.mean([run["seconds"] for run in runs]))
-    took = f"{huge['seconds']:.0f} s, {huge['megabytes']:.0f} MB, {huge['gap']:.2%} above the bound"
+    power = math.log10(huge["cpu"] / np.mean([run["cpu"] for run in runs]))
+    took = "{seconds:.0f} s ({cpu:.0f} s of CPU), {megabytes:.0f} MB, {gap:.2%} above the bound".format(**huge)
     figure("5,000 parts in 200 systems", took)
-    figure("Growth of time from 500 to 5,000 parts", f"parts^{power:.2f}", "near linear: at most 1.2", power <= 1.2)
+    figure("Growth of CPU time from 500 to 5,000 parts", f"parts^{power:.2f}", "near linear: at most 1.2", power <= 1.2)
 
 
 if __name__ == "__main__":
