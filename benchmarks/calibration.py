@@ -2,10 +2,10 @@
 
 Each rate for a sample is over 1,000 simulated samples of 100 lives with a mean of 8 hours, 30% of them censored at
 random, once exact and once rounded to whole hours; a row gives the range over its tests or quantities. Coverage,
-which costs little, is over 4,000. The bootstrap makes 199 draws.
- The pipeline's shortened bootstrap is also tried on samples of 3,000. Each rate for machines is over
-200 simulated machines of one kind, with PPR every two weeks and stops of all classes, taken through the timeline, the
-choice of clock and all the checks. The two faulty kinds show that the verdict can fail.
+which costs little, is over 4,000, and the comparisons of many samples are over 500. The bootstrap makes 199 draws. The
+pipeline's shortened bootstrap is also tried on samples of 3,000. Each rate for sound machines is over 200 simulated
+machines of one kind, with PPR every two weeks and stops of all classes, taken through the timeline, the choice of clock
+and all the checks. Two faulty kinds, of 50 machines each, show that the verdict can fail.
 """
 
 from concurrent.futures import ProcessPoolExecutor
