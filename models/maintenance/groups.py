@@ -11,7 +11,7 @@ from .continuous import continuous_slots, polished
 from .continuous_bound import continuous_bound
 from .leeway import NEAR
 from .losses import Calendar, Pricing
-from .machines import Machine
+from .machines import Machine, Unit
 from .network import Kept, network_of
 from .previous import holds, kept_of
 from .results import PreviousStop
@@ -41,27 +41,26 @@ class Group:
 
     def plan(self, machines: Sequence[Machine], previous: Mapping[str, Sequence[PreviousStop]]) -> GroupPlan:
         machines, calendars, bound = self._best(machines)
-        ruled = [self._held(*pair) for pair in zip(machines, calendars, strict=True)]
+        horizon = self._pricing.horizon
+        kept = {each.name: keep for each in machines if (keep := kept_of(each, previous.get(each.name, ()), horizon))}
+        ruled = [self._held(each, own, kept.get(each.name)) for each, own in zip(machines, calendars, strict=True)]
         held_calendars, held_bound = self._solved(ruled, {}) if ruled != machines else (None, bound)
         if held_calendars:
             calendars, bound = held_calendars, held_bound
         else:
             ruled = machines
-        horizon = self._pricing.horizon
         if horizon.continuous:
             bound = sum(continuous_bound(machine, self._pricing) for machine in ruled)
-        bound += sum(map(self._pricing.rest_loss, machines))
-        kept = {each.name: keep for each in ruled if (keep := kept_of(each, previous.get(each.name, ()), horizon))}
-        calendars = self._steadied(ruled, calendars, kept)
+        steady = self._steadied(ruled, calendars, kept)
         return GroupPlan(
             machines,
-            calendars,
-            bound,
+            steady,
+            bound + sum(map(self._pricing.rest_loss, machines)),
             held={one.name for one, other in zip(machines, ruled, strict=True) if one != other},
             kept={
                 each.name
-                for each, own in zip(machines, calendars, strict=True)
-                if each.name in kept and holds(own, kept[each.name])
+                for each, own, best in zip(machines, steady, calendars, strict=True)
+                if each.name in kept and holds(own, kept[each.name]) and not holds(best, kept[each.name])
             },
         )
 
@@ -105,18 +104,29 @@ class Group:
         network = network_of([machine], self._pricing, slots, None, {machine.name: kept} if kept else {})
         return first_solution(network, self._deadline).jobs is not None
 
-    def _held(self, machine: Machine, calendar: Calendar) -> Machine:
+    def _held(self, machine: Machine, calendar: Calendar, kept: Kept | None) -> Machine:
         """The machine bound to today's counts, where the draws do not bear out a change and the rules allow it."""
         counted = machine.ppr_count is not None or any(unit.ppr_count is not None for unit in machine.units)
         if counted or not machine.in_log or not has_draws(machine):
             return machine
         usual = usual_calendar(machine, self._pricing, slots_for([machine], self._pricing))
         chance = saving(machine, self._pricing.outcome(machine, usual), self._pricing.outcome(machine, calendar)).chance
-        if (chance or 0) >= SURE or list(map(len, usual)) == list(map(len, calendar)):
+        counts = list(map(len, usual))
+        if kept:
+            counts = list(map(self._steady_count, machine.units, kept.calendar, counts))
+        if (chance or 0) >= SURE or counts == list(map(len, calendar)):
             return machine
-        units = tuple(replace(unit, ppr_count=len(jobs)) for unit, jobs in zip(machine.units, usual, strict=True))
+        units = tuple(replace(unit, ppr_count=count) for unit, count in zip(machine.units, counts, strict=True))
         held = replace(machine, units=units)
         return held if self._fits(held) else machine
+
+    def _steady_count(self, unit: Unit, kept: Floats, usual: int) -> int:
+        """As the horizon rolls on, today's rhythm gains or loses a stop at its end. That must move no dates."""
+        if not unit.usual_run_hours or len(kept) in (0, usual):
+            return usual
+        runs_left = (self._pricing.horizon.hours - kept[-1]) / (unit.usual_run_hours + unit.ppr_hours)
+        count = len(kept) + max(round(runs_left) - 1, 0)
+        return count if abs(count - usual) <= 1 else usual
 
     def _steadied(self, machines: list[Machine], best: list[Calendar], kept: dict[str, Kept]) -> list[Calendar]:
         """The last plan's stops, unless moving them saves over 1%: first for all machines, then for those it suits."""

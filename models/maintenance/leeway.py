@@ -58,7 +58,7 @@ class Leeway:
         begins, ends = network.times[stops], network.times[stops] + hours
         windows = []
         for index, (node, leader) in enumerate(zip(stops, leaders, strict=True)):
-            costs = network.stop_costs[leader] + self._stretch_costs(node)
+            costs = network.stop_costs[leader] + self._stretch_costs(int(node))
             free = np.isfinite(costs) & ~_overlaps(network.times, hours[index], *crewless)
             free &= ~_overlaps(network.times, hours[index], np.delete(begins, index), np.delete(ends, index))
             free &= ~network.booked[0, node]

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...stats.arrays import Floats
 from ...stats.failure_model import FailureModel
@@ -45,7 +44,7 @@ class Wear:
         self.draws = Expected(*(np.clip(rows, 0.0, _MOST) for rows in found))
         self.mean = Expected(*(rows.mean(axis=0) for rows in self.draws))
 
-    def of_draws(self, hours: ArrayLike) -> Expected:
+    def of_draws(self, hours: Floats | list[float]) -> Expected:
         place = np.interp(hours, self.hours, np.arange(len(self.hours)))
         left = np.minimum(np.floor(place).astype(int), len(self.hours) - 2)
         share = place - left
@@ -58,8 +57,8 @@ class LossCurve(NamedTuple):
     hours: Floats
     losses: Floats
 
-    def __call__(self, hours: ArrayLike) -> Floats:
-        return np.interp(hours, self.hours, self.losses)
+    def __call__(self, hours: Floats | float) -> Floats:
+        return np.interp(np.asarray(hours), self.hours, self.losses)
 
     def slope(self, hours: Floats) -> Floats:
         step = 0.01 + hours * 1e-3

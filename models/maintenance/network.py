@@ -167,6 +167,10 @@ def _arcs(machine: Machine, unit: Unit, pricing: Pricing, times: Floats, allowed
     later = pricing.curve(machine, unit, "later")
     costs = later(stretches)
     costs[source == 0] = pricing.curve(machine, unit, "first")(stretches[source == 0])
+    if unit.model.clock in ("none", "since_start") and not horizon.continuous:
+        # All dates cost the same here, so a faint preference for even runs breaks the tie.
+        runs = stretches + min(unit.run_hours, horizon.hours) * (source == 0)
+        costs += 5e-8 * later.losses[-1] * (runs / horizon.hours) ** 2
     # A stop that costs nothing and saves nothing is left out.
     trifle = 1e-10 * float(later(min(unit.model.life.mean, horizon.hours))) + 1e-12
     arcs = np.full((size, size), np.inf)

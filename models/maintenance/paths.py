@@ -106,7 +106,7 @@ class SoftPaths:
 
     def __call__(self, prices: Floats) -> tuple[float, Floats]:
         """The soft minimum of the cost, and the chance that a path visits each node."""
-        from scipy.linalg.blas import dtrsv
+        from scipy.linalg.blas import dtrsv  # pyright: ignore[reportAttributeAccessIssue]
 
         moved = (prices - self._centre) / self._temperature
         if np.abs(moved).max() > 40:

@@ -6,6 +6,7 @@ from ...errors import InputError
 from ..evidence import Evidence
 from .horizon import horizon_of
 from .inspections import plan_inspection
+from .losses import Pricing
 from .machines import machines_of
 from .replacements import plan_replacement
 from .results import MaintenancePlan, PreviousStop
@@ -25,10 +26,16 @@ def plan_maintenance(
         if settings.scenarios:
             raise InputError("[scenarios] has no machine to change: ingest a log, or describe one under [machines].")
         return MaintenancePlan(None, replacements, inspections, {})
-    planner = Planner(horizon_of(settings.schedule, evidence), previous)
-    schedule = planner.schedule(machines, settings.schedule.crews, not_planned)
+    pricing, previous = Pricing(horizon_of(settings.schedule, evidence)), tuple(previous)
+    planner = Planner(pricing, previous)
+    schedule = today = planner.schedule(machines, settings.schedule.crews, not_planned)
+    if previous and settings.scenarios:
+        # Best is compared with best: dates kept from the last plan would blur a scenario's gain by up to 1%.
+        planner = Planner(pricing)
+        if any(machine.kept_previous for machine in schedule.machines.values()):
+            today = planner.schedule(machines, settings.schedule.crews, not_planned)
     scenarios = {
-        name: plan_scenario(name, given, machines, schedule, planner, evidence)
+        name: plan_scenario(name, given, machines, today, planner, evidence)
         for name, given in settings.scenarios.items()
     }
     return MaintenancePlan(schedule, replacements, inspections, scenarios)

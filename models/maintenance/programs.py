@@ -1,5 +1,10 @@
 """The network as mixed-integer programs for HiGHS. Their first variables are `jobs` and `leads`, flattened."""
 
+import ctypes
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +15,8 @@ from .network import Network
 from .ties import is_slot, spans_matrix, ties_of
 
 Rows = tuple[sparse.csr_array, Floats | float, Floats | float]
+
+_OUTPUT_LOCK = threading.Lock()
 
 
 class Answer(NamedTuple):
@@ -82,16 +89,17 @@ def _solve(network: Network, costs: Floats, usable: Flags, rows: list[Rows], opt
     columns = np.flatnonzero(usable) if usable.any() else np.array([0])
     constraints = []
     for matrix, low, high in rows:
-        matrix.resize((matrix.shape[0], len(costs)))
+        matrix.resize((len(matrix.indptr) - 1, len(costs)))
         constraints.append(optimize.LinearConstraint(matrix[:, columns], low, high))  # pyright: ignore[reportArgumentType]
     unit = float(np.median(costs[columns][costs[columns] > 0])) / 1000 if (costs[columns] > 0).any() else 1.0
-    found = optimize.milp(
-        costs[columns] / unit,
-        constraints=constraints,
-        integrality=columns < 2 * cells,
-        bounds=optimize.Bounds(0, usable[columns]),  # pyright: ignore[reportArgumentType]
-        options=options,
-    )
+    with _output_to_stderr():
+        found = optimize.milp(
+            costs[columns] / unit,
+            constraints=constraints,
+            integrality=columns < 2 * cells,
+            bounds=optimize.Bounds(0, usable[columns]),  # pyright: ignore[reportArgumentType]
+            options=options,
+        )
     if found.status == 2:
         return Answer(None, np.inf)
     bound = -np.inf if found.mip_dual_bound is None else found.mip_dual_bound * unit
@@ -100,3 +108,17 @@ def _solve(network: Network, costs: Floats, usable: Flags, rows: list[Rows], opt
     values = np.zeros(len(costs))
     values[columns] = found.x
     return Answer(values[:cells].reshape(network.reach.shape) > 0.5, bound)
+
+
+@contextmanager
+def _output_to_stderr() -> Iterator[None]:
+    """HiGHS now and then prints a debugging line whatever its options, which would spoil `--json`."""
+    with _OUTPUT_LOCK, ExitStack() as undo:
+        with suppress(OSError):  # A service may run with no standard streams.
+            saved = os.dup(1)
+            undo.callback(os.close, saved)
+            undo.callback(os.dup2, saved, 1)
+            os.dup2(2, 1)
+        if os.name == "posix":
+            undo.callback(ctypes.CDLL(None).fflush, None)
+        yield

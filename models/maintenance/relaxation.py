@@ -79,12 +79,12 @@ class Relaxation:
         on_jobs, on_leads = ((matrix @ rows).reshape(shape) for matrix in self._transposed)
         leading = self._network.stop_costs + on_leads
         shares = leading.copy()
-        shares[self._sharing] = point[len(rows) :].reshape(-1, shape[1])
+        shares[self._sharing] = point[len(rows) :].reshape(-1, len(self._network.times))
         return (
             (shares + on_jobs) * self._slots,
             shares,
             np.where(self._possible, leading, np.inf),
-            -rows @ self._ties.limits,
+            -float(rows @ self._ties.limits),
         )
 
     def _smoothed(self, point: Floats, paths: list[SoftPaths], temperature: float) -> tuple[float, Floats, Floats]:

@@ -112,6 +112,7 @@ class MachinePlan:
     near_best_schedules: float | None
     """About how many calendars lose under 1% more; only where PPR pays, on a day grid, with a free count."""
     kept_previous: bool
+    """Whether the last plan's stops stay although other dates would lose a little less."""
     costs_given: bool
     """False where an hour of output counts as 1 and nothing else costs anything."""
     doubted: bool

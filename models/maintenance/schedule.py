@@ -8,7 +8,7 @@ import numpy as np
 from ...stats.arrays import Floats
 from .advice import saving, shorter_repairs_saving, usual_calendar, worth_of_ppr
 from .groups import Group, GroupPlan, slots_for
-from .horizon import INSTANT, Horizon
+from .horizon import INSTANT
 from .leeway import Leeway, crewless_spans
 from .losses import Calendar, Outcome, Pricing, no_stops, stops_of
 from .machines import Machine, Unit
@@ -25,8 +25,8 @@ _TABLE_ERROR = 5e-7
 class Planner:
     """Plans one horizon. It remembers each group, so a scenario pays only for the machines that it changes."""
 
-    def __init__(self, horizon: Horizon, previous: Iterable[PreviousStop] = ()) -> None:
-        self._horizon, self._pricing = horizon, Pricing(horizon)
+    def __init__(self, pricing: Pricing, previous: Iterable[PreviousStop] = ()) -> None:
+        self._horizon, self._pricing = pricing.horizon, pricing
         self._previous: defaultdict[str, list[PreviousStop]] = defaultdict(list)
         for stop in map(PreviousStop._make, previous):
             self._previous[stop.machine].append(stop)

@@ -146,7 +146,7 @@ def _finish(best: Solution, chosen: Flags, deadline: Deadline) -> None:
 
 def _stop_cost(network: Network, jobs: Flags) -> float:
     """What a job typically costs; it sets the scale of fines and temperatures."""
-    possible = np.isfinite(network.arcs[:, 1:-1, 1:]).any(axis=2)
+    possible = [np.isfinite(arcs[1:-1]).any(axis=1) for arcs in network.arcs]
     cheapest = [arcs[1:-1].min(initial=np.inf) for arcs in network.arcs]
     costs = [
         least + row[1:-1][where].mean() if where.any() else 0.0

@@ -33,7 +33,7 @@ def ties_of(network: Network) -> Ties:
     counted = [path for path, count in enumerate(network.counts) if count is not None]
     on_jobs = sparse.csr_array(((owner == np.array(counted)[:, None]) & is_slot(network)).astype(float))
     on_leads = sparse.vstack([sparse.csr_array((0, paths * size)), *(matrix for matrix, _, _ in rows)], format="csr")
-    heights = [matrix.shape[0] for matrix, _, _ in rows]
+    heights = [len(matrix.indptr) - 1 for matrix, _, _ in rows]
     return Ties(
         sparse.csr_array(sparse.vstack([sparse.csr_array(on_leads.shape), on_jobs])),
         sparse.csr_array(sparse.vstack([on_leads, sparse.csr_array(on_jobs.shape)])),

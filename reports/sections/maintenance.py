@@ -12,6 +12,7 @@ from .maintenance_advice import (
     finding,
     is_priced,
     rhythms_of,
+    rounded,
     shared_finding,
     verdict_key,
 )
@@ -21,7 +22,7 @@ from .maintenance_scenarios import scenarios_section
 
 _MOST_TOLD = 10
 _MOST_CHARTED = 4
-_NEXT_STOPS, _MOST_LISTED = 15, 400
+_NEXT_STOPS, _MOST_LISTED = 12, 400
 _TONES: dict[str, Tone] = {"pays": "good", "unsure": "warning", "does_not_pay": "neutral"}
 
 
@@ -153,8 +154,8 @@ def _machines_table(schedule: Schedule, say: Wording) -> Table:
             machine.today.ppr_count if machine.today else None,
             machine.ppr_count,
             machine.expected_failures,
-            machine.loss,
-            baseline_saving(machine).expected,
+            rounded(machine.loss),
+            rounded(baseline_saving(machine).expected),
         ]
         for name, machine in _by_weight(schedule)
     ]
@@ -180,7 +181,7 @@ def _advice(schedule: Schedule, say: Wording) -> Section:
         blocks.append(_instead_table(others, is_priced(schedule), say))
     charted = paying[:_MOST_CHARTED]
     charts = (
-        count_chart(name, machine, say) for name, machine in charted + others[: len(charted) % 2 if charted else 2]
+        count_chart(name, machine, say) for name, machine in charted + others[: len(charted) % 2 if charted else 1]
     )
     return Section(say("maintenance.by_machine"), [*blocks, *filter(None, charts)])
 
@@ -195,10 +196,10 @@ def _instead_table(machines: list[tuple[str, MachinePlan]], priced: bool, say: W
             min(
                 (each.longest_run_days for each in rhythms_of(machine).values() if each.longest_run_days), default=None
             ),
-            baseline_saving(machine).low,
-            baseline_saving(machine).high,
-            machine.shorter_repairs_saving,
-            machine.break_even_failure_cost,
+            rounded(baseline_saving(machine).low),
+            rounded(baseline_saving(machine).high),
+            rounded(machine.shorter_repairs_saving),
+            rounded(machine.break_even_failure_cost),
         ]
         for name, machine in machines
     ]

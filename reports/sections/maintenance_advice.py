@@ -20,6 +20,11 @@ def amount(say: Wording, value: float | None, priced: bool) -> str:
     return say.money(value) if priced else say.hours(value)
 
 
+def rounded(value: float | None) -> float | None:
+    """An estimate for a table, to four significant digits."""
+    return value and float(f"{value:.4g}")
+
+
 def baseline_saving(machine: MachinePlan) -> Saving:
     """Against today's practice where the log shows it, and otherwise against no PPR."""
     return machine.today.saving if machine.today else machine.saving
@@ -53,6 +58,10 @@ def shared_finding(key: str, machines: Mapping[str, MachinePlan], say: Wording) 
 
 def _least_sure(words: Iterable[Sureness]) -> Sureness:
     return max(words, key=_DOUBT.index)
+
+
+def _has_own_rhythms(machine: MachinePlan) -> bool:
+    return any(unit.ppr_count != machine.ppr_count for unit in machine.units.values())
 
 
 def _is_lengthened(machine: MachinePlan) -> bool:
@@ -94,7 +103,7 @@ def _why(machine: MachinePlan, say: Wording) -> list[str]:
     sentences = []
     if machine.chance_ppr_pays is not None:
         sentences.append(say("maintenance.advice.chance", chance=machine.chance_ppr_pays))
-    if machine.units and machine.ppr_count:
+    if _has_own_rhythms(machine):
         jobs = [say("maintenance.advice.job", unit=unit, count=each.ppr_count) for unit, each in machine.units.items()]
         sentences.append(say("maintenance.advice.jobs", jobs=say.names(jobs, 8)))
     if machine.ppr_pays == "pays" and machine.ppr_count and not (machine.today and machine.today.ppr_count):
@@ -127,7 +136,10 @@ def _against_today(machine: MachinePlan, say: Wording) -> list[str]:
         return []
     if today.held:
         return [
-            say("maintenance.advice.held" if today.ppr_count else "maintenance.advice.held_none", count=today.ppr_count)
+            say(
+                "maintenance.advice.held" if today.ppr_count else "maintenance.advice.held_none",
+                count=machine.ppr_count,
+            )
         ]
     if not today.ppr_count:
         return []
@@ -214,14 +226,14 @@ def _together(changes: Mapping[str, Action], schedule: Schedule, say: Wording) -
 
 def _change(name: str, machine: MachinePlan, schedule: Schedule, say: Wording) -> Action | None:
     saving, before = baseline_saving(machine), machine.today.ppr_count if machine.today else 0
-    unchanged = before == machine.ppr_count and not machine.units
+    unchanged = before == machine.ppr_count and not _has_own_rhythms(machine)
     if unchanged or not _is_supported(saving) or (machine.today and machine.today.held):
         return None
     if machine.ppr_count >= before and machine.ppr_pays != "pays":
         return None
     key = (
         "units"
-        if machine.units and machine.ppr_pays == "pays"
+        if _has_own_rhythms(machine) and machine.ppr_pays == "pays"
         else "start"
         if not before
         else "more"
@@ -229,6 +241,8 @@ def _change(name: str, machine: MachinePlan, schedule: Schedule, say: Wording) -
         else "fewer"
     )
     yearly = 365 / schedule.days
+    # A mean above its own 90% range rests on a few wild draws, so no more than the top of the range is promised.
+    trusted = 1.0 if saving.high is None else min(saving.high / saving.expected * (1 + 1e-9), 1.0)
     return Action(
         say(
             f"maintenance.action.{key}",
@@ -238,8 +252,8 @@ def _change(name: str, machine: MachinePlan, schedule: Schedule, say: Wording) -
             days=schedule.days,
             run=_run_hours(machine.ppr_count, schedule),
         ),
-        "tentative" if machine.doubted else sureness_of(saving.chance),
-        yearly * saving.down_hours if saving.down_hours > 0 else None,
-        yearly * saving.expected if machine.costs_given else None,
+        "tentative" if machine.doubted or trusted < 1 else sureness_of(saving.chance),
+        yearly * trusted * saving.down_hours if saving.down_hours > 0 else None,
+        yearly * trusted * saving.expected if machine.costs_given else None,
         f"{_range(saving, machine, say, yearly)} {say('maintenance.action.safety') if key == 'fewer' else ''}".strip(),
     )

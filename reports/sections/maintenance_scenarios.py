@@ -6,7 +6,7 @@ from statistics import fmean
 from ...models.maintenance.results import MachinePlan, Scenario, Schedule
 from ..content import Block, Column, Finding, Section, Table, Value
 from ..wording import Wording
-from .maintenance_advice import amount, is_priced
+from .maintenance_advice import amount, is_priced, rounded
 from .maintenance_charts import scenarios_chart
 
 
@@ -36,26 +36,28 @@ def _finding(name: str, scenario: Scenario, today: Schedule, say: Wording) -> Fi
         f"maintenance.scenario.{way}", name=name, sum=amount(say, abs(change), is_priced(today)), days=today.days
     )
     before, after = _totals(list(today.machines.values())), _totals(list(scenario.schedule.machines.values()))
-    detail = say(
-        "maintenance.scenario.detail",
-        stops=after[2],
-        stops_today=before[2],
-        failures=after[1],
-        failures_today=before[1],
+    detail = " ".join(
+        say(f"maintenance.scenario.{key}", before=before[index], after=after[index])
+        for key, index in (("failures", 1), ("stop_count", 2))
+        if say.number(before[index]) != say.number(after[index])
     )
     if skipped := [machine for machine in scenario.changed if machine in today.not_planned]:
         detail += " " + say("maintenance.scenario.skipped", names=say.names(skipped))
-    return Finding(text, detail, "good" if way == "gains" else "warning" if way == "loses" else "neutral")
+    return Finding(text, detail.strip(), "good" if way == "gains" else "warning" if way == "loses" else "neutral")
 
 
-def _totals(machines: list[MachinePlan]) -> tuple[float | None, float, int, float, float]:
+def _totals(machines: list[MachinePlan]) -> tuple[float | None, float, int, float | None, int]:
     return (
         fmean(machine.availability for machine in machines) if machines else None,
         sum(machine.expected_failures for machine in machines),
         sum(machine.ppr_count for machine in machines),
-        sum(machine.loss for machine in machines),
-        sum(machine.income for machine in machines),
+        rounded(sum(machine.loss for machine in machines)),
+        _to_the_losses_digit(sum(machine.income for machine in machines), sum(machine.loss for machine in machines)),
     )
+
+
+def _to_the_losses_digit(income: float, loss: float) -> int:
+    return round(round(income, 4 - len(str(round(loss)))))
 
 
 def _columns(today: Schedule, say: Wording) -> list[Column]:

@@ -133,3 +133,9 @@ def test_a_window_ends_on_days_when_the_crew_is_free():
     ]
     assert any(day not in taken for _, day in ends)
     assert all(taken.get(day, name) == name for name, day in ends)
+
+
+def test_where_the_dates_do_not_matter_the_runs_are_even():
+    record = logged(constant(), failures=4, usual_run_hours=712.0, longest_run_hours=2000.0, since_ppr_hours=0.0)
+    days = [(stop.start.date() - FRIDAY).days for stop in planned(record, grid="days").stops]
+    assert np.ptp(np.diff([0, *days, 365])) <= 2

@@ -6,7 +6,7 @@ import pytest
 
 from stopbook.models.evidence import Evidence
 
-from .plants import FRIDAY, assert_keeps_the_rules, schedule_of, wearing, with_units
+from .plants import COSTS, FRIDAY, assert_keeps_the_rules, constant, logged, schedule_of, wearing, with_units
 
 
 def stops_of(schedule):
@@ -45,7 +45,7 @@ def test_one_changed_machine_does_not_move_the_others_that_share_its_crew():
     machines["C"] = wearing(620)
     after = schedule_of(machines, previous=before, days=70, crews=1)
     assert_keeps_the_rules(after, machines)
-    assert {name: each.kept_previous for name, each in after.machines.items()} == {"A": True, "B": True, "C": False}
+    assert not {stop for stop in before if stop[1] == "C"} <= set(stops_of(after))
     assert {stop for stop in before if stop[1] != "C"} <= set(stops_of(after))
 
 
@@ -60,3 +60,23 @@ def test_a_new_rule_overrides_the_old_dates():
     before = stops_of(schedule_of({"M": wearing()}))
     machines = {"M": wearing(longest_run_days=20)}
     assert_keeps_the_rules(schedule_of(machines, previous=before), machines)
+
+
+def test_planning_again_with_nothing_new_gives_the_same_plan():
+    machines = {"A": wearing(900), "B": wearing(1000)}
+    first = schedule_of(machines, days=70, crews=1)
+    assert schedule_of(machines, previous=stops_of(first), days=70, crews=1) == first
+
+
+def test_a_held_rhythm_keeps_its_dates_as_the_horizon_rolls_on():
+    before, counts = [], set()
+    for day in range(0, 24, 4):
+        record = logged(
+            constant(), failures=4, usual_run_hours=712.0, longest_run_hours=900.0, since_ppr_hours=24.0 * day
+        )
+        start = FRIDAY + timedelta(days=day)
+        schedule = schedule_of({"M": COSTS}, Evidence({"M": record}), before, start=start, days=125)
+        assert {stop for stop in before if stop[2].date() >= start} <= set(stops_of(schedule))
+        before = stops_of(schedule)
+        counts.add(schedule.machines["M"].today.ppr_count)
+    assert len(counts) > 1

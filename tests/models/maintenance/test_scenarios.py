@@ -75,3 +75,12 @@ def test_an_impossible_scenario_is_an_answer_and_not_an_error():
 def test_a_change_that_would_do_nothing_is_refused(change, named):
     with pytest.raises(InputError, match=named):
         scenario({"Winder": with_units()}, {"machines": change}, days=10)
+
+
+def test_dates_kept_from_the_last_plan_do_not_touch_a_scenario():
+    stops = schedule_of({"M": wearing()}).machines["M"].stops
+    previous = [(stop.id, "M", stop.start, stop.hours, stop.units) for stop in stops]
+    changes = {"S": {"machines": {"M": {"life_factor": 1.02}}}}
+    steady, fresh = (plan({"M": wearing(1440, age_hours=100)}, None, each, changes) for each in (previous, ()))
+    assert steady.schedule.machines["M"].kept_previous
+    assert steady.scenarios == fresh.scenarios
