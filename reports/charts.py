@@ -34,6 +34,8 @@ _STYLE: dict[Any, Any] = {
     "text.hinting": "no_hinting",
     "svg.fonttype": "none",
     "svg.hashsalt": "stopbook",
+    "figure.facecolor": "none",
+    "axes.facecolor": "none",
     "axes.edgecolor": MUTED,
     "axes.labelcolor": MUTED,
     "axes.linewidth": 0.6,
@@ -113,7 +115,7 @@ def ticks(axis: "Axis", say: Wording, kind: Literal["count", "percent", "date"])
 
 
 def _date_ticks(axis: "Axis", say: Wording) -> None:
-    from matplotlib.dates import AutoDateLocator, num2date
+    from matplotlib.dates import DAILY, AutoDateLocator, num2date
 
     def written(value: float, _: object) -> str:
         low, high = axis.get_view_interval()
@@ -123,7 +125,9 @@ def _date_ticks(axis: "Axis", say: Wording) -> None:
         return say.date(moment, "common.short_month_pattern" if high - low > 150 else "common.day_pattern")
 
     wide = axis.axes.bbox.width > 4 * 72
-    axis.set_major_locator(AutoDateLocator(minticks=3 if wide else 2, maxticks=9 if wide else 5))
+    locator = AutoDateLocator(minticks=3 if wide else 2, maxticks=9 if wide else 5)
+    locator.intervald[DAILY] = [1, 7, 14]  # Steps of two or four days would collide with the next month's first.
+    axis.set_major_locator(locator)
     axis.set_major_formatter(written)
 
 
@@ -135,7 +139,7 @@ def _localise(axis: "Axis", say: Wording) -> None:
     if isinstance(formatter, AutoDateFormatter):
         _date_ticks(axis, say)
     elif isinstance(formatter, ScalarFormatter | LogFormatter):
-        axis.set_major_formatter(lambda value, _: _abridged(value, max(abs(axis.get_view_interval())), say))
+        axis.set_major_formatter(lambda value, _: _abridged(value, max(map(abs, axis.get_view_interval())), say))
     if isinstance(axis.get_major_locator(), AutoLocator):
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axis.set_minor_locator(NullLocator())

@@ -10,7 +10,7 @@ from .sections.groups import groups_section
 from .sections.machines import machines_section
 from .sections.maintenance import maintenance_sections
 from .sections.method import method_section
-from .sections.names import period_name
+from .sections.names import period_title
 from .sections.reserve import reserve_section
 from .sections.sources import sources_section
 from .sections.spares import spares_section
@@ -54,7 +54,7 @@ def _subtitle(material: Material, say: Wording) -> str:
     if material.analysis is None:
         return say("summary.plan_only")
     machines = material.analysis.machines.values()
-    covers = period_name(material.period, say)
+    covers = period_title(material.period, say)
     if material.period is None and machines:
         first, last = min(each.observed_from for each in machines), max(each.observed_until for each in machines)
         covers = say("summary.period.days", first=first, last=max(first, last - timedelta(seconds=1)))

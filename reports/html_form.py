@@ -27,7 +27,7 @@ def filled(template: str, say: Wording, **values: object) -> str:
 
 
 def _resource(name: str) -> str:
-    return (files(__package__) / "templates" / name).read_text("utf-8")
+    return (files("stopbook.reports") / "templates" / name).read_text("utf-8")
 
 
 @cache

@@ -11,7 +11,7 @@ from pydantic import TypeAdapter
 from ..stats.period import Period, label_of, parse_period
 from .folder import SUMMARY_FILE, publishing_in, replace_file
 from .html_form import filled
-from .sections.names import period_name
+from .sections.names import period_title
 from .wording import Language, Wording
 
 _STATUS_FILE = ".status.json"
@@ -74,7 +74,7 @@ def rewrite_index(out: Path) -> Path:
     rows = [
         {
             "folder": label_of(period),
-            "title": period_name(period, say),
+            "title": period_title(period, say),
             "entry": entry,
             "calendar": (out / label_of(period) / "calendar.ics").exists(),
         }

@@ -168,7 +168,12 @@ class _Layout:
             return say.p_value(value)
         if column.kind == "percent":
             return say.percent(value, decimals if column.decimals is not None else _enough(value, decimals))
-        if column.decimals is None and column.kind != "count" and 1e-9 < abs(value) < 0.5 * 10**-decimals:
+        # The column's rounding would leave a small value with one digit, or none.
+        if (
+            column.decimals is None
+            and column.kind != "count"
+            and 1e-9 < abs(value) < (0.5 / 10**decimals if decimals else 9.5)
+        ):
             return say.number(value)
         return say.number(value, decimals)
 

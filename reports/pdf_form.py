@@ -29,9 +29,9 @@ def pdf_of(report: Report, say: Wording) -> bytes:
     document["appendix"] = [part for section in document["sections"] for part in _unfolded(section)]
     for table in _tables([*document["sections"], *document["appendix"]]):
         table["widths"], table["points"] = _fitted(table)
-    template = (files(__package__) / "templates" / "report.typ").read_bytes()
+    template = (files("stopbook.reports") / "templates" / "report.typ").read_bytes()
     inputs = {"report": json.dumps(document, ensure_ascii=False, allow_nan=False)}
-    return typst.compile(template, font_paths=[str(_font_folder())], sys_inputs=inputs)
+    return typst.compile(template, font_paths=typst.Fonts(font_paths=[_font_folder()]), sys_inputs=inputs)
 
 
 def _unfolded(section: Node) -> Iterator[Node]:

@@ -40,7 +40,7 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\
 def catalogue(language: str) -> dict[str, str]:
     """Every message of a language, by its dotted key."""
     messages: dict[str, str] = {}
-    for file in (files(__package__) / "messages" / language).iterdir():
+    for file in (files("stopbook.reports") / "messages" / language).iterdir():
         if file.name.endswith(".toml"):
             messages.update(_flattened(file.name.removesuffix(".toml"), tomllib.loads(file.read_text("utf-8"))))
     return messages

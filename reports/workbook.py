@@ -131,7 +131,8 @@ def _write_cell(sheet: "Worksheet", row: int, column: int, value: Value, style: 
         if value.year < 1900:  # Excel has no earlier dates.
             sheet.write_string(row, column, value.isoformat())
         else:
-            sheet.write_datetime(row, column, value, style)
+            moment = value if isinstance(value, datetime) else datetime(value.year, value.month, value.day)
+            sheet.write_datetime(row, column, moment, style)
     elif math.isfinite(value):
         sheet.write_number(row, column, float(value), style)
     else:

@@ -20,19 +20,18 @@ def period_name(period: Period | None, say: Wording) -> str:
     day = period.first_day
     year, week, _ = day.isocalendar()
     quarter = (day.month + 2) // 3
-    return capitalised(
-        say(
-            f"summary.period.{period.length}",
-            day=day,
-            year=str(year if period.length == "week" else day.year),
-            week=week,
-            quarter=say(f"summary.period.quarter_{quarter}"),
-        )
+    return say(
+        f"summary.period.{period.length}",
+        day=day,
+        year=str(year if period.length == "week" else day.year),
+        week=week,
+        quarter=say(f"summary.period.quarter_{quarter}"),
     )
 
 
-def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
+def period_title(period: Period | None, say: Wording) -> str:
+    name = period_name(period, say)
+    return name[:1].upper() + name[1:]
 
 
 def sentences(*parts: str) -> str:

@@ -40,6 +40,9 @@ def verdict_finding(machine: MachineAnalysis, say: Wording) -> Finding:
         faults[_MOST_FAULTS:] = [say("machines.more_faults", count=len(faults) - _MOST_FAULTS)]
     if status == "too_little_data":
         return Finding(say("machines.verdict.too_little_data", count=count), _scant_words(machine, say))
+    if [fault.fault for fault in verdict.findings if fault.cause == "mech"] == ["no_down_law"]:
+        sure = _verdict_sureness(verdict, count)
+        return Finding(say("machines.verdict.no_repair_law"), say("machines.meaning.no_repair_law"), "warning", sure)
     mean = ""
     if status == "holds" and lives.law and "mean_hours" in lives.intervals:
         low, high = lives.intervals["mean_hours"]
