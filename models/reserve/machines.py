@@ -11,18 +11,28 @@ from .steady import cold_pair
 
 MACHINES = 3
 STORE_HOURS = 4.0
+_WIDEST_MISS = 5.0  # Wide, since the observed hours include idle time.
 _STORE_FITS, _STANDBY_FITS = 0.7, 0.8  # The share of the downtime that each must remove to be the kind that fits.
 
 
 def worst_machines(evidence: Evidence) -> dict[str, MachineReserve]:
-    """Ranked by the hours that their logged mech failures took. A retired machine, or one with no laws, is left out."""
+    """Ranked by the hours that their mech failures took. A retired machine, or one with no sound laws, is left out."""
     known = [(name, record, model) for name, record in evidence.machines.items() if (model := _usable(record))]
     known.sort(key=lambda entry: (-entry[1].failures * entry[2].repair_hours, entry[0]))
     return {name: _remedies(model, record) for name, record, model in known[:MACHINES]}
 
 
 def _usable(record: Record) -> FailureModel | None:
-    return record.model if record.model and record.model.repair and not record.retired else None
+    model = record.model
+    return model if model and model.repair and not record.retired and not _belies_the_log(model, record) else None
+
+
+def _belies_the_log(model: FailureModel, record: Record) -> bool:
+    """A law that fits badly can miss the mean life many times over, as where failures come in bursts."""
+    if not record.doubted or not record.observed_hours or model.clock == "since_start":
+        return False
+    expected = record.observed_hours / (running_life(model, record).mean + model.repair_hours)
+    return not expected / _WIDEST_MISS <= record.failures <= expected * _WIDEST_MISS
 
 
 def _down_shares(model: FailureModel, record: Record) -> tuple[float, float, float, float]:

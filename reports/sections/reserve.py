@@ -31,7 +31,7 @@ def _worst_machines(machines: Mapping[str, MachineReserve], say: Wording) -> lis
     name, worst = next(iter(machines.items()))
     remedy = {"structural": worst.standby, "time": worst.store, "load": worst.halved_repair}[worst.fits]
     text = say(f"reserve.machines.gain.{worst.fits}", name=name, store=worst.store_hours, share=remedy.saved_share)
-    low, high = map(say.percent, remedy.saved_share_range or (None, None))
+    low, high = map(say.chance, remedy.saved_share_range or (None, None))
     likely = say("reserve.machines.likely", low=low, high=high) if low != high else ""
     figures = {"faster": worst.refill_speed_ratio - 1, "left": 1 - worst.standby.saved_share}
     reason = say(f"reserve.machines.why.{worst.fits}", **figures)
