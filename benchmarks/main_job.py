@@ -1,7 +1,7 @@
-"""Each figure is one run of the command line in a fresh process, start-up included. The fleets are simulated: machines with
-lognormal mech lives, tech stops, idle time and a PPR every four weeks. Memory is the peak of the process and its
-children together. The Dask clusters are on loopback, with one thread for each worker, and are started beforehand; the
-flows use a Prefect server that is already running, except where it says otherwise.
+"""Each figure is one run of the command line in a fresh process, start-up included. The fleets are simulated machines
+with lognormal mech lives, tech stops, idle time and a PPR every four weeks. Memory is the peak of the process and its
+children together. The Dask clusters are on loopback, with one thread for each worker, and are started beforehand. The
+flows use a Prefect server that is already running, except where the row says otherwise.
 """
 
 import json

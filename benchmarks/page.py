@@ -36,6 +36,7 @@ def section(name):
     if process.returncode:
         raise SystemExit(f"{script.name} failed, and its section is left as it was.")
     method = ast.get_docstring(ast.parse(script.read_text(encoding="utf-8")))
+    method = re.sub(r"\A.{,60}\n\n", "", method)  # A script's title.
     return f"\n{method}\n\n| What | Measured | Target | Met |\n| --- | --- | --- | --- |\n{''.join(rows)}\n"
 
 
@@ -44,8 +45,9 @@ def write(name, text):
     sections = dict(re.findall(r"^## (.*?)\n(.*?)(?=^## |\Z)", page, re.S | re.M)) | {TITLES[name]: text}
     computer = f"{os.cpu_count()} cores ({platform.machine()}, {platform.system()}), Python {platform.python_version()}"
     head = (
-        "# Benchmarks\n\n`benchmarks/run` measures all of this again and rewrites this page; `benchmarks/run fits` does one "
-        "script.\nIt installs the peers in `benchmarks/peers.txt`, and needs PostgreSQL's programs. All data are simulated.\n"
+        "# Benchmarks\n\n"
+        "`benchmarks/run` measures all of this again and rewrites this page; `benchmarks/run fits` does one script.\n"
+        "It installs the peers in `benchmarks/peers.txt`, and needs PostgreSQL's programs. No real log is used.\n"
         f"Measured on {computer}.\n\n"
     )
     body = "".join(f"## {title}\n{sections[title].rstrip()}\n\n" for title in TITLES.values() if title in sections)

@@ -9,8 +9,7 @@ keep_prefect_at_home()
 
 # ruff: noqa: E402
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
-from contextvars import ContextVar
+from contextvars import copy_context
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -26,10 +25,9 @@ from .cluster import dask_runner
 from .job import prepare_job
 from .main_job import Outcome, main_job
 from .runner import Runner, T, Watcher, on_one_thread
+from .terminal import Terminal
 
 RETRY_SECONDS = [2.0, 10.0, 30.0]
-
-_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 
 def _may_pass(_task: Any, _run: Any, state: State[Any]) -> bool:
@@ -58,6 +56,8 @@ class FlowRunner(Runner):
     def __init__(self, watcher: Watcher | None, dask: str | None) -> None:
         super().__init__(watcher)
         self.dask = dask
+        # prefect-dask sends the calling task's arguments to the workers, so batches are submitted as by the flow.
+        self._flow_context = copy_context()
 
     def step(self, name: str, work: Callable[[], T]) -> T:
         return _carry_out.with_options(name=name)(partial(super().step, name, work))()
@@ -68,7 +68,9 @@ class FlowRunner(Runner):
             return
         batch = _carry_out.with_options(name="analyse machines")
         with dask_runner(self.dask) as runner:
-            futures = [runner.submit(batch, {"work": partial(on_one_thread, work)}) for work in works]
+            futures = [
+                self._flow_context.run(runner.submit, batch, {"work": partial(on_one_thread, work)}) for work in works
+            ]
             for future in futures:
                 yield future.result()()
 
@@ -78,13 +80,13 @@ def run_flow(
     logs: list[Path], plant_file: Path | None, out: Path, period: str, replace: bool, dask: str | None
 ) -> Callable[[], Outcome]:
     job = prepare_job(plant_file, None, out, period)
-    return partial(_identity, main_job(job, FlowRunner(_watcher.get(), dask), logs, replace))
+    return partial(_identity, main_job(job, FlowRunner(Terminal(), dask), logs, replace))
 
 
-def run_as_flow(watcher: Watcher, **parameters: Any) -> Outcome:
+def run_as_flow(**parameters: Any) -> Outcome:
     """Run the flow in this process, and see its records delivered before the server goes."""
-    with ExitStack() as stack:
-        stack.callback(_watcher.reset, _watcher.set(watcher))
-        stack.callback(EventsWorker.drain_all, timeout=30)
-        stack.callback(APILogHandler.flush)
+    try:
         return run_flow(**parameters)()
+    finally:
+        APILogHandler().flush()
+        EventsWorker.drain_all(timeout=30)

@@ -27,7 +27,6 @@ def orchestrated_job(
         from .flows import run_as_flow
 
         return run_as_flow(
-            watcher,
             logs=logs,
             plant_file=plant_file,
             out=job.out,

@@ -104,8 +104,8 @@ def print_plan(plan: "Plan") -> None:
     ]
     _print_first(("study", "name", "measure", "value"), studies)
     if plan.spares:
-        rows = [(name, part.stock, part.order_now) for name, part in plan.spares.parts.items()]
-        _print_first(("part", "stock", "order now"), rows)
+        rows = [(name, part.stock, part.safer_stock, part.order_now) for name, part in plan.spares.parts.items()]
+        _print_first(("part", "stock", "safer stock", "order now"), rows)
     print("`stopbook report` explains the whole plan, and --json prints every figure.")
 
 
