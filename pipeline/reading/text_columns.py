@@ -151,4 +151,5 @@ def _reason_sign(column: Profile) -> float | None:
     if column.kind == "empty" or column.has("identifier"):
         return None
     flag = len(set(column.sample)) <= 2 and any(cell_words("yes").fullmatch(spaced(text)) for text in column.sample)
-    return 1.0 if column.has("fault") and not column.has("note", "status", "clerical") and not flag else 0.0
+    names_faults = column.has("fault") and not column.has("note", "status", "clerical")
+    return 1.0 if names_faults and not flag and column.filled >= 0.5 else 0.0

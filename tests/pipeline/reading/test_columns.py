@@ -179,3 +179,8 @@ def test_departments_under_a_header_of_responsibility_are_reasons():
 
 def test_short_stop_times_beside_a_bare_date_are_lengths():
     assert spans(read("Date;Stop time\n15.03.2024;1:30\n")) == [("2024-03-15 00:00", 90)]
+
+
+def test_column_for_one_rare_kind_of_fault_is_not_the_reason():
+    reading = read(f"Start;End;Human error\n{BOTH};Wrong valve\n" + f"{BOTH};\n" * 3)
+    assert "reason" not in reading.detected.columns
