@@ -1,7 +1,7 @@
 """Rendering does not grow with the fleet.
 
 Fleets of 24, 240 and 2,400 simulated machines are analysed and planned. All have the same worst dozen, with about
-100 failures each; the rest have about 5. Each report is then composed, which draws its charts, and rendered. Times
+100 failures each; the rest have about 2. Each report is then composed, which draws its charts, and rendered. Times
 are CPU seconds, the best of two, as ratios to the smallest fleet's. The workbook holds every machine, so it alone
 should grow, and no faster than the fleet.
 """
@@ -29,7 +29,7 @@ from stopbook.stats.simulation import Machine, Part, simulate
 
 FLEETS = (24, 240, 2400)
 WORST = Machine([Part(Weibull(1.5, 95), Exponential(3))])
-OTHER = Machine([Part(Exponential(1750), Exponential(1))])
+OTHER = Machine([Part(Exponential(4400), Exponential(1))])
 
 
 def written(hours):
