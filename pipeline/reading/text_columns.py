@@ -150,6 +150,9 @@ def _reason_sign(column: Profile) -> float | None:
         return 2.0 if about_stops else 1.5 if len(words_of(column.name)) == 1 else 0.5
     if column.kind == "empty" or column.has("identifier"):
         return None
-    flag = len(set(column.sample)) <= 2 and any(cell_words("yes").fullmatch(spaced(text)) for text in column.sample)
+    answers = [
+        text for text in column.sample if any(cell_words(each).fullmatch(spaced(text)) for each in ("yes", "no"))
+    ]
+    flag = len(answers) > len(column.sample) / 2
     names_faults = column.has("fault") and not column.has("note", "status", "clerical")
     return 1.0 if names_faults and not flag and column.filled >= 0.5 else 0.0

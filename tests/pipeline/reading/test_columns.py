@@ -184,3 +184,7 @@ def test_short_stop_times_beside_a_bare_date_are_lengths():
 def test_column_for_one_rare_kind_of_fault_is_not_the_reason():
     reading = read(f"Start;End;Human error\n{BOTH};Wrong valve\n" + f"{BOTH};\n" * 3)
     assert "reason" not in reading.detected.columns
+
+
+def test_column_of_yes_and_no_is_not_the_reason():
+    assert "reason" not in read(f"Start;End;Repeat failure\n{BOTH};No\n{BOTH};No\n").detected.columns
