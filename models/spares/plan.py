@@ -118,7 +118,8 @@ def _checked(best: Best, campaigns: float, evidence: Evidence) -> tuple[dict[str
 
 def _part_stock(shelf: Shelf, level: int, safer: SaferPlan | None) -> PartStock:
     part, stock = shelf.part, level + shelf.planned
-    order_now = max(0, stock - part.on_hand - part.on_order)
+    safer_stock = safer.stock[shelf.name] if safer else stock
+    order_now = max(0, safer_stock - part.on_hand - part.on_order)
     return PartStock(
         price=part.price,
         stock=stock,
@@ -130,7 +131,7 @@ def _part_stock(shelf: Shelf, level: int, safer: SaferPlan | None) -> PartStock:
         expected_failures=shelf.demand.expected,
         planned=shelf.planned,
         shortage_chance=float(shelf.demand.shortage[level]),
-        safer_stock=safer.stock[shelf.name] if safer else stock,
+        safer_stock=safer_stock,
     )
 
 

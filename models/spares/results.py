@@ -34,6 +34,7 @@ class PartStock:
     on_hand: int
     on_order: int
     order_now: int
+    """What tops the part up to `safer_stock`."""
     order_cost: float
     lead_time_days: float
     expected_failures: float

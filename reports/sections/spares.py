@@ -16,7 +16,6 @@ from .spares_tables import (
     periods_table,
     repairs_table,
     systems_table,
-    to_order,
 )
 
 if TYPE_CHECKING:
@@ -41,7 +40,7 @@ def spares_section(plan: SparesPlan, say: Wording) -> Section:
         *([conditions_table(plan, say)] if plan.conditions else []),
         Paragraph(_optimality(plan, say), small=True),
     ]
-    ordering = any(map(to_order, plan.parts.values()))
+    ordering = any(part.order_now for part in plan.parts.values())
     actions = [Action(order.text, _sureness(plan), detail=order.detail)] if ordering else []
     actions += [Action(limit.text, "likely", detail=limit.detail) for limit in limits]
     return Section(say("spares.title"), blocks, actions, [doubt for doubt in doubts if doubt.tone == "bad"])
@@ -64,18 +63,14 @@ def _per(plan: SparesPlan) -> str:
     return "year" if yearly else "campaign"
 
 
-def _order_cost(plan: SparesPlan) -> float:
-    return sum(to_order(part) * part.price for part in plan.parts.values())
-
-
 def _order(plan: SparesPlan, say: Wording) -> Finding:
-    ordered = {name: to_order(part) for name, part in plan.parts.items() if to_order(part)}
+    ordered = {name: part.order_now for name, part in plan.parts.items() if part.order_now}
     again = say("spares.order.again", months=plan.period_months)
     if not ordered:
         return Finding(say("spares.order.nothing"), again, "good", _sureness(plan))
     dearest = sorted(ordered, key=lambda name: -ordered[name] * plan.parts[name].price)
     lines = say.names([say("spares.order.line", name=name, count=ordered[name]) for name in dearest], most=3)
-    text = say("spares.order.now", count=sum(ordered.values()), cost=_order_cost(plan))
+    text = say("spares.order.now", count=sum(ordered.values()), cost=plan.order_cost)
     return Finding(text, f"{say('spares.order.lines', lines=lines)} {again}", sure=_sureness(plan))
 
 
@@ -83,7 +78,7 @@ def _tiles(plan: SparesPlan, say: Wording) -> Tiles:
     advised = plan.safer or plan
     return Tiles(
         [
-            Tile(say("spares.tile.order"), say.money(_order_cost(plan))),
+            Tile(say("spares.tile.order"), say.money(plan.order_cost)),
             Tile(say("spares.tile.period"), say("spares.months", months=plan.period_months)),
             Tile(say("spares.purchase"), say.money(advised.purchase), say("spares.tile.purchase_note")),
             Tile(say(f"spares.cost.{_per(plan)}"), say.money(advised.cost_per_campaign), say("spares.tile.cost_note")),
@@ -107,6 +102,17 @@ def _limits_due(plan: SparesPlan, say: Wording) -> Iterator[Finding]:
             yield Finding(say("spares.condition.past", name=name), tone="bad")
 
 
+def _limits_in_doubt(plan: SparesPlan, say: Wording) -> Iterator[Finding]:
+    """Readings that begin above the limit are taken to have a lower one, but if they rise it may be an upper one."""
+    names = [
+        name
+        for name, drifts in plan.conditions.items()
+        if any(each.hours_to_limit is None and each.drift_per_hour > 0 for each in drifts)
+    ]
+    if names:
+        yield Finding(say("spares.condition.above", names=say.names(names)), say("spares.condition.above_why"), "bad")
+
+
 def _simulation(plan: SparesPlan, say: Wording) -> Iterator[Finding]:
     missed = [(name, each) for name, each in _measures(plan, say) if each.missed_in_simulation]
     if plan.safer is None or not missed:
@@ -125,6 +131,7 @@ def _simulation(plan: SparesPlan, say: Wording) -> Iterator[Finding]:
 
 
 def _doubts(plan: SparesPlan, say: Wording) -> Iterator[Finding]:
+    yield from _limits_in_doubt(plan, say)
     if plan.doubted_machines:
         yield Finding(say("spares.doubt.checks", names=say.names(plan.doubted_machines)), tone="bad")
     chances = sorted((each.chance_met, name) for name, each in _measures(plan, say) if each.chance_met is not None)

@@ -24,11 +24,6 @@ _KINDS: dict[str, Kind] = {
 }
 
 
-def to_order(part: PartStock) -> int:
-    """With the parts that the simulation adds."""
-    return max(0, part.safer_stock - part.on_hand - part.on_order)
-
-
 def digits_for(measure: Measure) -> int:
     """Decimals of a percent that show the shortfall from 100% to about two digits."""
     shortfall = 100 * (1 - (measure.target or measure.measure))
@@ -37,9 +32,7 @@ def digits_for(measure: Measure) -> int:
 
 def order_tables(plan: SparesPlan, say: Wording) -> list[Table]:
     """A short list for the page, the dearest orders first, and the whole one for the workbook."""
-    lines = sorted(
-        plan.parts.items(), key=lambda line: (-to_order(line[1]) * line[1].price, -to_order(line[1]), line[0])
-    )
+    lines = sorted(plan.parts.items(), key=lambda line: (-line[1].order_cost, -line[1].order_now, line[0]))
     rows = [_order_row(name, part) for name, part in lines]
     note = say("spares.order.note") + (f" {say('spares.order.added_note')}" if plan.safer else "")
 
@@ -65,8 +58,8 @@ def _order_row(name: str, part: PartStock) -> dict[str, Value]:
         "on_hand": part.on_hand,
         "on_order": part.on_order,
         "held": part.on_hand + part.on_order,
-        "order_now": to_order(part),
-        "order_cost": to_order(part) * part.price,
+        "order_now": part.order_now,
+        "order_cost": part.order_cost,
         "shortage": part.shortage_chance,
     }
 

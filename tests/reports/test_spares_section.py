@@ -55,7 +55,9 @@ def findings(section):
 
 
 def test_the_order_includes_what_the_simulation_adds(plan, section):
-    assert plan.parts["=seal"].order_now == 0 < plan.safer.stock["=seal"]
+    assert (
+        plan.stock["=seal"] < plan.safer.stock["=seal"] == plan.parts["=seal"].order_now + plan.parts["=seal"].on_hand
+    )
     assert section.actions[0].text.startswith(f"Order {sum(plan.safer.stock.values()) - 1} spare parts now")
     assert "misses a target: water" in findings(section)
 
@@ -97,3 +99,14 @@ def test_a_full_store_asks_for_no_action():
     section = spares_section(plan_spares(settings, Evidence()), Wording())
     assert not section.actions
     assert findings(section).startswith("No spare parts need ordering now.")
+
+
+def test_readings_that_rise_above_their_limit_are_not_passed_as_sound():
+    def warnings(*values):
+        block = {"part": "p", "life": LIFE, "condition": {"limit": 7.1, "readings": list(enumerate(values))}}
+        plant = {"spares": {"availability_target": 0.9}, "parts": {"p": {"price": 1}}, "blocks": {"fan": block}}
+        found = plan_spares(SparesSettings.model_validate(plant), Evidence())
+        return [warning.text for warning in spares_section(found, Wording("en", "EUR")).warnings]
+
+    assert warnings(8, 9) == ["Readings lie above their limit and are rising: fan."]
+    assert warnings(3, 2) == []

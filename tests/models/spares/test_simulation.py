@@ -58,6 +58,7 @@ def test_a_pair_that_shares_a_shelf_misses_in_the_simulation_and_gets_a_safer_pl
     assert found.cyclic.missed_in_simulation
     enough = next(stock for stock in range(30) if success(stock) >= 0.99)
     assert found.safer.stock == {"p": enough} == {"p": found.parts["p"].safer_stock}
+    assert (found.parts["p"].order_now, found.order_cost) == (enough, found.safer.purchase)
     assert found.safer.simulated_cyclic_success >= 0.99
     assert found.safer.meets_targets
     assert found.safer.cost_per_campaign > found.cost_per_campaign
