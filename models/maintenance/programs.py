@@ -1,22 +1,16 @@
 """The network as mixed-integer programs for HiGHS. Their first variables are `jobs` and `leads`, flattened."""
 
-import ctypes
-import os
-import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
 from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize, sparse
 
 from ...stats.arrays import Flags, Floats
+from ..highs import output_to_stderr
 from .network import Network
 from .ties import is_slot, spans_matrix, ties_of
 
 Rows = tuple[sparse.csr_array, Floats | float, Floats | float]
-
-_OUTPUT_LOCK = threading.Lock()
 
 
 class Answer(NamedTuple):
@@ -92,7 +86,7 @@ def _solve(network: Network, costs: Floats, usable: Flags, rows: list[Rows], opt
         matrix.resize((len(matrix.indptr) - 1, len(costs)))
         constraints.append(optimize.LinearConstraint(matrix[:, columns], low, high))  # pyright: ignore[reportArgumentType]
     unit = float(np.median(costs[columns][costs[columns] > 0])) / 1000 if (costs[columns] > 0).any() else 1.0
-    with _output_to_stderr():
+    with output_to_stderr():
         found = optimize.milp(
             costs[columns] / unit,
             constraints=constraints,
@@ -108,17 +102,3 @@ def _solve(network: Network, costs: Floats, usable: Flags, rows: list[Rows], opt
     values = np.zeros(len(costs))
     values[columns] = found.x
     return Answer(values[:cells].reshape(network.reach.shape) > 0.5, bound)
-
-
-@contextmanager
-def _output_to_stderr() -> Iterator[None]:
-    """HiGHS now and then prints a debugging line whatever its options, which would spoil `--json`."""
-    with _OUTPUT_LOCK, ExitStack() as undo:
-        with suppress(OSError):  # A service may run with no standard streams.
-            saved = os.dup(1)
-            undo.callback(os.close, saved)
-            undo.callback(os.dup2, saved, 1)
-            os.dup2(2, 1)
-        if os.name == "posix":
-            undo.callback(ctypes.CDLL(None).fflush, None)
-        yield

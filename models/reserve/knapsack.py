@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...stats.arrays import Flags, Floats, Integers
+from ..highs import output_to_stderr
 
 _MOST_CELLS = 1_000_000
 _MOST_PAIRS = 30_000_000
@@ -127,7 +128,8 @@ def best_pick(menus: Sequence[Menu], limits: Integers, most_loss: float | None =
     rules += [LinearConstraint(loss * scale, ub=most_loss * scale)] if most_loss else []
     objective = amounts[:, 0] if most_loss else loss * scale
     options = {"mip_rel_gap": 1e-9, "node_limit": 20_000}
-    answer = milp(objective, constraints=rules, integrality=1, bounds=Bounds(0, 1), options=options)
+    with output_to_stderr():
+        answer = milp(objective, constraints=rules, integrality=1, bounds=Bounds(0, 1), options=options)
     if answer.status == 2:
         return None
     if answer.status != 0:
