@@ -14,6 +14,8 @@ Probability = Annotated[float, Field(ge=0, le=1, strict=True)]
 YEAR_HOURS = 8760
 MONTH_HOURS = 730
 
+_LARGEST_MU, _LONGEST_MEAN = 40, 1e100
+
 
 class Section(BaseModel):
     """A table of the plant file. An unknown key is an error."""
@@ -47,7 +49,18 @@ def _read_law(given: Any) -> Law | FromLog:
     for name, value in parameters.items():
         if isinstance(value, bool) or not isinstance(value, int | float):
             raise ValueError(f"{name} must be a number, not {value!r}")
-    return law(**{name: float(value) for name, value in parameters.items()})
+    return _within_reason(law(**{name: float(value) for name, value in parameters.items()}))
+
+
+def _within_reason(law: Law) -> Law:
+    """Refuse what can only be a slip, and would overflow the arithmetic."""
+    if abs(mu := law.parameters.get("mu", 0.0)) > _LARGEST_MU:
+        raise ValueError(
+            f"mu is the logarithm of the median in hours, such as 6.9 for 1,000 hours, so {mu:g} is a slip"
+        )
+    if not 1 / _LONGEST_MEAN <= law.mean <= _LONGEST_MEAN:
+        raise ValueError(f"this law has a mean of {law.mean:.3g} hours: check its {' and '.join(law.parameters)}")
+    return law
 
 
 def _write_law(law: Law | FromLog) -> dict[str, Any]:

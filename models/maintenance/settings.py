@@ -11,7 +11,7 @@ from ..settings import LawSetting, NonNegative, Positive, Section
 Grid = Literal["workdays", "days", "continuous"]
 Policy = Literal["minimal_repair", "block", "age"]
 Count = Annotated[int, Field(ge=0, strict=True)]
-Factor = Annotated[float, Field(ge=1e-3, le=1e3)]
+Factor = Annotated[float, Field(ge=1e-3, le=1e3, strict=True)]
 Crews = Annotated[int, Field(ge=1, strict=True)]
 
 MOST_CYCLES = 200_000
@@ -23,7 +23,7 @@ class ScheduleSettings(Section):
     start: date | None = None
     days: Annotated[int, Field(ge=1, le=3660, strict=True)] = 365
     grid: Grid = "workdays"
-    start_hour: Annotated[float, Field(ge=0, lt=24)] = 8
+    start_hour: Annotated[float, Field(ge=0, lt=24, strict=True)] = 8
     country: str | None = None
     closed: tuple[date, ...] = ()
     crews: Crews | None = None
@@ -74,7 +74,7 @@ class ReservePrice(Section):
     """A reserve of multiplicity ω multiplies the cost by slope·ω + offset."""
 
     slope: NonNegative = 1
-    offset: float = 0
+    offset: Annotated[float, Field(strict=True)] = 0
 
     @model_validator(mode="after")
     def _is_positive(self) -> Self:
@@ -90,7 +90,7 @@ class InspectionSettings(Section):
     elements: Annotated[int, Field(ge=1, strict=True)]
     horizon_hours: Positive
     intervals_hours: Annotated[tuple[Positive, ...], Field(min_length=1)] | None = None
-    allowed_failure: Annotated[float, Field(gt=0, lt=1)]
+    allowed_failure: Annotated[float, Field(gt=0, lt=1, strict=True)]
     failure_cost: NonNegative
     inspection_cost: NonNegative
     replacement_cost: NonNegative

@@ -86,7 +86,7 @@ def _line(study: Buffer, laws: Laws) -> _Line:
 def study_buffer(study: Buffer, laws: Laws) -> BufferResult:
     line = _line(study, laws)
     needed = None if study.target is None else line.capacity_for(study.target)
-    capacity = study.capacity_hours if study.capacity_hours is not None else needed or 0.0
+    capacity = next(hours for hours in (study.capacity_hours, needed, math.inf) if hours is not None)
     marks = [hours for hours in (capacity, needed) if hours is not None and math.isfinite(hours)]
     sizes = np.linspace(0, max([5 * line.upstream.repair_hours, *(1.5 * hours for hours in marks)]), _CURVE_POINTS)
     mission = study.mission_hours

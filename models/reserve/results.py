@@ -167,7 +167,7 @@ class StoreCurve:
 @dataclass(frozen=True, kw_only=True)
 class BufferResult:
     capacity_hours: float
-    """As given, or else the store for the target; endless where no store meets it."""
+    """As given, or else the store for the target; endless where there is no target, or no store meets it."""
     availability: float
     availability_without_store: float
     """With no store and no extra speed."""

@@ -46,8 +46,8 @@ def _read_priority(given: Any) -> str | tuple[str, ...]:
 class Derating(Section):
     """Running at a share of the rated load stretches the life by load^(−exponent)."""
 
-    load: Annotated[float, Field(ge=1e-3, le=1e3)]
-    exponent: Annotated[float, Field(ge=0, le=20)]
+    load: Annotated[float, Field(ge=1e-3, le=1e3, strict=True)]
+    exponent: Annotated[float, Field(ge=0, le=20, strict=True)]
 
 
 class Block(Section):

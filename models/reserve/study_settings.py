@@ -9,7 +9,7 @@ from ..settings import LawSetting, NonNegative, Positive, Probability, Section
 from .diagram import suggestion
 
 Count = Annotated[int, Field(ge=1, le=1000, strict=True)]
-Target = Annotated[float, Field(gt=0, lt=1)]
+Target = Annotated[float, Field(gt=0, lt=1, strict=True)]
 
 
 class Duplication(Section):
@@ -31,7 +31,7 @@ class Make(Section):
     model_config = ConfigDict(extra="allow")
 
     name: str | None = None
-    reliability: Annotated[float, Field(gt=0, le=1)] | None = None
+    reliability: Annotated[float, Field(gt=0, le=1, strict=True)] | None = None
     life: LawSetting | None = None
 
     @property
@@ -99,7 +99,7 @@ class TimeReserve(Section):
     task_hours: Positive
     grace_hours: NonNegative = 0.0
     reserve_hours: NonNegative = 0.0
-    speed_ratio: Annotated[float, Field(ge=1)] = 1.0
+    speed_ratio: Annotated[float, Field(ge=1, strict=True)] = 1.0
     target: Target | None = None
     channels: Annotated[int, Field(ge=1, le=50, strict=True)] = 1
     need: Count | None = None
@@ -131,16 +131,16 @@ class Buffer(Section):
     upstream: Stage
     downstream: Stage | None = None
     """None for a stage that never fails."""
-    capacity_hours: Annotated[float, Field(ge=0, allow_inf_nan=True)] | None = None
-    speed_ratio: Annotated[float, Field(ge=1, le=1000)] = 1.0
-    speed_wear: Annotated[float, Field(ge=0, le=20)] = 0.0
+    capacity_hours: Annotated[float, Field(ge=0, allow_inf_nan=True, strict=True)] | None = None
+    speed_ratio: Annotated[float, Field(ge=1, le=1000, strict=True)] = 1.0
+    speed_wear: Annotated[float, Field(ge=0, le=20, strict=True)] = 0.0
     target: Target | None = None
     mission_hours: Positive | None = None
     initial_stock_hours: NonNegative = 0.0
 
     @model_validator(mode="after")
     def _check_store(self) -> Self:
-        if self.capacity_hours is None and self.target is None:
+        if self.capacity_hours is None and self.target is None and self.mission_hours is None:
             raise ValueError("give `capacity_hours` to judge a store, or `target` to size one")
         if self.capacity_hours is not None and self.initial_stock_hours > self.capacity_hours:
             raise ValueError("initial_stock_hours is above capacity_hours: lower it, or enlarge the store")

@@ -34,7 +34,7 @@ class Policy(Section):
     """The `[spares]` table."""
 
     periods_months: Annotated[
-        tuple[Annotated[float, Field(ge=0.01, le=600)], ...], Field(min_length=1), BeforeValidator(_listed)
+        tuple[Annotated[float, Field(ge=0.01, le=600, strict=True)], ...], Field(min_length=1), BeforeValidator(_listed)
     ] = (3, 6, 12, 24)
     delivery_cost: NonNegative = 0.0
     holding_rate: NonNegative = 0.2
@@ -54,10 +54,10 @@ class Part(Section):
     """A line of the parts list. `installed` counts the positions that no block describes."""
 
     price: Annotated[float, Field(ge=0, le=1e15), BeforeValidator(_not_a_flag)]
-    lead_time_days: Annotated[float, Field(ge=0, le=3650)] = 0.0
+    lead_time_days: Annotated[float, Field(ge=0, le=3650, strict=True)] = 0.0
     on_hand: Pieces = 0
     on_order: Pieces = 0
-    planned_per_year: Annotated[float, Field(ge=0, le=1e9)] = 0.0
+    planned_per_year: Annotated[float, Field(ge=0, le=1e9, strict=True)] = 0.0
     installed: Pieces | None = None
     life: LawSetting | None = None
     repair: LawSetting | None = None
@@ -83,7 +83,7 @@ class RepairOption(Section):
 class Condition(Section):
     """Readings of a quantity that drifts towards a limit, as pairs of running hours and value."""
 
-    limit: float
+    limit: Annotated[float, Field(strict=True)]
     readings: tuple[tuple[float, float], ...]
 
     @model_validator(mode="after")

@@ -77,7 +77,7 @@ def test_store_is_sized_for_a_target():
 
 @pytest.mark.parametrize(("failures", "published"), [(1, 0.766), (10, 0.750)])
 @pytest.mark.parametrize(
-    "ends", [{"capacity_hours": math.inf}, {"capacity_hours": 1e9, "downstream": repaired(1e12, 1)}]
+    "ends", [{}, {"capacity_hours": math.inf}, {"capacity_hours": 1e9, "downstream": repaired(1e12, 1)}]
 )
 def test_published_chance_of_never_starving(failures, published, ends):
     result = store(upstream=repaired(100, 5), speed_ratio=1.2, mission_hours=120 * failures, **ends)
