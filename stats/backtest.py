@@ -85,7 +85,7 @@ def _test_month(
     past = timeline.until(edges[0])
     process = process_of(past, "mech")
     seed += month.first_day.toordinal()
-    ageing = ageing_of(process, seed, clock, timeline.rules.join_within_seconds / 3600, FEW_DRAWS)
+    ageing = ageing_of(process, seed, clock, timeline.rules.join_within_hours, FEW_DRAWS)
     if ageing is None:
         return None
     share = exposed_shares(past)["mech"]

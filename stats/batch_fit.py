@@ -11,6 +11,9 @@ from .likelihoods import LIKELIHOODS, Likelihood
 from .newton import maximise
 from .observations import Observations, observe
 
+_MOST_HIDDEN = 0.9
+"""A law that puts more of its values out of sight is running off to a limit, and is no fit."""
+
 
 @dataclass(frozen=True, eq=False)
 class Fits:
@@ -46,12 +49,18 @@ class Fits:
 class Fitter:
     """Fits any family to the rows of `hours`; NaN pads a short row.
 
-    `rough` stops at a few hundredths of a standard error, which is all that a bootstrap draw needs.
+    `rough` stops at a few hundredths of a standard error, which is all that a bootstrap draw needs. With `blind_hours`,
+    the likelihood is conditional on lasting that long, as every value given must have.
     """
 
-    def __init__(self, hours: Floats, complete: Flags, resolution: float, *, rough: bool = False) -> None:
+    def __init__(
+        self, hours: Floats, complete: Flags, resolution: float, *, rough: bool = False, blind_hours: float = 0.0
+    ) -> None:
         with np.errstate(all="ignore"):
             self._data = observe(hours, complete, resolution, narrow=0.1 if rough else 0.02)
+            if blind_hours:
+                self._data = self._data.outlasting(blind_hours)
+        self._blind_hours = blind_hours
         self._tolerance = 0.05 if rough else 1e-6
         self._fits: dict[str, Fits] = {}
 
@@ -89,6 +98,9 @@ class Fitter:
             likelihood, data = LIKELIHOODS[family], self._data.take(chosen)
             start = likelihood.start(data) if start is None else start[:, chosen]
             point[:, chosen], surface[:, chosen] = maximise(likelihood, data, start, self._tolerance)
+            if self._blind_hours:
+                hidden = likelihood.cdf(point, self._blind_hours / self._data.unit) > _MOST_HIDDEN
+                point[:, hidden] = surface[:, hidden] = np.nan
         return Fits(family, self._data, point, surface)
 
 

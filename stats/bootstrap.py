@@ -8,11 +8,18 @@ from .sample import Sample
 
 
 def redraw(
-    sample: Sample, law: Law, draws: int, rng: np.random.Generator, size: int | None = None
+    sample: Sample, law: Law, draws: int, rng: np.random.Generator, size: int | None = None, blind_hours: float = 0.0
 ) -> tuple[Floats, Flags]:
-    """Hours and complete flags, a row for each draw; `size` values in each, by default as many as the sample has."""
+    """Hours and complete flags, a row for each draw; `size` values in each, by default as many as the sample has.
+
+    Every life outlasts `blind_hours`.
+    """
     shape = (draws, size or len(sample))
-    lives = np.clip(law.draw(rng, shape), 1e-300, 1e300)
+    lives = law.draw(rng, shape)
+    if blind_hours:
+        hidden = lives <= blind_hours
+        lives[hidden] = law.age_at(law.cumulative_hazard(blind_hours) + rng.standard_exponential(hidden.sum()))
+    lives = np.clip(lives, 1e-300, 1e300)
     written = rounded(lives, sample.resolution)
     if sample.complete.all():
         return written, np.ones(shape, dtype=bool)

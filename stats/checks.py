@@ -27,7 +27,9 @@ _SIDE_LEVEL = 0.02
 _LAW_FAULTS = ("no_up_law", "no_down_law")
 
 
-def check_process(process: Process, timezone: str | None, model: FailureModel | None = None) -> ProcessChecks:
+def check_process(
+    process: Process, timezone: str | None, model: FailureModel | None = None, blind_hours: float = 0.0
+) -> ProcessChecks:
     """Test one class of stop for a trend, differences between periods, and dependence.
 
     Where the model says that only PPR renews, lives are neither alike nor independent, and nothing assumes so. What is
@@ -37,8 +39,8 @@ def check_process(process: Process, timezone: str | None, model: FailureModel | 
         return ProcessChecks()
     up, known, on_ppr_clock = process.up, np.ones(len(process.up), dtype=bool), False
     if model is not None and model.clock == "since_ppr":
-        known, on_ppr_clock = np.isfinite(process.ppr_age_hours), True
-        up = _hazard_used(process, known, model.life)
+        known, on_ppr_clock = np.isfinite(process.ppr_age_hours) & (up.hours >= blind_hours), True
+        up = _hazard_used(process, known, model.life, blind_hours)
     enough, blurred = up.complete_count >= FEWEST_FOR_A_SHAPE, _is_blurred(process.up)
     periods = _periods(np.concatenate((process.up_began_at, process.down_began_at)), timezone)
     following = process.following_down[known]
@@ -125,12 +127,12 @@ def _is_blurred(up: Sample) -> bool:
     return 10 * int(np.count_nonzero(up.complete & (up.hours < up.resolution))) > up.complete_count
 
 
-def _hazard_used(process: Process, known: Flags, life: Law) -> Sample:
-    """Λ(age at the end) − Λ(age at the start) of each up time, with a rounded one placed at random in its interval."""
+def _hazard_used(process: Process, known: Flags, life: Law, blind_hours: float) -> Sample:
+    """Λ(age at the end) − Λ(age on coming into view) of each up time; a rounded one ends at random in its interval."""
     hours, complete, age = process.up.hours[known], process.up.complete[known], process.ppr_age_hours[known]
     half = process.up.resolution / 2 * complete
     hours = np.random.default_rng(0).uniform(np.maximum(hours - half, 0.0), hours + half)
-    used = life.cumulative_hazard(age + hours) - life.cumulative_hazard(age)
+    used = life.cumulative_hazard(age + hours) - life.cumulative_hazard(age + blind_hours)
     return Sample(np.clip(np.nan_to_num(used), 1e-12, 1e12), complete)
 
 

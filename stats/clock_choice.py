@@ -14,7 +14,7 @@ from .failure_model import Clock
 from .fitting import FEWEST_FOR_A_SHAPE
 from .laws import Law
 from .process import Process
-from .sample import Sample
+from .sample import Sample, blind_hours_of
 from .verdicts import LEVEL
 
 _SHAPED = ("weibull", "gamma", "lognormal")
@@ -65,9 +65,9 @@ class Contest:
 class Clocks:
     """A process's runs on each clock, and the laws that fit them. Fits are made once, when first needed."""
 
-    def __init__(self, up: Sample, process: Process | None = None, joined_within_hours: float = 0.0) -> None:
+    def __init__(self, up: Sample, process: Process | None = None, join_within_hours: float = 0.0) -> None:
         """With no process, only the age since repair is known."""
-        self.up, self._process, self._joined_within_hours = up, process, joined_within_hours
+        self.up, self._process, self._join_within_hours = up, process, join_within_hours
         self._power_laws: dict[Clock, PowerLaw | None] = {}
 
     def runs(self, clock: Clock) -> Runs:
@@ -119,7 +119,8 @@ class Clocks:
         return Runs(ages, hours, self.up.complete, self.up.resolution)
 
     def _compare(self, clocks: tuple[Clock, ...], rows: Flags) -> Contest:
-        blind = self._blind_hours
+        # Lives that joining hides must not pass for wear.
+        blind = blind_hours_of(self.up, self._join_within_hours)
         rows = rows & (self.up.hours >= blind)
         failures = int(np.count_nonzero(self.up.complete[rows]))
         if failures < FEWEST_FOR_A_SHAPE or not self.up.hours[rows].any():
@@ -144,15 +145,6 @@ class Clocks:
     def _usable(self, clock: Clock, family: str, score: float) -> bool:
         fitted = family in self.renewal_laws if clock == "since_repair" else self.power_law(clock) is not None
         return fitted and math.isfinite(score)
-
-    @cached_property
-    def _blind_hours(self) -> float:
-        """Stops that touch are joined, so a rounded log lacks its shortest lives; that must not pass for wear."""
-        up = self.up
-        blind = self._joined_within_hours + up.resolution / 2
-        after_repair = up.hours[1:][up.complete[1:] & up.complete[:-1]]
-        expected = len(after_repair) * blind * up.complete_count / max(float(up.hours.sum()), blind, 1e-9)
-        return blind if expected > 0.5 and np.count_nonzero(after_repair < blind) < expected / 2 else 0.0
 
 
 def _shaped_laws(sample: Sample) -> dict[str, Law]:

@@ -56,17 +56,19 @@ def steps_of(hours: Floats, complete: Flags, resolution: float) -> Steps:
     )
 
 
-def distances(steps: Steps, fits: Fits, cells: int) -> Floats:
-    """A row for each of `TESTS`, and a column for each sample that has a fit."""
+def distances(steps: Steps, fits: Fits, cells: int, blind_hours: float = 0.0) -> Floats:
+    """A row for each of `TESTS`, and a column for each sample that has a fit. Every value outlasts `blind_hours`."""
     found = fits.found
     if not found.any():
         return np.empty((len(TESTS), 0))
     steps = _only(steps, found)
     point, unit, half = fits.point[:, found][:, steps.row], fits.data.unit[found][steps.row], steps.resolution / 2
+    hidden = fits.likelihood.cdf(fits.point, blind_hours / fits.data.unit)[found][steps.row] if blind_hours else 0.0
 
     def law_at(hours: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            return np.clip(fits.likelihood.cdf(point, np.maximum(hours, 0.0) / unit), _EDGE, 1 - _EDGE)
+            ended = fits.likelihood.cdf(point, np.maximum(hours, 0.0) / unit)
+        return np.clip((ended - hidden) / (1 - hidden), _EDGE, 1 - _EDGE)
 
     low = law_at(steps.hours - half)
     gaps = _Gaps(steps, Rows(np.bincount(steps.row)), low, law_at(steps.hours + half) if half else low)

@@ -13,7 +13,7 @@ from .arrays import Floats, Integers
 from .batch_fit import Fitter
 from .bootstrap import on_grid, redraw
 from .distances import TESTS, distances, steps_of
-from .fitting import NotEstimable
+from .fitting import FEWEST_FOR_A_SHAPE, NotEstimable
 from .laws import LAWS
 from .sample import Sample
 from .verdicts import LEVEL, Verdict
@@ -31,34 +31,46 @@ def goodness_of_fit(sample: Sample, family: str, draws: int = 999, seed: int = 0
     """The Kolmogorov–Smirnov, χ² and Anderson–Darling tests of a family, as "ks", "chi2" and "ad"."""
     if draws < 1:
         raise ValueError(f"draws must be 1 or more, not {draws}")
-    trial = _Trial(sample, len(sample)) if sample.complete_count else None
+    trial = _Trial(sample) if sample.complete_count else None
     if trial is None or not trial.can_test(family):
         raise NotEstimable(f"the {family} likelihood of this sample has no maximum, so there is no fit to test")
     observed = trial.observed(family)
     return _verdicts(observed, _p_values(observed, trial.drawn(family, draws, np.random.default_rng(seed))))
 
 
-def quick_goodness(sample: Sample, families: Iterable[str], seed: int) -> dict[str, dict[str, Verdict]]:
-    """The same tests of each family, with no more draws, and no larger ones, than the verdict of "ad" needs."""
-    capped = math.ceil(_CAPPED_COMPLETE * len(sample) / sample.complete_count)
-    trial = _Trial(sample, min(len(sample), capped, _CAPPED_SIZE))
-    return {family: _until_clear(trial, family, seed) for family in families if trial.can_test(family)}
+def quick_goodness(
+    sample: Sample, families: Iterable[str], seed: int, blind_hours: float = 0.0
+) -> dict[str, dict[str, Verdict]]:
+    """The same tests of each family, with no more draws, and no larger ones, than the verdict of "ad" needs.
+
+    With `blind_hours`, a family is fitted and tested on the longer values alone, where they give it a fit.
+    """
+    trials = [_Trial(sample, capped=True)]
+    seen = sample.hours > blind_hours
+    if blind_hours and np.count_nonzero(sample.complete[seen]) >= FEWEST_FOR_A_SHAPE:
+        longer = Sample(sample.hours[seen], sample.complete[seen], sample.resolution)
+        trials.insert(0, _Trial(longer, capped=True, blind_hours=blind_hours))
+    able = {family: next((trial for trial in trials if trial.can_test(family)), None) for family in families}
+    return {family: _until_clear(trial, family, seed) for family, trial in able.items() if trial}
 
 
 class _Trial:
-    """A sample's own distances from its fitted laws, and those of draws of `size` values."""
+    """A sample's own distances from its fitted laws, and those of draws, which are smaller where `capped`."""
 
-    def __init__(self, sample: Sample, size: int) -> None:
-        self._sample, self._size = on_grid(sample), size
+    def __init__(self, sample: Sample, *, capped: bool = False, blind_hours: float = 0.0) -> None:
+        self._sample, self._size, self._blind_hours = on_grid(sample), len(sample), blind_hours
+        if capped:
+            enough = math.ceil(_CAPPED_COMPLETE * len(sample) / sample.complete_count)
+            self._size = min(len(sample), enough, _CAPPED_SIZE)
         rows = self._sample.hours[None], self._sample.complete[None], sample.resolution
         self._cells = min(max(sample.complete_count // 5, 4), 10)
-        self._fitter, self._steps = Fitter(*rows), steps_of(*rows)
+        self._fitter, self._steps = Fitter(*rows, blind_hours=blind_hours), steps_of(*rows)
 
     def can_test(self, family: str) -> bool:
         return bool(self._fitter.fit(family).found[0])
 
     def observed(self, family: str) -> Floats:
-        return distances(self._steps, self._fitter.fit(family), self._cells)[:, 0]
+        return distances(self._steps, self._fitter.fit(family), self._cells, self._blind_hours)[:, 0]
 
     def drawn(self, family: str, draws: int, rng: np.random.Generator) -> Floats:
         """Draws that have no fit are left out, as the sample itself would have been."""
@@ -66,8 +78,9 @@ class _Trial:
         assert law is not None
         batch, resolution, found = max(_VALUES_AT_ONCE // self._size, 1), self._sample.resolution, []
         for done in range(0, draws, batch):
-            rows = *redraw(self._sample, law, min(batch, draws - done), rng, self._size), resolution
-            found.append(distances(steps_of(*rows), Fitter(*rows, rough=True).fit(family), self._cells))
+            rows = *redraw(self._sample, law, min(batch, draws - done), rng, self._size, self._blind_hours), resolution
+            fits = Fitter(*rows, rough=True, blind_hours=self._blind_hours).fit(family)
+            found.append(distances(steps_of(*rows), fits, self._cells, self._blind_hours))
         drawn, size = np.concatenate(found, axis=1), len(self._sample)
         # Only the Kolmogorov–Smirnov distance shrinks with n: as 1 / √n, less 1 / (6 n).
         drawn[0] = (drawn[0] + 1 / (6 * self._size)) * math.sqrt(self._size / size) - 1 / (6 * size)

@@ -13,14 +13,14 @@ from .arrays import Floats, Integers, Moments
 from .backtest import backtest_of
 from .checks import check_process, machine_verdict
 from .downtime import Figures, Months, row_shares, tally
-from .failure_model import Clock, FailureModel
+from .failure_model import FailureModel
 from .fitting import FEWEST_FOR_A_SHAPE
 from .fleet import Fleet, Options
 from .forecast import Forecast, exposed_shares, forecast_of
 from .period import Period
 from .process import Process
 from .renewal_curves import renewal_curves
-from .sample import Sample
+from .sample import Sample, blind_hours_of, blurred_hours_of
 from .samples import SAMPLED, part_process, process_of, unit_renewals
 from .stops import CAUSES, MECH, NO_UNIT, PPR, Cause
 from .study import study_sample
@@ -127,10 +127,10 @@ def _analyse(name: str, timeline: Timeline, setting: Setting) -> Findings:
 
     processes: dict[Cause, Process] = {cause: process_of(timeline, cause) for cause in SAMPLED}
     mech = processes["mech"]
-    ageing = _ageing(timeline, mech, clock, seed)
+    ageing = ageing_of(mech, seed, clock, timeline.rules.join_within_hours)
     sampled = {
-        cause: _sampled(
-            process, figures.stops[cause], figures.hours[cause], ageing if cause == "mech" else None, timezone, seed
+        cause: sampled_stoppage(
+            process, figures.stops[cause], figures.hours[cause], ageing if cause == "mech" else None, options, seed
         )
         for cause, process in processes.items()
     }
@@ -183,19 +183,18 @@ def _figures(timeline: Timeline, first: int, last: int) -> Figures:
     return tally(timeline, np.array([first, last])).figures()
 
 
-def _ageing(timeline: Timeline, process: Process, clock: Clock | None, seed: int) -> Ageing | None:
-    return ageing_of(process, seed, clock, timeline.rules.join_within_seconds / 3600)
-
-
-def _sampled(
-    process: Process, stops: int, hours: float, ageing: Ageing | None, timezone: str | None, seed: int
+def sampled_stoppage(
+    process: Process, stops: int, hours: float, ageing: Ageing | None, options: Options, seed: int
 ) -> SampledStoppage:
-    def analysed(sample: Sample, began_at: Moments) -> SampleAnalysis:
-        study = study_sample(sample, seed)
+    def analysed(sample: Sample, began_at: Moments, tested_above_hours: float) -> SampleAnalysis:
+        study = study_sample(sample, seed, tested_above_hours)
         return SampleAnalysis(study, study.law and renewal_curves(sample, study.law, seed), began_at)
 
-    up, down = analysed(process.up, process.up_began_at), analysed(process.down, process.down_began_at)
-    return SampledStoppage(stops, hours, up, down, check_process(process, timezone, ageing and ageing.model))
+    blind_hours = blind_hours_of(process.up, options.join_within_minutes / 60)
+    up = analysed(process.up, process.up_began_at, blind_hours)
+    down = analysed(process.down, process.down_began_at, blurred_hours_of(process.down, blind_hours))
+    checks = check_process(process, options.timezone, ageing and ageing.model, blind_hours)
+    return SampledStoppage(stops, hours, up, down, checks)
 
 
 def _verdict(sampled: Mapping[Cause, SampledStoppage], ageing: Ageing | None) -> MachineVerdict:
@@ -237,10 +236,10 @@ def _unit(
     own, seed = options.of(machine), seed_of(options.seed, machine, name)
     rows = (timeline.stops.unit == unit) & (timeline.stops.cause == MECH)
     process = part_process(timeline, rows, unit)
-    ageing = _ageing(timeline, process, own.unit_clocks.get(name, own.clock), seed)
+    ageing = ageing_of(process, seed, own.unit_clocks.get(name, own.clock), timeline.rules.join_within_hours)
     failures = timeline.join(rows, timeline.covers[PPR])
     stops = int(np.diff(np.searchsorted(failures.began_at[failures.counted], period))[0])
-    mech = _sampled(process, stops, float(row_hours[rows].sum()), ageing, options.timezone, seed)
+    mech = sampled_stoppage(process, stops, float(row_hours[rows].sum()), ageing, options, seed)
     habit = _habit(timeline, unit_renewals(timeline, unit))
     return UnitAnalysis({"mech": mech}, _verdict({"mech": mech}, ageing), ageing, habit, process.age_hours)
 

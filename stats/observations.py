@@ -1,6 +1,6 @@
 """Many samples laid out for their likelihoods: flat arrays of log hours, with ties counted once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -91,6 +91,17 @@ class Observations:
         parts = (part.take(keep) for part in (self.exact, self.rounded, self.censored))
         per_row = (self.unit, self.complete_count, self.constant, self.has_scale, self.has_shape)
         return Observations(*parts, *(values[keep] for values in per_row))  # pyright: ignore[reportArgumentType]
+
+    def outlasting(self, hours: float) -> "Observations":
+        """The same values, given that none could have been shorter than `hours`.
+
+        Dividing each one's chance by that of lasting so long is to count a value censored there −1 times.
+        """
+        part, (logs,) = self.censored, self.censored.ends
+        assert part.ties is not None
+        places, values = np.cumsum(part.rows.counts), self.complete_count + part.total(np.ones(len(part)))
+        ends, ties = np.insert(logs, places, np.log(hours / self.unit)), np.insert(part.ties, places, -values)
+        return replace(self, censored=Part(Rows(part.rows.counts + 1), (ends,), ties))
 
     @cached_property
     def exact_sums(self) -> tuple[Floats, Floats]:

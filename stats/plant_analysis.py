@@ -17,6 +17,7 @@ from .analysis import (
     PooledStoppage,
     ReasonShare,
     SampleAnalysis,
+    SampledStoppage,
     Stoppage,
     UnitShare,
 )
@@ -27,9 +28,10 @@ from .fitting import FEWEST_FOR_A_SHAPE
 from .fleet import Fleet, Log, Options
 from .machine_analysis import Findings, forecast_for, seed_of, shares
 from .period import Period
-from .pooling import study_group
+from .pooling import pooled, study_group
 from .process import Process
 from .renewal_curves import renewal_curves
+from .sample import blind_hours_of, blurred_hours_of
 from .samples import SAMPLED
 from .stops import CAUSES
 from .verdicts import Comparison
@@ -46,7 +48,9 @@ def analyse_plant(
     machines = {found.name: found.analysis for found in findings}
     groups = {
         name: _group(
-            {member: machines[member] for member in members if member in machines}, seed_of(options.seed, name)
+            {member: machines[member] for member in members if member in machines},
+            seed_of(options.seed, name),
+            options.join_within_minutes / 60,
         )
         for name, members in options.groups.items()
         if any(member in machines for member in members)
@@ -111,22 +115,30 @@ def _comparisons(machines: Mapping[str, MachineAnalysis], cause: str) -> dict[st
     return {side: comparison for side, comparison in found.items() if comparison}
 
 
-def _group(members: Mapping[str, MachineAnalysis], seed: int) -> GroupAnalysis:
+def _group(members: Mapping[str, MachineAnalysis], seed: int, join_within_hours: float) -> GroupAnalysis:
     causes: dict[str, Stoppage] = {}
     for cause in CAUSES:
         stops = sum(each.causes[cause].stops for each in members.values())
         hours = sum(each.causes[cause].hours for each in members.values())
         if cause in SAMPLED:
-            up = _pooled({name: each.sampled(cause).up for name, each in members.items()}, seed)
-            down = _pooled({name: each.sampled(cause).down for name, each in members.items()}, seed)
-            causes[cause] = PooledStoppage(stops, hours, up, down)
+            sampled = {name: each.sampled(cause) for name, each in members.items()}
+            causes[cause] = PooledStoppage(stops, hours, *_pooled_times(sampled, seed, join_within_hours))
         else:
             causes[cause] = Stoppage(stops, hours)
     return GroupAnalysis(tuple(members), causes)
 
 
-def _pooled(samples: Mapping[str, SampleAnalysis], seed: int) -> PooledSample:
-    group = study_group({name: each.study.sample for name, each in samples.items()}, seed)
+def _pooled_times(
+    members: Mapping[str, SampledStoppage], seed: int, join_within_hours: float
+) -> tuple[PooledSample, PooledSample]:
+    ups, downs = {name: each.up for name, each in members.items()}, {name: each.down for name, each in members.items()}
+    up, down = (pooled([each.study.sample for each in side.values()]) for side in (ups, downs))
+    blind_hours = blind_hours_of(up, join_within_hours)
+    return _pooled(ups, seed, blind_hours), _pooled(downs, seed, blurred_hours_of(down, blind_hours))
+
+
+def _pooled(samples: Mapping[str, SampleAnalysis], seed: int, tested_above_hours: float) -> PooledSample:
+    group = study_group({name: each.study.sample for name, each in samples.items()}, seed, tested_above_hours)
     study = group.study
     curves = study.law and renewal_curves(study.sample, study.law, seed)
     began_at = np.concatenate([each.began_at for each in samples.values()])

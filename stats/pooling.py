@@ -19,11 +19,9 @@ class GroupStudy:
     """None where fewer than two machines have enough failures to be compared."""
 
 
-def study_group(samples: Mapping[str, Sample], seed: int) -> GroupStudy:
-    comparison = compare(samples)
-    return GroupStudy(
-        study_sample(pooled(samples.values()), seed), comparison, comparison.alike if comparison else None
-    )
+def study_group(samples: Mapping[str, Sample], seed: int, tested_above_hours: float = 0.0) -> GroupStudy:
+    comparison, study = compare(samples), study_sample(pooled(samples.values()), seed, tested_above_hours)
+    return GroupStudy(study, comparison, comparison.alike if comparison else None)
 
 
 def pooled(samples: Collection[Sample]) -> Sample:

@@ -1,5 +1,6 @@
 """A right-censored sample of durations."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,6 +51,26 @@ class Sample:
 def logged_sample(hours: Floats, complete: Flags, resolution: float | None = None) -> Sample:
     """A sample from a log, at the coarsest usual resolution that divides 90% of its complete values."""
     return Sample(hours, complete, resolution or _resolution_of(hours[complete]))
+
+
+def blind_hours_of(up: Sample, join_within_hours: float = 0.0) -> float:
+    """The length under which a log's lives, given in time order, are missing; 0 where they seem to be there.
+
+    Stops that touch, or lie within `join_within_hours`, are joined. So the life between them is never seen.
+    """
+    step = up.resolution
+    blind = (math.floor(join_within_hours / step + 1e-9) + 0.5) * step if step else join_within_hours
+    after_repair = up.hours[1:][up.complete[1:] & up.complete[:-1]]
+    expected = len(after_repair) * blind * up.complete_count / max(float(up.hours.sum()), blind, 1e-9)
+    return blind if expected > 0.5 and np.count_nonzero(after_repair < blind) < expected / 2 else 0.0
+
+
+def blurred_hours_of(down: Sample, blind_hours: float) -> float:
+    """The length under which down times are left untested, in a log that lacks its lives under `blind_hours`.
+
+    Such a log rounds a stop's start and its end, which gives more lengths of 0 than rounding the length would.
+    """
+    return down.resolution / 2 if blind_hours else 0.0
 
 
 def _resolution_of(values: Floats) -> float:

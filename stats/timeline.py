@@ -25,6 +25,10 @@ class Rules:
     unlogged: Spans = field(default_factory=Spans.none)
     """Silences, in working seconds, that count as no time at all."""
 
+    @property
+    def join_within_hours(self) -> float:
+        return self.join_within_seconds / 3600
+
 
 @dataclass(frozen=True, eq=False)
 class Joined:

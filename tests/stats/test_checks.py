@@ -3,11 +3,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from stopbook.stats import Sample, Weibull
+from stopbook.stats import Sample, Weibull, fit
+from stopbook.stats.ageing import ageing_of
 from stopbook.stats.checks import check_process, machine_verdict
 from stopbook.stats.failure_model import FailureModel
+from stopbook.stats.fleet import Log, Options, observe
+from stopbook.stats.machine_analysis import sampled_stoppage
 from stopbook.stats.process import Process
+from stopbook.stats.samples import process_of
+from stopbook.stats.simulation import Machine, Part, simulate
 from stopbook.stats.study import study_sample
+
+from .logs import stops
+from .plants import REPAIR
 
 YEAR = 8766.0
 WEAR = Weibull(2.5, 150.0)
@@ -130,3 +138,36 @@ def test_stops_spread_evenly_over_their_day_are_not_taken_for_dependence():
     as_exact, as_dates = (replace(process, up=Sample(lives, process.up.complete, step)) for step in (1 / 60, 24))
     assert check_process(as_exact, None).successive_ups["kendall"].rejected
     assert verdict_on(mech=as_dates).status == "holds"
+
+
+def logged_coarsely(life, seed, per_hour=1, renews=True, **options):
+    """The verdict on a machine with over a thousand stops, whose moments are rounded to a share of an hour."""
+    busy = Machine([Part(life, REPAIR, repair_renews=renews)], ppr_every_hours=720)
+    rows = simulate(busy, 25_000, np.random.default_rng(seed))
+    log = Log({"A": stops(*((*np.rint(np.multiply(row[:2], per_hour)) / per_hour, row.cause) for row in rows))})
+    options = Options(**options)
+    process = process_of(observe(log, options).timelines["A"], "mech")
+    ageing = ageing_of(process, seed, None, options.join_within_minutes / 60, draws=8)
+    mech = sampled_stoppage(process, 0, 0.0, ageing, options, seed)
+    assert mech.up.study.fits["weibull"].law == fit(process.up, "weibull").law
+    return machine_verdict({"mech": mech.checks}, {"mech": (mech.up.study, mech.down.study)}, ageing.clock)
+
+
+@pytest.mark.parametrize(
+    "log",
+    [
+        {"life": Weibull(0.8, 15)},
+        {"life": Weibull(0.8, 15), "per_hour": 60, "join_within_minutes": 30},
+        {"life": Weibull(2, 100), "renews": False},
+    ],
+)
+def test_lives_hidden_by_joining_do_not_count_against_a_sound_machine(log):
+    assert sum(logged_coarsely(seed=seed, **log).doubted for seed in range(5)) <= 1
+
+
+def test_a_wrong_law_is_still_found_in_a_log_of_whole_hours():
+    class TwoKinds(Weibull):
+        def age_at(self, cumulative_hazard):
+            return super().age_at(cumulative_hazard) + 30 * (cumulative_hazard > 1)
+
+    assert "no_up_law" in [finding.fault for finding in logged_coarsely(TwoKinds(1, 8), 0).findings]

@@ -194,3 +194,12 @@ goodness_of_fit(Sample([1, 2, 4, 8]), "weibull", draws=9)
 assert not {"scipy.stats", "lifelines", "pandas"} & set(sys.modules)
 """
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+@pytest.mark.parametrize("law", [Exponential(8.0), Gamma(0.7, 11.0), Weibull(0.8, 9.0)], ids=family_of)
+def test_a_fit_to_the_longer_values_alone_finds_the_whole_law(law):
+    sample = simulated(law, 40_000, resolution=1.0)
+    hours, complete = redraw(sample, law, 2, np.random.default_rng(1), blind_hours=2.5)
+    seen = hours > 2.5
+    fits = Fitter(np.where(seen, hours, np.nan), complete & seen, 1.0, blind_hours=2.5).fit(law.family)
+    assert [found.parameters for found in fits.laws()] == [pytest.approx(law.parameters, rel=0.06)] * 2
