@@ -69,6 +69,8 @@ def print_analysis(analysis: "Analysis") -> None:
         for name, machine in worst_first
     ]
     _print_first(("machine", "failures", "lost h", "availability %", "MTBF h", "MTTR h", "mech law", "model"), rows)
+    stopped = [(name, machine.stopped_since) for name, machine in worst_first if machine.stopped_since]
+    _print_first(("counted as still stopped", "since"), stopped)
 
 
 def print_plan(plan: "Plan") -> None:
