@@ -78,7 +78,7 @@ def insert_frame(connection: Connection, table: Table, frame: pl.DataFrame) -> N
         (_insert_values if connection.dialect.name == "sqlite" else _copy_in)(cursor, table, frame)
 
 
-def read_frame(connection: Connection, table: Table, query: Select[*tuple[Any, ...]]) -> pl.DataFrame:
+def select_frame(connection: Connection, table: Table, query: Select[*tuple[Any, ...]]) -> pl.DataFrame:
     """The rows of a query on one table, in no order. The query may hold whole numbers, flags and text."""
     if len(few := connection.execute(query.limit(_FEW_ROWS)).all()) < _FEW_ROWS:
         columns = {name: _TYPES[type(column.type)] for name, column in query.selected_columns.items()}

@@ -10,7 +10,7 @@ import polars as pl
 from sqlalchemy import ColumnElement, Connection, Row, func, select, text
 
 from ..stats.working_clock import DAY
-from .bulk import in_chunks, read_frame
+from .bulk import in_chunks, select_frame
 from .imports import readings_of
 from .labels import read_labels
 from .rows import LAST_MOMENT, Batch
@@ -116,7 +116,7 @@ def _among(held: pl.DataFrame) -> ColumnElement[bool]:
 def _read(connection: Connection, searches: Sequence[ColumnElement[bool]]) -> pl.DataFrame:
     unneeded = ("origin_id", "line", "end_offset", "remark")
     query = select(_STOP_ID.label("stop_id"), *(column for column in stops.c if column.name not in unneeded))
-    parts = [read_frame(connection, stops, query.where(search)) for search in searches or [stops.c.id < 0]]
+    parts = [select_frame(connection, stops, query.where(search)) for search in searches or [stops.c.id < 0]]
     return parts[0] if len(parts) == 1 else pl.concat(parts).unique("id")
 
 

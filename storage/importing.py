@@ -52,20 +52,20 @@ def import_batch(database: Database, batch: Batch, labels: Labels, *, replace: b
         repeated = already_imported(database, batch.source, batch.content_digest, batch.settings_digest)
         if repeated and not replace:
             return repeated
-        job = _work_out(connection, batch, labels, replace)
-        if repeated and job.changes.written.is_empty() and job.changes.retired.is_empty():
+        pending = _work_out(connection, batch, labels, replace)
+        if repeated and pending.changes.written.is_empty() and pending.changes.retired.is_empty():
             return repeated
-        _write_stops(connection, job)
-        _write_rejected(connection, job)
+        _write_stops(connection, pending)
+        _write_rejected(connection, pending)
         result = ImportResult(
-            job.id,
+            pending.id,
             rows=len(batch.stops) + len(batch.rejected) + batch.skipped,
             skipped=batch.skipped,
             rejected=len(batch.rejected),
-            notices=_notices(job, files_in_other_timezone(database, batch.timezone)),
-            **job.changes.counts,
+            notices=_notices(pending, files_in_other_timezone(database, batch.timezone)),
+            **pending.changes.counts,
         )
-        _write_record(connection, job, result)
+        _write_record(connection, pending, result)
         return result
 
 
@@ -129,77 +129,77 @@ def _files(records: Iterable[Row[Any]]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(each.file for each in records))[-_NAMED_FILES:]
 
 
-def _write_stops(connection: Connection, job: _Import) -> None:
-    for (fate,), retired in job.changes.retired.group_by("fate"):
-        retire = stops.update().values(retired_by=job.id, fate=fate)
+def _write_stops(connection: Connection, pending: _Import) -> None:
+    for (fate,), retired in pending.changes.retired.group_by("fate"):
+        retire = stops.update().values(retired_by=pending.id, fate=fate)
         for ids in in_chunks(retired["id"].sort().to_list()):
             is_run = ids[-1] - ids[0] == len(ids) - 1
             connection.execute(retire.where(stops.c.id.between(ids[0], ids[-1]) if is_run else stops.c.id.in_(ids)))
     columns = [column.name for column in stops.c if column.name not in ("retired_by", "fate")]
-    insert_frame(connection, stops, job.changes.written.with_columns(import_id=job.id).select(columns))
-    if len(job.changes.written) or len(job.changes.retired):
+    insert_frame(connection, stops, pending.changes.written.with_columns(import_id=pending.id).select(columns))
+    if len(pending.changes.written) or len(pending.changes.retired):
         raise_data_version(connection)
 
 
-def _write_rejected(connection: Connection, job: _Import) -> None:
+def _write_rejected(connection: Connection, pending: _Import) -> None:
     """Store the file's bad rows, and retire those of earlier exports that it mends or repeats."""
-    rejected = without_nul(job.batch.rejected)
-    retire = rejected_rows.update().where(rejected_rows.c.retired_by.is_(None)).values(retired_by=job.id)
-    for ids in in_chunks(_superseded(job)):
+    rejected = without_nul(pending.batch.rejected)
+    retire = rejected_rows.update().where(rejected_rows.c.retired_by.is_(None)).values(retired_by=pending.id)
+    for ids in in_chunks(_superseded(pending)):
         connection.execute(retire.where(rejected_rows.c.import_id.in_(ids)))
-        connection.execute(imports.update().where(imports.c.id.in_(ids)).values(superseded_by=job.id))
-    if job.found.books:
-        its_source = rejected_rows.c.import_id.in_(select(imports.c.id).where(imports.c.source == job.batch.source))
+        connection.execute(imports.update().where(imports.c.id.in_(ids)).values(superseded_by=pending.id))
+    if pending.found.books:
+        its_source = rejected_rows.c.import_id.in_(select(imports.c.id).where(imports.c.source == pending.batch.source))
         for texts in in_chunks(rejected["text"].unique().to_list()):
             connection.execute(retire.where(its_source, rejected_rows.c.text.in_(texts)))
-    insert_frame(connection, rejected_rows, rejected.with_columns(import_id=job.id))
+    insert_frame(connection, rejected_rows, rejected.with_columns(import_id=pending.id))
 
 
-def _superseded(job: _Import) -> list[int]:
+def _superseded(pending: _Import) -> list[int]:
     """The earlier exports of the continued books that have no machine and no date beyond this one's."""
-    givers = set(job.stored["import_id"].filter(job.stored["book"].is_in(job.found.books)).unique())
-    its_machines = set(job.machine_ids)
+    givers = set(pending.stored["import_id"].filter(pending.stored["book"].is_in(pending.found.books)).unique())
+    its_machines = set(pending.machine_ids)
 
     def is_covered(record: Row[Any]) -> bool:
-        if job.span is None or record.first_start is None:
+        if pending.span is None or record.first_start is None:
             return False
         # An export that changed nothing gave no row of its own.
         in_books = record.id in givers or (not record.added and not givers.isdisjoint(record.builds_on))
-        within = job.span[0] <= record.first_start and record.last_start <= job.span[1]
+        within = pending.span[0] <= record.first_start and record.last_start <= pending.span[1]
         return in_books and within and its_machines.issuperset(record.machine_ids)
 
-    standing = (each for each in job.records if each.superseded_by is None)
-    return [each.id for each in standing if each.id == job.rereads or is_covered(each)]
+    standing = (each for each in pending.records if each.superseded_by is None)
+    return [each.id for each in standing if each.id == pending.rereads or is_covered(each)]
 
 
-def _notices(job: _Import, in_other_zone: tuple[str, ...]) -> tuple[Notice, ...]:
-    fresh = job.changes.rows.filter(pl.col("fate").is_null())
+def _notices(pending: _Import, in_other_zone: tuple[str, ...]) -> tuple[Notice, ...]:
+    fresh = pending.changes.rows.filter(pl.col("fate").is_null())
     live = pl.col("retired_by").is_null()
     notices = []
-    if job.rereads is not None:
-        notices.append(Notice("read_again", len(job.stored.filter(live, "given"))))
-    elif len(fresh) and not job.found.books and (overlapped := _overlapped(job)):
+    if pending.rereads is not None:
+        notices.append(Notice("read_again", len(pending.stored.filter(live, "given"))))
+    elif len(fresh) and not pending.found.books and (overlapped := _overlapped(pending)):
         notices.append(Notice("new_book", len(fresh), overlapped))
-    if len(twins := job.stored.filter(live, ~pl.col("same_source"), ~pl.col("given"))):
+    if len(twins := pending.stored.filter(live, ~pl.col("same_source"), ~pl.col("given"))):
         twins = twins.join(fresh, on=["machine", "unit", "starts", "ends"], how="semi", nulls_equal=True)
     if ids := set(twins["import_id"].unique()):
-        notices.append(Notice("other_source", len(twins), _files(each for each in job.records if each.id in ids)))
+        notices.append(Notice("other_source", len(twins), _files(each for each in pending.records if each.id in ids)))
     if in_other_zone:
         notices.append(Notice("other_timezone", files=in_other_zone[-_NAMED_FILES:]))
-    if future := len(job.changes.rows.filter(LAST_MOMENT.gt(job.future_after))):
+    if future := len(pending.changes.rows.filter(LAST_MOMENT.gt(pending.future_after))):
         notices.append(Notice("future", future))
     return tuple(notices)
 
 
-def _overlapped(job: _Import) -> tuple[str, ...]:
+def _overlapped(pending: _Import) -> tuple[str, ...]:
     """The files of the same source that share a machine and some dates with this one."""
-    assert job.span is not None
-    first, last = job.span
-    its_machines = set(job.machine_ids)
+    assert pending.span is not None
+    first, last = pending.span
+    its_machines = set(pending.machine_ids)
     return _files(
         each
-        for each in job.records
-        if each.source == job.batch.source
+        for each in pending.records
+        if each.source == pending.batch.source
         and each.superseded_by is None
         and not its_machines.isdisjoint(each.machine_ids)
         and each.first_start <= last
@@ -207,29 +207,29 @@ def _overlapped(job: _Import) -> tuple[str, ...]:
     )
 
 
-def _write_record(connection: Connection, job: _Import, result: ImportResult) -> None:
-    batch = job.batch
-    first_start, last_start = job.span or (None, None)
+def _write_record(connection: Connection, pending: _Import, result: ImportResult) -> None:
+    batch = pending.batch
+    first_start, last_start = pending.span or (None, None)
     record = imports.insert().values(
-        id=job.id,
+        id=pending.id,
         source=batch.source,
         file=batch.file,
         content_digest=batch.content_digest,
         settings_digest=batch.settings_digest,
         timezone=batch.timezone,
-        imported_at=job.moment,
+        imported_at=pending.moment,
         imported_offset=wall_clock_offset(batch.timezone),
-        future_after=job.future_after,
+        future_after=pending.future_after,
         row_count=result.rows,
         first_start=first_start,
         last_start=last_start,
-        machine_ids=job.machine_ids,
+        machine_ids=pending.machine_ids,
         warnings=list(batch.warnings),
         remarks=dict(batch.stops["remark"].drop_nulls().value_counts().sort("remark").rows()),
         notices=[asdict(notice) for notice in result.notices],
-        builds_on=sorted({*job.changes.builds_on, *_superseded(job), *filter(None, [job.rereads])}),
-        held_stops=pack_held(job.changes.held),
-        rereads=job.rereads,
+        builds_on=sorted({*pending.changes.builds_on, *_superseded(pending), *filter(None, [pending.rereads])}),
+        held_stops=pack_held(pending.changes.held),
+        rereads=pending.rereads,
         **{name: getattr(result, name) for name in COUNTS},
     )
     connection.execute(record)

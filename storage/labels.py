@@ -7,7 +7,7 @@ import polars as pl
 from sqlalchemy import Connection, Table, bindparam, select
 
 from .. import __version__
-from .bulk import in_chunks, insert_frame, next_id, read_frame
+from .bulk import in_chunks, insert_frame, next_id, select_frame
 from .database import Database
 from .rows import Labels
 from .schema import machines, plant, reasons, stops, units
@@ -53,7 +53,7 @@ def with_label_ids(connection: Connection, rows: pl.DataFrame, labels: Labels) -
 
 def read_labels(connection: Connection, table: Table) -> pl.DataFrame:
     """The id, the text as written and the label of each entry, oldest first."""
-    return read_frame(connection, table, select(table)).sort("id")
+    return select_frame(connection, table, select(table)).sort("id")
 
 
 def forget_unused(connection: Connection) -> None:
@@ -103,7 +103,7 @@ def _add_reasons(connection: Connection, written: pl.Series, rule: _Rule) -> pl.
         wanted = [reasons.c.written.in_(some) for some in in_chunks(distinct.drop_nulls().to_list())]
         if distinct.has_nulls() or not wanted:
             wanted.append(reasons.c.written.is_(None))
-        stored = pl.concat(read_frame(connection, reasons, select(reasons).where(each)) for each in wanted)
+        stored = pl.concat(select_frame(connection, reasons, select(reasons).where(each)) for each in wanted)
     return _add(connection, reasons, stored, distinct, rule)
 
 

@@ -3,7 +3,7 @@
 import polars as pl
 from sqlalchemy import Connection, Table, func, select
 
-from .bulk import read_frame
+from .bulk import select_frame
 from .database import Database
 from .labels import read_labels
 from .rows import LAST_MOMENT, STORED_STOPS
@@ -15,12 +15,12 @@ def load_stops(database: Database) -> pl.DataFrame:
     names = ("import_id", "machine_id", "unit_id", "reason_id", "starts", "ends", "timed", "date_only")
     query = select(func.coalesce(stops.c.origin_id, stops.c.id).label("stop_id"), *stops.c[names])
     with database.reading() as connection:
-        rows = read_frame(connection, stops, query.where(stops.c.retired_by.is_(None))).sort("starts", "stop_id")
+        rows = select_frame(connection, stops, query.where(stops.c.retired_by.is_(None))).sort("starts", "stop_id")
         machine, unit, reason = (
             _entries(connection, table, rows[column])
             for table, column in ((machines, "machine_id"), (units, "unit_id"), (reasons, "reason_id"))
         )
-        limits = read_frame(connection, imports, select(imports.c.id, imports.c.future_after))
+        limits = select_frame(connection, imports, select(imports.c.id, imports.c.future_after))
     return rows.select(
         machine=machine["label"],
         unit=unit["label"],

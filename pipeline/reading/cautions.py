@@ -7,7 +7,7 @@ import polars as pl
 
 from ...stats.working_clock import DAY
 from .grid import LINE
-from .job import Job
+from .scan import Scan
 
 _NAMED_LINES = 5
 _CLOCK_CHANGES = {
@@ -22,13 +22,13 @@ def rejections(rejected: pl.DataFrame) -> list[str]:
     return [f"{lines_text(rows[LINE])} set aside: {problem}" for (problem,), rows in by_problem]
 
 
-def warn_of_slips(job: Job, stops: pl.DataFrame) -> None:
+def warn_of_slips(scan: Scan, stops: pl.DataFrame) -> None:
     for remark, words in _CLOCK_CHANGES.items():
         lines = stops[LINE].filter(stops["remark"] == remark)
         if len(lines):
-            job.warn(f"{lines_text(lines)}: {words}.")
-    _warn_of_giants(job, stops)
-    _warn_of_strays(job, stops)
+            scan.warn(f"{lines_text(lines)}: {words}.")
+    _warn_of_giants(scan, stops)
+    _warn_of_strays(scan, stops)
 
 
 def lines_text(lines: pl.Series) -> str:
@@ -37,7 +37,7 @@ def lines_text(lines: pl.Series) -> str:
     return f"line{'s' if len(lines) > 1 else ''} {named}{more}"
 
 
-def _warn_of_giants(job: Job, stops: pl.DataFrame) -> None:
+def _warn_of_giants(scan: Scan, stops: pl.DataFrame) -> None:
     """The few longest stops, where they last days and ten times as long as any other."""
     timed = stops.select(LINE, length=pl.col("end") - pl.col("start")).filter(pl.col("length") > 0)
     longest = timed.top_k(_NAMED_LINES + 1, by="length").sort("length", descending=True).head(len(timed) // 4 + 1)
@@ -45,13 +45,13 @@ def _warn_of_giants(job: Job, stops: pl.DataFrame) -> None:
     steps = np.flatnonzero((lengths[:-1] > 10 * lengths[1:]) & (lengths[:-1] > 3 * DAY))
     if len(steps):
         count = steps[-1] + 1
-        job.warn(
+        scan.warn(
             f"{lines_text(longest[LINE].head(count).sort())}: a stop of {lengths[0] / DAY:,.0f} days dwarfs the rest, "
             f"which last {lengths[count] / 3600:,.1f} h at most. Check its dates."
         )
 
 
-def _warn_of_strays(job: Job, stops: pl.DataFrame) -> None:
+def _warn_of_strays(scan: Scan, stops: pl.DataFrame) -> None:
     """A few starts at either end, cut off by half a year and by ten times any gap among the rest."""
     starts = np.sort(stops["start"].to_numpy())
     if len(starts) < 5:
@@ -62,7 +62,7 @@ def _warn_of_strays(job: Job, stops: pl.DataFrame) -> None:
     last = starts[min(wide[wide >= few], default=len(starts) - 1)]
     strays = stops.filter(~pl.col("start").is_between(first, last))
     if len(strays):
-        job.warn(
+        scan.warn(
             f"{lines_text(strays[LINE])}: a start on {_day(strays['start'][0])} lies far from the rest, which run from "
             f"{_day(first)} to {_day(last)}. Check the year."
         )

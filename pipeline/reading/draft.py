@@ -10,9 +10,9 @@ import polars as pl
 from .causes import classify, merge_names
 from .detected import Detected, Reading
 from .files import LogFile, Paths, find_logs
-from .job import Unclear, choice_text
 from .logs import read_log
 from .patterns import literal
+from .scan import Unclear, choice_text
 from .settings import DEFAULT_SOURCE, Columns, LogSettings, ReadingSettings
 from .spelling import fold
 from .toml_text import comment, one_or_list, quoted, table_key

@@ -50,7 +50,7 @@ def find_logs(paths: Paths, settings: ReadingSettings) -> Iterator[LogFile]:
             bare = whole.with_suffix("") if whole.suffix.lower() in _COMPRESSED else whole
             source = settings.source_of(whole / inner, whole, bare)
             digest = hashlib.sha256(content).hexdigest()
-            yield LogFile(printable(path / inner), source, digest, settings_digest(settings, source), content)
+            yield LogFile(path_text(path / inner), source, digest, settings_digest(settings, source), content)
 
 
 def settings_digest(settings: ReadingSettings, source: str) -> str:
@@ -67,13 +67,13 @@ def is_log_name(path: PurePath) -> bool:
     return PurePath(name).suffix in _TABLES | _COMPRESSED | _ARCHIVES
 
 
-def printable(path: PurePath) -> str:
+def path_text(path: PurePath) -> str:
     return str(path).encode(errors="surrogateescape").decode(errors="replace")
 
 
 def unpack(path: Path) -> Iterator[tuple[str, bytes]]:
     """Each table in a file, with its path inside the archive; that is "" for a file that is no archive."""
-    name = printable(path)
+    name = path_text(path)
     try:
         limits.check_size(name, path.stat().st_size)
         with path.open("rb") as file:
@@ -91,13 +91,13 @@ def unpack(path: Path) -> Iterator[tuple[str, bytes]]:
 
 def _files_at(path: Path) -> list[Path]:
     if not os.path.exists(path):
-        raise InputError(f"{printable(path)} does not exist. Check the path.")
+        raise InputError(f"{path_text(path)} does not exist. Check the path.")
     if not path.is_dir():
         return [path]
     found = [each for each in path.rglob("*") if _offered(each.relative_to(path)) and each.is_file()]
     found = [each for each in found if not (each.stem == "report" and each.with_name("results.json").exists())]
     if not found:
-        raise InputError(f"The folder {printable(path)} holds no log: no CSV, workbook, Parquet file or archive.")
+        raise InputError(f"The folder {path_text(path)} holds no log: no CSV, workbook, Parquet file or archive.")
     return sorted(found, key=_natural_order)
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from .grid import LINE, Grid
 from .headers import MACHINE_TAGS, tags_of, unit_in
-from .job import NotALog
 from .profiles import is_number, is_time
+from .scan import NotALog
 from .settings import LogSettings
 from .spelling import fold, words_of
 from .table import Table, opening_rows, table_under

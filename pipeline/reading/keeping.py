@@ -4,48 +4,48 @@ from collections.abc import Callable, Sequence
 
 import polars as pl
 
-from .job import Job, listed, section_of, shown
 from .patterns import matcher
 from .profiles import Profile
+from .scan import Scan, listed, section_of, shown
 from .toml_text import quoted
 from .vocabulary import cell_words, spaced
 
 _MOST_STATES = 50
 
 
-def kept_rows(job: Job) -> pl.Series:
+def kept_rows(scan: Scan) -> pl.Series:
     """Those that have one of the listed values in every column of `keep`."""
-    kept = pl.repeat(True, len(job.table.cells), eager=True)
-    for name, patterns in (job.settings.keep or {}).items():
-        column = job.table.column(job.column_named(name, "keep"))
+    kept = pl.repeat(True, len(scan.table.cells), eager=True)
+    for name, patterns in (scan.settings.keep or {}).items():
+        column = scan.table.column(scan.column_named(name, "keep"))
         wanted = _where(column, matcher(patterns))
         if not wanted.any():
             values = listed(column.drop_nulls().unique(maintain_order=True).head(10).to_list())
-            job.warn(f"no row has a {shown(name)} that {job.setting('keep')} lists. The column holds {values}.")
+            scan.warn(f"no row has a {shown(name)} that {scan.setting('keep')} lists. The column holds {values}.")
         kept &= wanted
     return kept
 
 
-def cancelled_rows(job: Job, free: Sequence[Profile]) -> pl.Series:
+def cancelled_rows(scan: Scan, free: Sequence[Profile]) -> pl.Series:
     """Where `keep` is not set, a status of `Cancelled` marks a stop that never happened."""
-    cancelled = pl.repeat(False, len(job.table.cells), eager=True)
-    for each in free if job.settings.keep is None else ():
-        column = job.table.column(each.index)
+    cancelled = pl.repeat(False, len(scan.table.cells), eager=True)
+    for each in free if scan.settings.keep is None else ():
+        column = scan.table.column(each.index)
         if each.has("status") and column.n_unique() <= _MOST_STATES:
             words = cell_words("yes" if cell_words("cancelled").search(spaced(each.name)) else "cancelled")
             marked = _where(column, lambda text, words=words: bool(words.match(spaced(text))))
             if marked.any():
-                job.warn(
+                scan.warn(
                     f"{marked.sum():,} of {len(column):,} rows are skipped, as {shown(each.name)} is "
                     f"{listed(column.filter(marked).unique(maintain_order=True).to_list())}. "
-                    f"To choose the rows yourself, set {job.setting('keep')}; keep = {{}} keeps them all."
+                    f"To choose the rows yourself, set {scan.setting('keep')}; keep = {{}} keeps them all."
                 )
             cancelled |= marked
         elif each.has("record_type") and len(set(each.sample)) > 1:
             kinds = column.drop_nulls().unique(maintain_order=True).to_list()
-            job.warn(
+            scan.warn(
                 f"every row is taken for a stop, whatever its {shown(each.name)}: {listed(kinds)}. If only some are, "
-                f"set keep = {{ {quoted(each.name)} = […] }} under [{section_of(job.source)}]."
+                f"set keep = {{ {quoted(each.name)} = […] }} under [{section_of(scan.source)}]."
             )
     return cancelled
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .job import Job
 from .lengths import duration_candidates
 from .profiles import Profile
+from .scan import Scan
 from .text_columns import find_machine, find_note, find_reason, find_unit
 from .time_columns import find_times
 
@@ -29,10 +29,10 @@ class Layout:
         return [each for each in profiles if each.index not in used]
 
 
-def find_layout(job: Job, profiles: Sequence[Profile]) -> Layout:
-    given = job.settings.columns
+def find_layout(scan: Scan, profiles: Sequence[Profile]) -> Layout:
+    given = scan.settings.columns
     parts = {
-        part: tuple(job.column_named(name, f"columns.{part}") for name in names)
+        part: tuple(scan.column_named(name, f"columns.{part}") for name in names)
         for part in (*_TEXT_PARTS, "duration")
         if (names := getattr(given, part)) is not None
     }
@@ -43,11 +43,11 @@ def find_layout(job: Job, profiles: Sequence[Profile]) -> Layout:
 
     for_times = profiles if given.start else free()
     has_duration = bool(parts["duration"] if "duration" in parts else duration_candidates(free()))
-    parts["start"], parts["end"] = find_times(job, for_times, has_duration=has_duration)
+    parts["start"], parts["end"] = find_times(scan, for_times, has_duration=has_duration)
     finders = {
-        "machine": lambda: find_machine(job, free()),
+        "machine": lambda: find_machine(scan, free()),
         "unit": lambda: find_unit(free()),
-        "reason": lambda: find_reason(job, free()),
+        "reason": lambda: find_reason(scan, free()),
         "note": lambda: find_note(free()),
         "id": lambda: None,
     }

@@ -9,10 +9,10 @@ from ...stats.working_clock import DAY
 from .durations import UNIT_SECONDS, parse_durations
 from .grid import LINE
 from .headers import unit_in
-from .job import Job, Unclear, shown
 from .moments import Moments
 from .numbers import AmbiguousNumber
 from .profiles import Profile, spread
+from .scan import Scan, Unclear, shown
 from .spelling import fold, words_of
 from .vocabulary import meanings
 
@@ -51,28 +51,28 @@ def duration_candidates(profiles: Sequence[Profile]) -> dict[Profile, float]:
     return {each: score for each, score in scores.items() if score > 1}
 
 
-def read_lengths(job: Job, profiles: Sequence[Profile], free: Sequence[Profile], moments: Moments) -> Lengths | None:
+def read_lengths(scan: Scan, profiles: Sequence[Profile], free: Sequence[Profile], moments: Moments) -> Lengths | None:
     """The lengths, from the column that the plant file names or from the likeliest of the `free` ones."""
-    named = job.settings.columns.duration
+    named = scan.settings.columns.duration
     if named is None:
         candidates = duration_candidates(free)
     else:
-        candidates = {profiles[job.column_named(name, "columns.duration")]: 1.0 for name in named}
+        candidates = {profiles[scan.column_named(name, "columns.duration")]: 1.0 for name in named}
     if not candidates:
         return None
     ranked = sorted(candidates, key=candidates.__getitem__, reverse=True)
     spans = moments.rows.select(pl.when(~pl.col("end_by_date")).then(pl.col("end") - pl.col("start"))).to_series()
     if (spans > 0).any():
-        return _beside_ends(job, ranked, profiles, spans, moments.rows["end_by_clock"])
-    return _alone(job, [each for each in ranked if candidates[each] > candidates[ranked[0]] - 0.25], profiles)
+        return _beside_ends(scan, ranked, profiles, spans, moments.rows["end_by_clock"])
+    return _alone(scan, [each for each in ranked if candidates[each] > candidates[ranked[0]] - 0.25], profiles)
 
 
-def _alone(job: Job, likeliest: Sequence[Profile], profiles: Sequence[Profile]) -> Lengths:
+def _alone(scan: Scan, likeliest: Sequence[Profile], profiles: Sequence[Profile]) -> Lengths:
     """Nothing checks these lengths, so their column and their unit must be beyond doubt."""
     readings, doubts = [], []
     for each in likeliest:
         try:
-            readings.append(_read(job, each, profiles, job.settings.duration_unit or unit_in(each.name)))
+            readings.append(_read(scan, each, profiles, scan.settings.duration_unit or unit_in(each.name)))
         except Unclear as doubt:
             doubts.append(doubt)
     if not readings:
@@ -81,26 +81,26 @@ def _alone(job: Job, likeliest: Sequence[Profile], profiles: Sequence[Profile]) 
     else:
         finest = max(readings, key=lambda each: each.seconds.n_unique())
         if all(_agreement(each, finest.seconds, _leeway(each)) > 0.9 for each in readings):
-            _warn_of_overruled_unit(job, finest)
+            _warn_of_overruled_unit(scan, finest)
             return finest
-    raise job.unclear("several columns may be the duration", "columns.duration", [(each.name,) for each in likeliest])
+    raise scan.unclear("several columns may be the duration", "columns.duration", [(each.name,) for each in likeliest])
 
 
-def _warn_of_overruled_unit(job: Job, lengths: Lengths) -> None:
-    name = job.table.header[lengths.column]
+def _warn_of_overruled_unit(scan: Scan, lengths: Lengths) -> None:
+    name = scan.table.header[lengths.column]
     if lengths.unit and unit_in(name) not in (None, lengths.unit):
-        job.warn(f"{shown(name)} is read with {job.setting('duration_unit', lengths.unit)}, against its header.")
+        scan.warn(f"{shown(name)} is read with {scan.setting('duration_unit', lengths.unit)}, against its header.")
 
 
 def _beside_ends(
-    job: Job, ranked: Sequence[Profile], profiles: Sequence[Profile], spans: pl.Series, by_clock: pl.Series
+    scan: Scan, ranked: Sequence[Profile], profiles: Sequence[Profile], spans: pl.Series, by_clock: pl.Series
 ) -> Lengths | None:
     """Start and end win. A column that agrees with them supplies missing ends; one that does not is left out."""
     rows = spread((spans > 0).arg_true(), _SAMPLE_ROWS)
-    sample = replace(job, table=replace(job.table, cells=job.table.cells[rows]))
+    sample = replace(scan, table=replace(scan.table, cells=scan.table.cells[rows]))
     trials: list[tuple[float, Profile, str | None]] = []
     for each in ranked:
-        stated = job.settings.duration_unit or unit_in(each.name)
+        stated = scan.settings.duration_unit or unit_in(each.name)
         for unit in [stated] if stated else UNIT_SECONDS:
             try:
                 trial = _read(sample, each, profiles, unit)
@@ -110,17 +110,17 @@ def _beside_ends(
     if not trials:
         return None
     share, column, unit = max(trials, key=lambda trial: round(trial[0], 1))
-    lengths = _read(job, column, profiles, unit)
-    differing = job.table.cells[LINE].filter(~_agree(lengths.seconds, spans, _leeway(lengths), by_clock))
+    lengths = _read(scan, column, profiles, unit)
+    differing = scan.table.cells[LINE].filter(~_agree(lengths.seconds, spans, _leeway(lengths), by_clock))
     if share < 0.5:
-        if column.has("duration") or job.settings.columns.duration:
-            job.warn(
+        if column.has("duration") or scan.settings.columns.duration:
+            scan.warn(
                 f"{shown(column.name)} differs from end − start in {len(differing):,} of {len(spans):,} rows, "
                 "so it is not used."
             )
         return None
     if len(differing):
-        job.warn(
+        scan.warn(
             f"{shown(column.name)} differs from end − start in {len(differing):,} of {len(spans):,} rows, "
             f"first on line {differing[0]}. The start and end are used."
         )
@@ -148,32 +148,34 @@ def _agreement(lengths: Lengths, spans: pl.Series, leeway: pl.Series, by_clock: 
     return float(agree.sum()) / len(agree) if len(agree) else float((lengths.seconds == spans).all())
 
 
-def _read(job: Job, column: Profile, profiles: Sequence[Profile], unit: str | None) -> Lengths:
-    cells = _parse(job, column)
+def _read(scan: Scan, column: Profile, profiles: Sequence[Profile], unit: str | None) -> Lengths:
+    cells = _parse(scan, column)
     seconds, numbers = cells["seconds"], cells["number"]
-    if cells["two_part"].any() and _is_minutes_and_seconds(job, column, cells["two_part"]):
+    if cells["two_part"].any() and _is_minutes_and_seconds(scan, column, cells["two_part"]):
         seconds = seconds / (1 + 59 * cells["two_part"].cast(pl.Int8))
-    row_units = None if job.settings.duration_unit else _row_units(job, column, profiles)
+    row_units = None if scan.settings.duration_unit else _row_units(scan, column, profiles)
     if row_units is not None:
         unit, seconds = None, seconds.fill_null(numbers * row_units)
     elif unit:
         seconds = seconds.fill_null(numbers * UNIT_SECONDS[unit])
     elif (numbers != 0).sum() > seconds.count():
         doubt = f"the durations in {shown(column.name)} have no unit"
-        raise job.unclear(doubt, "duration_unit", ["min", "h", "s", "d"])
+        raise scan.unclear(doubt, "duration_unit", ["min", "h", "s", "d"])
     seconds = seconds.fill_null(pl.select(pl.when(numbers == 0).then(0.0)).to_series())
     return Lengths(column.index, unit if (numbers != 0).any() else None, seconds, seconds.is_null() & ~cells["blank"])
 
 
-def _parse(job: Job, column: Profile) -> pl.DataFrame:
-    point_is_decimal = job.table.grid.separator in (None, ",")
+def _parse(scan: Scan, column: Profile) -> pl.DataFrame:
+    point_is_decimal = scan.table.grid.separator in (None, ",")
     try:
-        return parse_durations(job.table.column(column.index), job.settings.decimal, point_is_decimal=point_is_decimal)
+        return parse_durations(
+            scan.table.column(column.index), scan.settings.decimal, point_is_decimal=point_is_decimal
+        )
     except AmbiguousNumber as doubt:
-        raise job.unclear(f"in {shown(column.name)}, {doubt}", "decimal", [",", "."]) from None
+        raise scan.unclear(f"in {shown(column.name)}, {doubt}", "decimal", [",", "."]) from None
 
 
-def _is_minutes_and_seconds(job: Job, column: Profile, two_part: pl.Series) -> bool:
+def _is_minutes_and_seconds(scan: Scan, column: Profile, two_part: pl.Series) -> bool:
     """26:15 is hours and minutes, unless the header says otherwise."""
     if column.has("hours_and_minutes"):
         return False
@@ -181,18 +183,18 @@ def _is_minutes_and_seconds(job: Job, column: Profile, two_part: pl.Series) -> b
         return True
     if unit_in(column.name) != "min" or two_part.sum() < len(two_part) / 2:
         return False
-    if job.settings.duration_unit is None:
+    if scan.settings.duration_unit is None:
         doubt = f"{shown(column.sample[0])} in {shown(column.name)} may be minutes and seconds, or hours and minutes"
-        raise job.unclear(doubt, "duration_unit", ["min", "h"])
-    return job.settings.duration_unit == "min"
+        raise scan.unclear(doubt, "duration_unit", ["min", "h"])
+    return scan.settings.duration_unit == "min"
 
 
-def _row_units(job: Job, column: Profile, profiles: Sequence[Profile]) -> pl.Series | None:
+def _row_units(scan: Scan, column: Profile, profiles: Sequence[Profile]) -> pl.Series | None:
     """The seconds in each row's unit, where the next column names it, as SAP's does."""
     following = profiles[column.index + 1 : column.index + 2]
     if unit_in(column.name) or not following or not holds_units(following[0]):
         return None
-    names = job.table.column(following[0].index)
+    names = scan.table.column(following[0].index)
     scales = {name: UNIT_SECONDS.get(_unit_named(name) or "") for name in names.drop_nulls().unique()}
     return names.replace_strict(scales, default=None, return_dtype=pl.Float64)
 

@@ -11,7 +11,7 @@ from .files import LogFile, Paths, find_logs, settings_digest
 from .frames import frame_grid
 from .grid import Grid
 from .header_row import log_table
-from .job import Job, listed
+from .scan import Scan, listed
 from .settings import DEFAULT_SOURCE, ReadingSettings
 from .sheet_reading import SheetReading, no_stops, read_sheet
 from .sheets import read_chosen_sheets
@@ -26,7 +26,7 @@ def read_logs(paths: Paths, settings: ReadingSettings) -> Iterator[Reading]:
 def read_log(file: LogFile, settings: ReadingSettings) -> Reading:
     own = settings.settings_of(file.source)
     grids = read_grids(file.name, file.content, own.encoding)
-    read = read_chosen_sheets(grids, own.sheet, file.source, lambda grid: _job(grid, settings, file.source))
+    read = read_chosen_sheets(grids, own.sheet, file.source, lambda grid: _scan(grid, settings, file.source))
     return _reading(read, file.name, file.source, file.content_digest, settings)
 
 
@@ -37,14 +37,14 @@ def read_frame(frame: Any, settings: ReadingSettings, name: str = "frame", sourc
     grid = frame_grid(name, frame)
     if grid.cells.is_empty():
         raise InputError(f"{name} has no columns.")
-    job = _job(grid, settings, source)
-    read = read_sheet(job) if len(job.table.cells) else no_stops(job)
+    scan = _scan(grid, settings, source)
+    read = read_sheet(scan) if len(scan.table.cells) else no_stops(scan)
     return _reading(read, name, source, hashlib.sha256(grid.cells.write_csv().encode()).hexdigest(), settings)
 
 
-def _job(grid: Grid, settings: ReadingSettings, source: str) -> Job:
+def _scan(grid: Grid, settings: ReadingSettings, source: str) -> Scan:
     own = settings.settings_of(source)
-    return Job(log_table(grid, own), own, settings.timezone, source)
+    return Scan(log_table(grid, own), own, settings.timezone, source)
 
 
 def _reading(read: SheetReading, name: str, source: str, content_digest: str, settings: ReadingSettings) -> Reading:

@@ -10,8 +10,8 @@ from ...errors import InputError
 from ...stats.working_clock import DAY
 from .grid import LINE
 from .headers import tags_of
-from .job import Job, shown
 from .profiles import spread
+from .scan import Scan, shown
 from .times import DateOrder, UnclearOrder, date_order, parse_clocks, parse_times
 
 _SAMPLE_ROWS = 300
@@ -27,31 +27,31 @@ class Moments:
     has_offsets: bool
 
 
-def read_moments(job: Job, start: Sequence[int], end: Sequence[int]) -> Moments:
-    stamps = [_stamps(job, job.table.cells, columns) for columns in (start, end) if columns]
-    order = _order(job, stamps, start[0])
+def read_moments(scan: Scan, start: Sequence[int], end: Sequence[int]) -> Moments:
+    stamps = [_stamps(scan, scan.table.cells, columns) for columns in (start, end) if columns]
+    order = _order(scan, stamps, start[0])
     sides = [_side(each, order) for each in stamps]
     if not end:
         sides.append(sides[0].clear(len(sides[0])).with_columns(blank=True, bad=False))
     rows = pl.concat([sides[0], sides[1].rename(lambda name: f"end_{name}")], how="horizontal")
     rows = _without_idle_midnights(rows)
-    has_offsets = _check_offsets(job, rows)
-    return Moments(_moments(rows, job.timezone), order, has_offsets)
+    has_offsets = _check_offsets(scan, rows)
+    return Moments(_moments(rows, scan.timezone), order, has_offsets)
 
 
-def rough_seconds(job: Job, columns: Sequence[int]) -> pl.Series:
+def rough_seconds(scan: Scan, columns: Sequence[int]) -> pl.Series:
     """The times of a fixed sample of rows, good enough to compare columns."""
-    cells = job.table.cells
-    stamps = _stamps(job, cells[spread(pl.int_range(len(cells), eager=True), _SAMPLE_ROWS).sort()], columns)
+    cells = scan.table.cells
+    stamps = _stamps(scan, cells[spread(pl.int_range(len(cells), eager=True), _SAMPLE_ROWS).sort()], columns)
     try:
-        order = date_order([stamps], job.settings.day_first)
+        order = date_order([stamps], scan.settings.day_first)
     except UnclearOrder:
         order = "day_first"
     day, seconds = pl.col("day").cast(pl.Int64) * DAY, pl.col("seconds") - pl.col("offset").fill_null(0)
     return _side(stamps, order).select(pl.coalesce(day + seconds, day, seconds).cast(pl.Float64)).to_series()
 
 
-def _stamps(job: Job, cells: pl.DataFrame, columns: Sequence[int]) -> pl.DataFrame:
+def _stamps(scan: Scan, cells: pl.DataFrame, columns: Sequence[int]) -> pl.DataFrame:
     """The fields of `Stamp` for one column or for a date and a time of day, and `bad` where a cell is neither."""
     texts = [cells[str(index)] for index in columns]
     if len(texts) == 1:
@@ -68,7 +68,7 @@ def _stamps(job: Job, cells: pl.DataFrame, columns: Sequence[int]) -> pl.DataFra
             blank=blank,
             bad=~(days["dated"] | days["blank"]) | ~(clock.is_not_null() | clocks["blank"] | clocks["dated"]),
         )
-    if job.timezone and any("utc" in tags_of(job.table.written[index]) for index in columns):
+    if scan.timezone and any("utc" in tags_of(scan.table.written[index]) for index in columns):
         return stamps.with_columns(pl.col("offset").fill_null(0))
     return stamps
 
@@ -85,27 +85,27 @@ def _one_column(texts: pl.Series) -> pl.DataFrame:
     return stamps.with_columns(blank=pl.col("blank") | (~pl.col("dated") & (pl.col("seconds") == 0)).fill_null(False))
 
 
-def _order(job: Job, stamps: Sequence[pl.DataFrame], column: int) -> DateOrder | None:
+def _order(scan: Scan, stamps: Sequence[pl.DataFrame], column: int) -> DateOrder | None:
     try:
-        order = date_order(stamps, job.settings.day_first)
+        order = date_order(stamps, scan.settings.day_first)
     except UnclearOrder as doubt:
-        unclear = job.table.column(column).filter(stamps[0]["day_first"].ne_missing(stamps[0]["month_first"]))
+        unclear = scan.table.column(column).filter(stamps[0]["day_first"].ne_missing(stamps[0]["month_first"]))
         example = f", such as {shown(unclear[0])}," if len(unclear) else ""
-        raise job.unclear(f"the dates{example} {doubt}", "day_first", [True, False]) from None
-    _warn_of_turned_dates(job, stamps[0], column)
+        raise scan.unclear(f"the dates{example} {doubt}", "day_first", [True, False]) from None
+    _warn_of_turned_dates(scan, stamps[0], column)
     return order
 
 
-def _warn_of_turned_dates(job: Job, stamps: pl.DataFrame, column: int) -> None:
+def _warn_of_turned_dates(scan: Scan, stamps: pl.DataFrame, column: int) -> None:
     """A spreadsheet set to the other order turns the dates up to the 12th round, and leaves the rest as text."""
-    if job.table.grid.sheet is None:
+    if scan.table.grid.sheet is None:
         return
-    typed = job.table.column(column).str.contains(r"^\d{4}-").fill_null(False)
+    typed = scan.table.column(column).str.contains(r"^\d{4}-").fill_null(False)
     days = stamps.filter(typed)["day_first"].cast(pl.Date).dt.day()
     text = stamps.filter(~typed & stamps["dated"])
     late = text["day_first"].is_null() | text["month_first"].is_null()
     if len(days) > 2 and len(text) > 2 and (days <= 12).all() and late.all():
-        job.warn(
+        scan.warn(
             "dates after the 12th are text and the others are date cells, so the spreadsheet may have swapped their "
             "days and months. Check them, or import the file that it was made from."
         )
@@ -137,18 +137,18 @@ def _without_idle_midnights(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(pl.lit(None, pl.Int32).alias(name) for name in clocks)
 
 
-def _check_offsets(job: Job, rows: pl.DataFrame) -> bool:
+def _check_offsets(scan: Scan, rows: pl.DataFrame) -> bool:
     """Whether any time has an offset. With no time zone, those that have none cannot be set beside them."""
     offsets = pl.concat([rows["offset"], rows["end_offset"]])
-    if job.timezone is None and (offsets != 0).any():
+    if scan.timezone is None and (offsets != 0).any():
         bare_start = pl.col("seconds").is_not_null() & pl.col("offset").is_null()
         bare_end = (
             pl.col("end_seconds").is_not_null() & pl.col("end_day").is_not_null() & pl.col("end_offset").is_null()
         )
-        lines = job.table.cells[LINE].filter(rows.select(bare_start | bare_end).to_series())
+        lines = scan.table.cells[LINE].filter(rows.select(bare_start | bare_end).to_series())
         if len(lines):
             raise InputError(
-                f"{job.place}, line {lines[0]}: a time has no offset from UTC, though others have. "
+                f"{scan.place}, line {lines[0]}: a time has no offset from UTC, though others have. "
                 'Set the plant\'s zone at the top of the plant file, such as timezone = "Europe/Helsinki".'
             )
     return offsets.count() > 0

@@ -9,34 +9,36 @@ import polars as pl
 from ...errors import InputError
 from .grid import Grid
 from .headers import MACHINE_TAGS, tags_of
-from .job import Job, NotALog, Unclear, listed, setting_text
 from .patterns import literal, matcher
 from .profiles import profiles_of
+from .scan import NotALog, Scan, Unclear, listed, setting_text
 from .sheet_reading import SheetReading, read_sheet
 from .spelling import fold
 
 
 def read_chosen_sheets(
-    grids: Sequence[Grid], named: Sequence[str] | None, source: str, job_for: Callable[[Grid], Job]
+    grids: Sequence[Grid], named: Sequence[str] | None, source: str, scan_of: Callable[[Grid], Scan]
 ) -> SheetReading:
     """The sheets that the plant file names; or the likeliest, with those that continue it under the same header."""
     if grids[0].sheet is None or (len(grids) == 1 and not named):
-        return read_sheet(job_for(grids[0]))
+        return read_sheet(scan_of(grids[0]))
     if named:
-        return _joined(_read_all([job_for(grid) for grid in _named(grids, named, source)]))
-    jobs, faults = [], []
+        return _joined(_read_all([scan_of(grid) for grid in _named(grids, named, source)]))
+    scans, faults = [], []
     for grid in grids:
         try:
-            jobs.append(job_for(grid))
+            scans.append(scan_of(grid))
         except NotALog as fault:
             faults.append(fault)
-    scores = {job: _likeness(job) for job in jobs if len(job.table.cells)}
+    scores = {scan: _likeness(scan) for scan in scans if len(scan.table.cells)}
     if not scores:
-        raise faults[0] if not jobs else NotALog(f"{grids[0].name} has no sheet with rows below a header.")
-    best = max(scores, key=lambda job: (scores[job], len(job.table.cells)))
-    alike = [job for job in scores if _header(job) == _header(best) and job.table.grid.hidden == best.table.grid.hidden]
+        raise faults[0] if not scans else NotALog(f"{grids[0].name} has no sheet with rows below a header.")
+    best = max(scores, key=lambda scan: (scores[scan], len(scan.table.cells)))
+    alike = [
+        scan for scan in scores if _header(scan) == _header(best) and scan.table.grid.hidden == best.table.grid.hidden
+    ]
     readings = _read_all(alike)
-    rivals = [job for job in scores if job not in alike and scores[job] == scores[best]]
+    rivals = [scan for scan in scores if scan not in alike and scores[scan] == scores[best]]
     if rivals or any(_overlap(*pair) for pair in combinations(readings, 2)):
         titles = _titles(alike + rivals)
         choices = [*((literal(title),) for title in titles[:3]), tuple(map(literal, titles))]
@@ -45,7 +47,7 @@ def read_chosen_sheets(
             f"{grids[0].name}: several sheets may be the log. Set {remedy} in the plant file.", "sheet", choices
         )
     reading = _joined(readings)
-    others = [job for job in scores if job not in alike and scores[job] >= max(scores[best] - 1, 4)]
+    others = [scan for scan in scores if scan not in alike and scores[scan] >= max(scores[best] - 1, 4)]
     if not others:
         return reading
     warning = (
@@ -66,14 +68,14 @@ def _named(grids: Sequence[Grid], patterns: Sequence[str], source: str) -> list[
     return [grid for grid in grids if matcher(patterns)(grid.sheet or "")]
 
 
-def _likeness(job: Job) -> float:
+def _likeness(scan: Scan) -> float:
     """How much a sheet looks like a log of stops."""
-    profiles = profiles_of(job.table)
+    profiles = profiles_of(scan.table)
     times = [each for each in profiles if each.kind in ("moment", "date", "clock")]
     own_times = [each for each in times if not each.has("period", "planned")]
     if all(each.kind == "clock" for each in times):
         return -10
-    named = {fold(name) for _, names in job.settings.columns for name in names or ()}
+    named = {fold(name) for _, names in scan.settings.columns for name in names or ()}
     signs = [
         any(each.has("start", "halt") for each in own_times),
         any(each.kind != "date" for each in times),
@@ -81,28 +83,28 @@ def _likeness(job: Job) -> float:
         any(each.has(*MACHINE_TAGS) for each in profiles),
         any(each.has("reason", "category") for each in profiles),
         any(each.has("stoppage") for each in times),
-        "stoppage" in tags_of(job.table.grid.sheet or ""),
+        "stoppage" in tags_of(scan.table.grid.sheet or ""),
     ]
-    return sum(signs) + 10 * len(named & set(_header(job))) - 2 * job.table.grid.hidden
+    return sum(signs) + 10 * len(named & set(_header(scan))) - 2 * scan.table.grid.hidden
 
 
-def _read_all(jobs: Sequence[Job]) -> list[SheetReading]:
+def _read_all(scans: Sequence[Scan]) -> list[SheetReading]:
     """The order of day and month is the whole workbook's, so one sheet may settle it for the others."""
-    jobs = [job for job in jobs if len(job.table.cells)] or jobs[:1]
-    readings: dict[Job, SheetReading | Unclear] = {}
-    for job in jobs:
+    scans = [scan for scan in scans if len(scan.table.cells)] or scans[:1]
+    readings: dict[Scan, SheetReading | Unclear] = {}
+    for scan in scans:
         try:
-            readings[job] = read_sheet(job)
+            readings[scan] = read_sheet(scan)
         except Unclear as doubt:
-            readings[job] = doubt
+            readings[scan] = doubt
     orders = {each.detected.date_order for each in readings.values() if isinstance(each, SheetReading)} - {None}
     settled = []
-    for job, reading in readings.items():
+    for scan, reading in readings.items():
         if isinstance(reading, Unclear):
             if reading.key != "day_first" or len(orders) != 1:
                 raise reading
             reading = read_sheet(
-                replace(job, settings=job.settings.model_copy(update={"day_first": "day_first" in orders}))
+                replace(scan, settings=scan.settings.model_copy(update={"day_first": "day_first" in orders}))
             )
         settled.append(reading)
     return settled
@@ -136,9 +138,9 @@ def _joined(readings: Sequence[SheetReading]) -> SheetReading:
     )
 
 
-def _header(job: Job) -> list[str]:
-    return sorted(fold(name) for name in job.table.written if name)
+def _header(scan: Scan) -> list[str]:
+    return sorted(fold(name) for name in scan.table.written if name)
 
 
-def _titles(jobs: Sequence[Job]) -> list[str]:
-    return [job.table.grid.sheet or "" for job in jobs]
+def _titles(scans: Sequence[Scan]) -> list[str]:
+    return [scan.table.grid.sheet or "" for scan in scans]

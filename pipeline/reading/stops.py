@@ -9,10 +9,10 @@ from ...stats.working_clock import DAY
 from ...storage.rows import READ_STOPS, REJECTED_ROWS
 from .durations import LONGEST_SECONDS
 from .grid import LINE
-from .job import Job, shown
 from .layout import Layout
 from .lengths import Lengths
 from .moments import Moments
+from .scan import Scan, shown
 from .vocabulary import cell_words, spaced
 
 DEFAULT_MACHINE = "Machine"
@@ -32,14 +32,14 @@ PROBLEMS = {
 
 
 def read_stops(
-    job: Job, layout: Layout, moments: Moments, lengths: Lengths | None
+    scan: Scan, layout: Layout, moments: Moments, lengths: Lengths | None
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Frames of the schemas `READ_STOPS` and `REJECTED_ROWS`."""
-    rows = pl.concat([_texts(job, layout), _with_lengths(moments.rows, lengths)], how="horizontal")
+    rows = pl.concat([_texts(scan, layout), _with_lengths(moments.rows, lengths)], how="horizontal")
     # A column of ends that nobody fills does not mean that every machine is still down.
     timed = bool(layout.end or lengths) and (rows["end"].count() > 0 or len(rows) < _BLANK_ENDS_MEAN_NONE_FROM)
     problem = pl.coalesce(
-        pl.when(pl.col(LINE).is_in(_shifted_lines(job, layout, lengths).implode())).then(pl.lit("surplus")),
+        pl.when(pl.col(LINE).is_in(_shifted_lines(scan, layout, lengths).implode())).then(pl.lit("surplus")),
         "problem",
         pl.when(pl.col("machine").is_null()).then(pl.lit("no_machine")),
         pl.when(pl.col("end") < pl.col("start")).then(pl.lit("backwards")),
@@ -49,24 +49,24 @@ def read_stops(
     if good.all():
         return rows.select(READ_STOPS.names()).cast(READ_STOPS), REJECTED_ROWS.to_frame()
     stops = rows.filter(good).select(READ_STOPS.names()).cast(READ_STOPS)
-    bad = job.table.cells.filter(~good).with_columns(rows["problem"].filter(~good))
+    bad = scan.table.cells.filter(~good).with_columns(rows["problem"].filter(~good))
     bad = _without_totals(bad, last_line=stops[LINE][-1] if len(stops) else 0, lengths=lengths)
-    text = pl.concat_str(pl.exclude(LINE, "problem").fill_null(""), separator=job.table.grid.separator or " | ")
+    text = pl.concat_str(pl.exclude(LINE, "problem").fill_null(""), separator=scan.table.grid.separator or " | ")
     bad = bad.select(LINE, "problem", text=text)
     if len(bad) > len(stops):
-        raise _misread(job, bad, len(stops), moments)
+        raise _misread(scan, bad, len(stops), moments)
     wording = {code: words for code, (words, _) in PROBLEMS.items()}
     return stops, bad.with_columns(pl.col("problem").replace_strict(wording, return_dtype=pl.String))
 
 
-def _texts(job: Job, layout: Layout) -> pl.DataFrame:
-    fallback = job.settings.machine or (None if layout.machine else DEFAULT_MACHINE)
+def _texts(scan: Scan, layout: Layout) -> pl.DataFrame:
+    fallback = scan.settings.machine or (None if layout.machine else DEFAULT_MACHINE)
     nothing = pl.lit(None, pl.String)
-    return job.table.cells.select(
+    return scan.table.cells.select(
         LINE,
         machine=_joined(layout.machine, "/").fill_null(pl.lit(fallback and fallback.strip(), pl.String)),
         unit=_joined(layout.unit, "/").fill_null(""),
-        reason=_labelled(job, layout.reason).fill_null("") if layout.reason else nothing,
+        reason=_labelled(scan, layout.reason).fill_null("") if layout.reason else nothing,
         note=_joined(layout.note, "; ").fill_null(""),
         key=_joined(layout.id, "/"),
     )
@@ -78,10 +78,10 @@ def _joined(columns: Sequence[int], separator: str) -> pl.Expr:
     return pl.concat_str(map(str, columns), separator=separator, ignore_nulls=True).replace("", None)
 
 
-def _labelled(job: Job, columns: Sequence[int]) -> pl.Expr:
+def _labelled(scan: Scan, columns: Sequence[int]) -> pl.Expr:
     if len(columns) == 1:
         return pl.col(str(columns[0]))
-    labelled = [pl.lit(f"{job.table.header[index]}: ") + pl.col(str(index)) for index in columns]
+    labelled = [pl.lit(f"{scan.table.header[index]}: ") + pl.col(str(index)) for index in columns]
     return pl.concat_str(labelled, separator="; ", ignore_nulls=True)
 
 
@@ -108,9 +108,9 @@ def _with_lengths(rows: pl.DataFrame, lengths: Lengths | None) -> pl.DataFrame:
     )
 
 
-def _shifted_lines(job: Job, layout: Layout, lengths: Lengths | None) -> pl.Series:
+def _shifted_lines(scan: Scan, layout: Layout, lengths: Lengths | None) -> pl.Series:
     """An unquoted separator does no harm in a closing text; before a bare number or a name it moves the cells."""
-    lines, last = job.table.overflowing, len(job.table.header) - 1
+    lines, last = scan.table.overflowing, len(scan.table.header) - 1
     if lines.is_empty():
         return lines
     # A time that has moved does not parse, so the cells up to the last time are safe.
@@ -136,14 +136,14 @@ def _without_totals(bad: pl.DataFrame, last_line: int, lengths: Lengths | None) 
     return bad.join(labels.filter(is_total | is_remark | is_bare_sum), on=LINE, how="anti", maintain_order="left")
 
 
-def _misread(job: Job, bad: pl.DataFrame, good: int, moments: Moments) -> InputError:
+def _misread(scan: Scan, bad: pl.DataFrame, good: int, moments: Moments) -> InputError:
     code = bad["problem"].mode().sort()[0]
     line, _, text = bad.filter(problem=code).row(0)
     words, key = PROBLEMS[code]
-    remedy = "Check the separators and quotes" if code == "surplus" else f"Check {job.setting(key)}"
+    remedy = "Check the separators and quotes" if code == "surplus" else f"Check {scan.setting(key)}"
     if moments.order and code in ("bad_start", "bad_end", "backwards"):
-        remedy += f", and {job.setting('day_first')}"
+        remedy += f", and {scan.setting('day_first')}"
     return InputError(
-        f"{job.place} was not imported: {len(bad):,} of its {len(bad) + good:,} rows are bad, so it is probably "
+        f"{scan.place} was not imported: {len(bad):,} of its {len(bad) + good:,} rows are bad, so it is probably "
         f"misread. On line {line}, {shown(text)}: {words}. {remedy}."
     )

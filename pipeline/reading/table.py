@@ -11,7 +11,7 @@ import polars as pl
 from ...errors import InputError
 from .decoding import decode
 from .delimited import split_text
-from .files import printable, unpack
+from .files import path_text, unpack
 from .frames import is_parquet, read_parquet
 from .grid import LINE, Grid
 from .markup import is_markup, split_markup
@@ -50,7 +50,7 @@ def read_table(
     path: Path, is_header: Callable[[Sequence[str]], bool] | None = None, encoding: str | None = None
 ) -> Table:
     """The table under the first row, on any sheet, that `is_header` accepts; failing that, under the first full row."""
-    name = printable(path)
+    name = path_text(path)
     grids = [grid for _, content in unpack(Path(path)) for grid in read_grids(name, content, encoding)]
     for grid in grids if is_header else []:
         for index, row in enumerate(opening_rows(grid)):

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from .causes import built_in_classes
 from .headers import MACHINE_TAGS, tags_of
-from .job import Job, listed, shown
 from .lengths import holds_units
 from .profiles import Profile
+from .scan import Scan, listed, shown
 from .spelling import words_of
 from .vocabulary import cell_words, spaced
 
@@ -16,23 +16,23 @@ _ABOUT_THE_STOP = ("reason", "category", "duration", "start", "end", "date", "st
 _CODE_NAME = re.compile(r"[^\W\d_]{1,12}[-_ #№]{0,2}\d{1,4}[A-Za-z]?")
 
 
-def find_machine(job: Job, free: Sequence[Profile]) -> Profile | None:
+def find_machine(scan: Scan, free: Sequence[Profile]) -> Profile | None:
     scores = {each: score for each in free if (score := _machine_score(each)) is not None}
-    if job.settings.machine:
+    if scan.settings.machine:
         # The plant file's name gives way only to a column that is called nothing but "Machine" or the like.
         scores = {each: 0.0 for each in scores if each.has("machine") and len(words_of(each.name)) == 1}
     ranked = sorted(scores, key=scores.__getitem__, reverse=True)
     if not ranked:
-        return None if job.settings.machine else _machine_by_values(job, free)
-    if job.settings.machine:
-        job.warn(
+        return None if scan.settings.machine else _machine_by_values(scan, free)
+    if scan.settings.machine:
+        scan.warn(
             f"the column {shown(ranked[0].name)} names the machines. To take every row for "
-            f"{shown(job.settings.machine)}, set {job.setting('columns.machine', ())}."
+            f"{shown(scan.settings.machine)}, set {scan.setting('columns.machine', ())}."
         )
     numbered = [each for each in ranked[1:2] if _rank(each) == _rank(ranked[0])]
-    if ranked[0].has("note") and numbered and _shared_name(job, ranked[0], numbered[0]) is not None:
+    if ranked[0].has("note") and numbered and _shared_name(scan, ranked[0], numbered[0]) is not None:
         return numbered[0]  # One description, such as "Centrifugal pump", serves many machines.
-    _warn_of_namesakes(job, ranked[0], ranked[1:])
+    _warn_of_namesakes(scan, ranked[0], ranked[1:])
     return ranked[0]
 
 
@@ -42,7 +42,7 @@ def find_unit(free: Sequence[Profile]) -> Profile | None:
     return max(named, key=lambda each: (each.has("part"), not each.has("identifier")), default=None)
 
 
-def find_reason(job: Job, free: Sequence[Profile]) -> Profile | None:
+def find_reason(scan: Scan, free: Sequence[Profile]) -> Profile | None:
     """The header counts, and so does the share of the values that the vocabulary can class."""
     columns = [each for each in free if _reason_sign(each) is not None]
     texts = list({text for each in columns for text in each.sample})
@@ -85,7 +85,7 @@ def _counts_up(sample: Sequence[str]) -> bool:
     return all(map(str.isdecimal, sample)) and (len(sample) > 20 or list(sample) == sorted(sample, key=int))
 
 
-def _machine_by_values(job: Job, free: Sequence[Profile]) -> Profile | None:
+def _machine_by_values(scan: Scan, free: Sequence[Profile]) -> Profile | None:
     """A column under an unknown header, whose values are like `Press 2`; failing that, a warning."""
     known = ("person", "period", "note", "status", "attribute", "fault", "other_subject", *_ABOUT_THE_STOP)
     texts = [each for each in free if each.kind == "text" and each.filled > 0.9]
@@ -100,31 +100,31 @@ def _machine_by_values(job: Job, free: Sequence[Profile]) -> Profile | None:
     repeating = [each for each in open_columns if 1 < len(set(each.sample)) <= len(each.sample) / 2]
     coded = [each.name for each in repeating if len(set(built_in_classes(each.sample)) - {"unknown"}) < 2]
     if coded:
-        job.warn(
+        scan.warn(
             "no header names the machine, so all the stops are taken for one machine's. "
-            f"If {listed(coded)} names it, set {job.setting('columns.machine')}."
+            f"If {listed(coded)} names it, set {scan.setting('columns.machine')}."
         )
     return None
 
 
-def _warn_of_namesakes(job: Job, chosen: Profile, others: Sequence[Profile]) -> None:
+def _warn_of_namesakes(scan: Scan, chosen: Profile, others: Sequence[Profile]) -> None:
     """A filler on each of two lines is two machines. One with several parts or sections is one."""
     for other in others[:5]:
-        name = _shared_name(job, chosen, other)
+        name = _shared_name(scan, chosen, other)
         finer = len(set(other.sample)) > len(set(chosen.sample))
         inside = other.has("unit") or (finer and other.has("place") and not chosen.has("place"))
         if name is not None and (other.has("site") or not inside):
             both = (chosen.name, other.name) if finer and _rank(other) == _rank(chosen) else (other.name, chosen.name)
-            job.warn(
+            scan.warn(
                 f"{shown(name)} comes with more than one {shown(other.name)}. If those are different machines, "
-                f"set {job.setting('columns.machine', both)}."
+                f"set {scan.setting('columns.machine', both)}."
             )
             return
 
 
-def _shared_name(job: Job, column: Profile, other: Profile) -> str | None:
+def _shared_name(scan: Scan, column: Profile, other: Profile) -> str | None:
     """A value of the column that comes with several of the other's."""
-    pairs = job.table.cells.select(str(column.index), str(other.index)).drop_nulls().unique(maintain_order=True)
+    pairs = scan.table.cells.select(str(column.index), str(other.index)).drop_nulls().unique(maintain_order=True)
     names = pairs.to_series()
     return next(iter(names.filter(names.is_duplicated())), None)
 

@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 
 from ...stats.working_clock import DAY
-from .job import Job, NotALog, listed, shown
 from .moments import rough_seconds
 from .profiles import Profile
+from .scan import NotALog, Scan, listed, shown
 from .spelling import words_of
 from .toml_text import one_or_list
 
@@ -51,23 +51,25 @@ class _Candidate:
         return set(words_of(self.parts[-1].name))
 
 
-def find_times(job: Job, profiles: Sequence[Profile], *, has_duration: bool) -> tuple[tuple[int, ...], tuple[int, ...]]:
+def find_times(
+    scan: Scan, profiles: Sequence[Profile], *, has_duration: bool
+) -> tuple[tuple[int, ...], tuple[int, ...]]:
     """The columns of the start, and those of the end, if any. `profiles` are the columns not yet spoken for."""
-    given = job.settings.columns
-    named_start, named_end = _named(job, profiles, "start"), _named(job, profiles, "end")
+    given = scan.settings.columns
+    named_start, named_end = _named(scan, profiles, "start"), _named(scan, profiles, "end")
     taken = {part.index for each in (named_start, named_end) if each for part in each.parts[-1:]}
     candidates = [each for each in _candidates(profiles) if each.columns[-1] not in taken]
-    start = named_start or _find_start(job, candidates, profiles)
+    start = named_start or _find_start(scan, candidates, profiles)
     if given.end is not None or given.duration:
         return start.columns, named_end.columns if named_end else ()
     others = [each for each in candidates if each.columns[-1] not in start.columns]
     dates_in_pairs = {each.columns[:1] for each in others if len(each.parts) == 2}
     others = [each for each in others if each.columns not in dates_in_pairs or "end" in each.tags]
-    end = _find_end(job, start, others, has_duration)
+    end = _find_end(scan, start, others, has_duration)
     if end is None:
         blank = [each.index for each in profiles if each.kind == "empty" and each.has("end") and not each.has(*_DECOYS)]
         return start.columns, () if has_duration else tuple(blank[:1])
-    if named_start is None and "end" not in end.tags and _runs_backwards(job, start, end):
+    if named_start is None and "end" not in end.tags and _runs_backwards(scan, start, end):
         # "Stop" and "Start" are the machine's, so the stop begins with the first of them.
         borrowed = start.columns[:-1] if end.parts[0].kind == "clock" else ()
         return (*borrowed, *end.columns), _own(start, end)
@@ -80,8 +82,8 @@ def _own(side: _Candidate, other: _Candidate) -> tuple[int, ...]:
     return side.columns[1:] if shared else side.columns
 
 
-def _named(job: Job, profiles: Sequence[Profile], side: str) -> _Candidate | None:
-    indices = [job.column_named(name, f"columns.{side}") for name in getattr(job.settings.columns, side) or ()]
+def _named(scan: Scan, profiles: Sequence[Profile], side: str) -> _Candidate | None:
+    indices = [scan.column_named(name, f"columns.{side}") for name in getattr(scan.settings.columns, side) or ()]
     parts = [each for index in indices for each in profiles if each.index == index]
     if len(parts) == 2 and parts[0].kind == "clock" and parts[1].kind == "date":
         parts.reverse()
@@ -119,116 +121,118 @@ def _date_for(clock: Profile, dates: Sequence[Profile]) -> Profile | None:
     return max(fitting, key=affinity, default=None)
 
 
-def _find_start(job: Job, candidates: Sequence[_Candidate], profiles: Sequence[Profile]) -> _Candidate:
+def _find_start(scan: Scan, candidates: Sequence[_Candidate], profiles: Sequence[Profile]) -> _Candidate:
     dated = [each for each in candidates if each.parts[0].kind != "clock" and "end" not in each.tags]
     if not dated:
-        raise _no_start(job, profiles)
+        raise _no_start(scan, profiles)
 
     def score(each: _Candidate) -> float:
         signs = {"start": 1.5 if "repair" in each.tags else 4, "halt": 2.5, "stoppage": 1.5, "date": 1, "clock": 1}
         sign = max((weight for tag, weight in signs.items() if tag in each.tags), default=0)
-        return each.merit + sign - 10 * _looks_like_lengths(job, each)
+        return each.merit + sign - 10 * _looks_like_lengths(scan, each)
 
-    best = _best(job, {each: score(each) for each in dated})
+    best = _best(scan, {each: score(each) for each in dated})
     if len(best) == 2 and not any(each.tags & {"start", "halt"} for each in best):
-        ordered = [first for first, second in (best, best[::-1]) if _share_in_order(job, first, second) > 0.95]
+        ordered = [first for first, second in (best, best[::-1]) if _share_in_order(scan, first, second) > 0.95]
         best = ordered if len(ordered) == 1 else best
-    start = _only(job, best, "start")
+    start = _only(scan, best, "start")
     if start.decoys:
-        job.warn(
-            f"{one_or_list(job.names(start.columns))} is taken as the start, but may not be the time of the stop "
-            f"itself. To confirm or change it, set {job.setting('columns.start')}."
+        scan.warn(
+            f"{one_or_list(scan.names(start.columns))} is taken as the start, but may not be the time of the stop "
+            f"itself. To confirm or change it, set {scan.setting('columns.start')}."
         )
     return start
 
 
-def _find_end(job: Job, start: _Candidate, others: Sequence[_Candidate], has_duration: bool) -> _Candidate | None:
+def _find_end(scan: Scan, start: _Candidate, others: Sequence[_Candidate], has_duration: bool) -> _Candidate | None:
     ends = [each for each in others if "end" in each.tags]
     if "start" in start.tags:
         halts = [each for each in others if "halt" in each.tags and "start" not in each.tags]
-        ends += [each for each in halts if each not in ends and not _holds_lengths(job, start, each)]
+        ends += [each for each in halts if each not in ends and not _holds_lengths(scan, start, each)]
     real = [each for each in ends if each.decoys <= start.decoys]
     if real:
         scores = {each: each.merit + len(each.words & start.words) / 2 + ("end" in each.tags) for each in real}
-        return _only(job, _best(job, scores), "end")
+        return _only(scan, _best(scan, scores), "end")
     if has_duration:
         return None
     unnamed = [each for each in others if not each.decoys and not each.tags & {"start", "halt"}]
-    later = [each for each in unnamed if _share_in_order(job, start, each) > 0.9]
+    later = [each for each in unnamed if _share_in_order(scan, start, each) > 0.9]
     later = [each for each in later if each.parts[-1].kind != "date" or start.parts[-1].kind == "date"]
     doubtful = [each for each in ends if each.decoys != {"period"}]
     if len(later) == 1 and not doubtful and later[0].parts[-1].kind != "date":
-        job.warn(
-            f"{one_or_list(job.names(later[0].columns))} is taken as the end, since it follows the start. "
-            f"To confirm or change it, set {job.setting('columns.end')}."
+        scan.warn(
+            f"{one_or_list(scan.names(later[0].columns))} is taken as the end, since it follows the start. "
+            f"To confirm or change it, set {scan.setting('columns.end')}."
         )
         return later[0]
     if later or doubtful:
-        choices = [job.names(_own(each, start)) for each in later + doubtful]
-        raise job.unclear("no column is plainly the end of the stop", "columns.end", [*choices, ()])
+        choices = [scan.names(_own(each, start)) for each in later + doubtful]
+        raise scan.unclear("no column is plainly the end of the stop", "columns.end", [*choices, ()])
     return None
 
 
-def _best(job: Job, scores: dict[_Candidate, float]) -> list[_Candidate]:
+def _best(scan: Scan, scores: dict[_Candidate, float]) -> list[_Candidate]:
     """The likeliest candidates that differ in their times."""
     ranked = sorted(scores, key=scores.__getitem__, reverse=True)
     best: list[_Candidate] = []
     for each in ranked:
         close = scores[each] > scores[ranked[0]] - _CLOSE
-        if close and not any(_seconds(job, each).equals(_seconds(job, other)) for other in best):
+        if close and not any(_seconds(scan, each).equals(_seconds(scan, other)) for other in best):
             best.append(each)
     return best
 
 
-def _only(job: Job, best: Sequence[_Candidate], side: str) -> _Candidate:
+def _only(scan: Scan, best: Sequence[_Candidate], side: str) -> _Candidate:
     if len(best) > 1:
-        raise job.unclear(f"several columns may be the {side}", f"columns.{side}", [job.names(c.columns) for c in best])
+        raise scan.unclear(
+            f"several columns may be the {side}", f"columns.{side}", [scan.names(c.columns) for c in best]
+        )
     return best[0]
 
 
-def _seconds(job: Job, candidate: _Candidate) -> pl.Series:
-    return rough_seconds(job, candidate.columns)
+def _seconds(scan: Scan, candidate: _Candidate) -> pl.Series:
+    return rough_seconds(scan, candidate.columns)
 
 
-def _lengths(job: Job, start: _Candidate, end: _Candidate) -> pl.Series:
+def _lengths(scan: Scan, start: _Candidate, end: _Candidate) -> pl.Series:
     """Of some rows. Where the end has no date of its own, within half a day either way."""
-    lengths = (_seconds(job, end) - _seconds(job, start)).drop_nulls()
+    lengths = (_seconds(scan, end) - _seconds(scan, start)).drop_nulls()
     if end.parts[0].kind == "clock" or len(_own(end, start)) < len(end.parts):
         return (lengths + DAY / 2) % DAY - DAY / 2
     return lengths
 
 
-def _share_in_order(job: Job, start: _Candidate, end: _Candidate) -> float:
-    lengths = _lengths(job, start, end)
+def _share_in_order(scan: Scan, start: _Candidate, end: _Candidate) -> float:
+    lengths = _lengths(scan, start, end)
     return float((lengths >= 0).sum()) / len(lengths) if (lengths > 0).any() else 0.0
 
 
-def _runs_backwards(job: Job, start: _Candidate, end: _Candidate) -> bool:
-    lengths = _lengths(job, start, end)
+def _runs_backwards(scan: Scan, start: _Candidate, end: _Candidate) -> bool:
+    lengths = _lengths(scan, start, end)
     return (lengths < 0).sum() > 0.8 * max(int((lengths != 0).sum()), 1)
 
 
-def _holds_lengths(job: Job, start: _Candidate, column: _Candidate) -> bool:
+def _holds_lengths(scan: Scan, start: _Candidate, column: _Candidate) -> bool:
     """`Stop time` may be when the stop ends or how long it lasts. Lengths crowd near zero, whatever the start."""
-    as_lengths = _as_lengths(job, column)
-    return len(as_lengths) > 0 and as_lengths.sum() < _lengths(job, start, column).abs().to_numpy().sum()
+    as_lengths = _as_lengths(scan, column)
+    return len(as_lengths) > 0 and as_lengths.sum() < _lengths(scan, start, column).abs().to_numpy().sum()
 
 
-def _looks_like_lengths(job: Job, column: _Candidate) -> bool:
-    as_lengths = _as_lengths(job, column)
+def _looks_like_lengths(scan: Scan, column: _Candidate) -> bool:
+    as_lengths = _as_lengths(scan, column)
     return len(as_lengths) > 0 and bool(np.median(as_lengths) < 3 * 3600)
 
 
-def _as_lengths(job: Job, column: _Candidate) -> np.ndarray:
+def _as_lengths(scan: Scan, column: _Candidate) -> np.ndarray:
     """The seconds in a column like 1:30 whose header leaves open whether it is a length; else none."""
     clock = column.parts[-1]
     own_date = len(column.parts) == 2 and column.parts[0].has("halt")
     if clock.kind != "clock" or not clock.has("duration") or clock.has(*_SIDES) or own_date:
         return np.empty(0)
-    return rough_seconds(job, [clock.index]).drop_nulls().to_numpy()
+    return rough_seconds(scan, [clock.index]).drop_nulls().to_numpy()
 
 
-def _no_start(job: Job, profiles: Sequence[Profile]) -> NotALog:
+def _no_start(scan: Scan, profiles: Sequence[Profile]) -> NotALog:
     named = [each for each in profiles if each.has("date") or each.has("start")]
     named = [each for each in named if each.sample and each.kind != "clock"]
     if named:
@@ -236,8 +240,8 @@ def _no_start(job: Job, profiles: Sequence[Profile]) -> NotALog:
             f"the column {shown(named[0].name)} holds {shown(named[0].sample[0])}, which is not a date with a year"
         )
     else:
-        problem = f"none of the columns {listed(job.table.header)} holds the dates on which stops start"
+        problem = f"none of the columns {listed(scan.table.header)} holds the dates on which stops start"
     return NotALog(
-        f"{job.place} does not read as a downtime log: {problem}. "
-        f"If another column holds the start, name it as {job.setting('columns.start')}."
+        f"{scan.place} does not read as a downtime log: {problem}. "
+        f"If another column holds the start, name it as {scan.setting('columns.start')}."
     )

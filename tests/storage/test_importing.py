@@ -202,8 +202,8 @@ def test_the_list_of_imports_gives_each_file_its_quality(db):
 
 def test_adding_a_day_reads_only_the_rows_near_it(db, monkeypatch):
     ingest(db, daily(0, 300) + daily(0, 300, "B"))
-    sizes, read = [], candidates.read_frame
-    monkeypatch.setattr(candidates, "read_frame", lambda *given: sizes.append(len(rows := read(*given))) or rows)
+    sizes, read = [], candidates.select_frame
+    monkeypatch.setattr(candidates, "select_frame", lambda *given: sizes.append(len(rows := read(*given))) or rows)
     assert counts(ingest(db, daily(300, 301))) == {"added": 1, "unchanged": 1}
     assert sum(sizes) == 2
 

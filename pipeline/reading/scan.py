@@ -27,7 +27,7 @@ class NotALog(InputError):
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class Scan:
     table: Table
     settings: LogSettings
     timezone: str | None = None
