@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from ...errors import InputError
+from ..credible import credible
 from ..evidence import Evidence
 from .horizon import horizon_of
 from .inspections import plan_inspection
@@ -19,6 +20,7 @@ def plan_maintenance(
     settings: MaintenanceSettings, evidence: Evidence, previous: Iterable[PreviousStop] = ()
 ) -> MaintenancePlan:
     """The PPR calendar, replacements, inspections and scenarios. `previous` holds the stops of the last plan."""
+    evidence = credible(evidence)
     replacements = {name: plan_replacement(given, evidence) for name, given in settings.replacements.items()}
     inspections = {name: plan_inspection(name, given, evidence) for name, given in settings.inspections.items()}
     machines, not_planned = machines_of(settings, evidence)

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from ...stats.failure_model import FailureModel
+from ..credible import belies_the_log
 from ..evidence import Evidence, Record
 from ..settings import YEAR_HOURS
 from .results import Caveat, MachineReserve, Remedy
@@ -11,7 +12,6 @@ from .steady import cold_pair
 
 MACHINES = 3
 STORE_HOURS = 4.0
-_WIDEST_MISS = 5.0  # Wide, since the observed hours include idle time.
 _STORE_FITS, _STANDBY_FITS = 0.7, 0.8  # The share of the downtime that each must remove to be the kind that fits.
 
 
@@ -24,15 +24,7 @@ def worst_machines(evidence: Evidence) -> dict[str, MachineReserve]:
 
 def _usable(record: Record) -> FailureModel | None:
     model = record.model
-    return model if model and model.repair and not record.retired and not _belies_the_log(model, record) else None
-
-
-def _belies_the_log(model: FailureModel, record: Record) -> bool:
-    """A law that fits badly can miss the mean life many times over, as where failures come in bursts."""
-    if not record.doubted or not record.observed_hours or model.clock == "since_start":
-        return False
-    expected = record.observed_hours / (running_life(model, record).mean + model.repair_hours)
-    return not expected / _WIDEST_MISS <= record.failures <= expected * _WIDEST_MISS
+    return model if model and model.repair and not record.retired and not belies_the_log(record) else None
 
 
 def _down_shares(model: FailureModel, record: Record) -> tuple[float, float, float, float]:

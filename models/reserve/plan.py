@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from ...errors import InputError
+from ..credible import credible
 from ..evidence import Evidence
 from .allocation import study_allocation
 from .buffer import study_buffer
@@ -20,11 +21,13 @@ Result = TypeVar("Result")
 
 
 def plan_reserve(settings: ReserveSettings, evidence: Evidence) -> ReservePlan:
+    trusted = credible(evidence)
+
     def each(kind: str, studies: Mapping[str, Study], solve: Callable[[Study, Laws], Result]) -> dict[str, Result]:
         results = {}
         for name, study in studies.items():
             try:
-                results[name] = solve(study, Laws(evidence))
+                results[name] = solve(study, Laws(trusted))
             except InputError as error:
                 raise InputError(f"{kind}.{name}: {error}") from None
         return results

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...stats.arrays import Integers
+from ..credible import credible
 from ..evidence import Evidence
 from ..settings import MONTH_HOURS
 from .campaigns import campaigns_in
@@ -26,6 +27,7 @@ def plan_spares(settings: SparesSettings, evidence: Evidence) -> SparesPlan | No
     """The period and stock with the least cost for each campaign; None where the plant file lists no parts."""
     if not settings.parts:
         return None
+    evidence = credible(evidence)
     layout = lay_out(settings, evidence)
     best, chosen, periods, bound = _best_period(layout, settings, evidence)
     stocking, levels, campaigns = best.stocking, best.levels, chosen.campaigns
