@@ -8,16 +8,13 @@ import numpy as np
 from scipy import special
 
 from .arrays import Flags
-from .batch_fit import Fitter
 from .clock_fit import PowerLaw, Runs, constant_rate_likelihood, fit_power_law
 from .failure_model import Clock
-from .fitting import FEWEST_FOR_A_SHAPE
+from .fitting import FEWEST_FOR_A_SHAPE, shaped_laws
 from .laws import Law
 from .process import Process
 from .sample import Sample, blind_hours_of
 from .verdicts import LEVEL
-
-_SHAPED = ("weibull", "gamma", "lognormal")
 
 
 @dataclass(frozen=True)
@@ -86,7 +83,7 @@ class Clocks:
     @cached_property
     def renewal_laws(self) -> dict[str, Law]:
         """The fits with a shape, to all the up times."""
-        return _shaped_laws(self.up) if self.up.complete_count >= FEWEST_FOR_A_SHAPE else {}
+        return shaped_laws(self.up) if self.up.complete_count >= FEWEST_FOR_A_SHAPE else {}
 
     def power_law(self, clock: Clock) -> PowerLaw | None:
         if clock not in self._power_laws:
@@ -130,7 +127,7 @@ class Clocks:
         laws = (
             self.renewal_laws
             if rows.all()
-            else _shaped_laws(Sample(renewed.hours, renewed.complete, renewed.resolution))
+            else shaped_laws(Sample(renewed.hours, renewed.complete, renewed.resolution))
         )
         scores: dict[tuple[Clock, str], float] = {
             ("since_repair", family): renewed.log_likelihood(law) for family, law in laws.items()
@@ -145,8 +142,3 @@ class Clocks:
     def _usable(self, clock: Clock, family: str, score: float) -> bool:
         fitted = family in self.renewal_laws if clock == "since_repair" else self.power_law(clock) is not None
         return fitted and math.isfinite(score)
-
-
-def _shaped_laws(sample: Sample) -> dict[str, Law]:
-    fitter = Fitter(sample.hours[None], sample.complete[None], sample.resolution)
-    return {family: law for family in _SHAPED if (law := fitter.fit(family).laws()[0])}

@@ -11,7 +11,7 @@ from scipy import special
 from .arrays import Floats
 from .fitting import NotEstimable
 from .log_rank import LogRank
-from .sample import Sample
+from .sample import Sample, as_sample
 from .verdicts import LEVEL, Comparison, Difference, Verdict, holm
 
 FEWEST_TO_COMPARE = 3
@@ -22,7 +22,8 @@ def homogeneity(a: Sample | ArrayLike, b: Sample | ArrayLike) -> dict[str, Verdi
     """Test whether two samples share a law: "ks", "mann_whitney" and "savage" use complete values, "cox" all."""
     from scipy import stats
 
-    samples = _as_sample(a), _as_sample(b)
+    # Rank tests ignore the resolution, and giving one lets plain values hold zeros.
+    samples = as_sample(a, resolution=1.0), as_sample(b, resolution=1.0)
     fewest = min(sample.complete_count for sample in samples)
     if fewest < FEWEST_TO_COMPARE:
         raise NotEstimable(f"each sample needs more than two complete values to be compared, and one has {fewest}")
@@ -42,11 +43,6 @@ def compare(samples: Mapping[str, Sample]) -> Comparison | None:
     if len(usable) < 2:
         return None
     return _in_pairs(usable) if len(usable) <= _MOST_IN_PAIRS else _each_against_the_rest(usable)
-
-
-def _as_sample(values: Sample | ArrayLike) -> Sample:
-    # Rank tests ignore the resolution, and giving one lets plain values hold zeros.
-    return values if isinstance(values, Sample) else Sample(values, resolution=1.0)
 
 
 def _in_pairs(samples: Mapping[str, Sample]) -> Comparison:

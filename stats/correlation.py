@@ -1,11 +1,12 @@
 """Independence of paired durations, by rank correlation."""
 
+import math
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats
+from .arrays import Floats, as_hours
 from .fitting import NotEstimable
 from .kaplan_meier import kaplan_meier
 from .sample import Sample
@@ -33,8 +34,11 @@ def rank_correlations(x: Floats, y: Floats, method: Literal["auto", "asymptotic"
         return {"spearman": Verdict(0.0, 1.0), "kendall": Verdict(0.0, 1.0)}
     from scipy import stats
 
+    correlation, p_value = map(float, stats.spearmanr(x, y))
+    # Student's law calls three pairs in order impossible, yet two of every n! orders are as extreme.
+    least = 2 * math.exp(-math.lgamma(len(x) + 1))
     return {
-        "spearman": Verdict(*map(float, stats.spearmanr(x, y))),
+        "spearman": Verdict(correlation, max(p_value, least)),
         "kendall": Verdict(*map(float, stats.kendalltau(x, y, method=method))),
     }
 
@@ -54,7 +58,7 @@ def filled_ranks(sample: Sample) -> Floats:
 
 
 def _finite(values: ArrayLike, name: str) -> Floats:
-    array = np.asarray(values, dtype=np.float64)
+    array = as_hours(values)
     if array.ndim != 1:
         raise ValueError(f"{name} must be flat, not of shape {array.shape}")
     if not np.isfinite(array).all():

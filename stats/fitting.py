@@ -3,11 +3,14 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import lru_cache
+
+from numpy.typing import ArrayLike
 
 from .batch_fit import Fitter
 from .intervals import Interval, intervals_of
 from .laws import LAWS, Law
-from .sample import Sample
+from .sample import Sample, as_sample
 
 FEWEST_FOR_A_MEAN = 3
 FEWEST_FOR_A_SHAPE = 8
@@ -30,8 +33,9 @@ class Fit:
     """95% intervals on each parameter, `mean_hours` and `b10_hours`."""
 
 
-def fit(sample: Sample, family: str) -> Fit:
+def fit(sample: Sample | ArrayLike, family: str) -> Fit:
     """Fit "exponential", "erlang", "gamma", "lognormal" or "weibull" by maximum likelihood."""
+    sample = as_sample(sample)
     if not sample.complete_count:
         raise NotEstimable("the sample has no complete value, so it bounds the mean life only from below")
     found = _fit(_fitter_of(sample), family)
@@ -45,7 +49,7 @@ def fit_families(sample: Sample) -> dict[str, Fit]:
     families = _families_for(sample)
     if not families:
         return {}
-    fitter = _fitter_of(sample)
+    fitter = _remembered_fitter(sample)
     return {family: found for family in families if (found := _fit(fitter, family))}
 
 
@@ -55,9 +59,15 @@ def choose_law(sample: Sample) -> Law | None:
     families = [family for family in _families_for(sample) if family != "erlang"]
     if not families:
         return None
-    fitter = _fitter_of(sample)
+    fitter = _remembered_fitter(sample)
     scores = filter(None, (_score(fitter, family) for family in families))
     return best_law((law, aicc) for law, _, aicc in scores)
+
+
+def shaped_laws(sample: Sample) -> dict[str, Law]:
+    """The Weibull, gamma and lognormal fits, where they exist."""
+    fitter = _remembered_fitter(sample)
+    return {family: law for family in ("weibull", "gamma", "lognormal") if (law := fitter.fit(family).laws()[0])}
 
 
 def best_law(candidates: Iterable[tuple[Law, float]]) -> Law | None:
@@ -78,6 +88,10 @@ def _families_for(sample: Sample) -> list[str]:
 
 def _fitter_of(sample: Sample) -> Fitter:
     return Fitter(sample.hours[None], sample.complete[None], sample.resolution)
+
+
+_remembered_fitter = lru_cache(maxsize=8)(_fitter_of)
+"""A machine's study, failure model and forecast each ask for the fits of the same few samples."""
 
 
 def _fit(fitter: Fitter, family: str) -> Fit | None:

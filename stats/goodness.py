@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from .arrays import Floats, Integers
@@ -15,7 +16,7 @@ from .bootstrap import on_grid, redraw
 from .distances import TESTS, distances, steps_of
 from .fitting import FEWEST_FOR_A_SHAPE, NotEstimable
 from .laws import LAWS
-from .sample import Sample
+from .sample import Sample, as_sample
 from .verdicts import LEVEL, Verdict
 
 _VALUES_AT_ONCE = 30_000
@@ -27,15 +28,16 @@ _CAPPED_COMPLETE = 120
 _CAPPED_SIZE = 3000
 
 
-def goodness_of_fit(sample: Sample, family: str, draws: int = 999, seed: int = 0) -> dict[str, Verdict]:
+def goodness_of_fit(sample: Sample | ArrayLike, family: str, draws: int = 999, seed: int = 0) -> dict[str, Verdict]:
     """The Kolmogorov–Smirnov, χ² and Anderson–Darling tests of a family, as "ks", "chi2" and "ad"."""
     if draws < 1:
         raise ValueError(f"draws must be 1 or more, not {draws}")
+    sample = as_sample(sample)
     trial = _Trial(sample) if sample.complete_count else None
     if trial is None or not trial.can_test(family):
         raise NotEstimable(f"the {family} likelihood of this sample has no maximum, so there is no fit to test")
     observed = trial.observed(family)
-    return _verdicts(observed, _p_values(observed, trial.drawn(family, draws, np.random.default_rng(seed))))
+    return _verdicts(observed, _p_values(observed, trial.drawn(family, int(draws), np.random.default_rng(seed))))
 
 
 def quick_goodness(

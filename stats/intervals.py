@@ -47,15 +47,18 @@ def _contour(fits: Fits) -> Floats:
     rays = math.sqrt(2 * depth) * _standard_errors(fits)
     if count >= _PARABOLIC_FROM:
         return fits.point + rays
+    room = np.full(rays.shape[1], np.inf)  # How far ln length may grow before the ray is known to be too long.
     for _ in range(30):
         surface = fits.likelihood.surface(fits.data, fits.point + rays)
         drop = fits.surface[0] - surface[0]
         # Newton steps on ln drop against ln length. A ray that leaves the parameter space is shortened.
         power = -(surface[1] * rays[0] + surface[2] * rays[1]) / drop
-        change = np.log(depth / drop) / np.maximum(power, 0.1)
-        change = np.where(np.isfinite(change), np.clip(change, -0.7, 0.7), -0.3)
-        rays = rays * np.exp(change)
-        if np.abs(change).max() < 0.02:
+        miss = np.log(depth / drop)
+        change = miss / np.maximum(power, 0.1)
+        inside = np.isfinite(change)
+        change = np.where(inside, np.clip(change, -0.7, np.minimum(room / 2, 0.7)), -0.3)
+        rays, room = rays * np.exp(change), np.where(inside, room, 0.0) - change
+        if np.abs(miss).max() < 0.04:
             break
     return fits.point + rays
 

@@ -14,7 +14,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays import Floats
+from .arrays import Floats, as_hours
 
 Transform = NDArray[np.complex128]
 
@@ -166,7 +166,7 @@ class Curve:
 
 
 def checked_hours(hours: ArrayLike) -> Floats:
-    times = np.asarray(hours, dtype=np.float64)
+    times = as_hours(hours)
     bad = ~np.isfinite(times) | (times < 0)
     if bad.any():
         raise ValueError(f"hours must be finite and 0 or more, not {times[bad].flat[0]:g}")

@@ -2,18 +2,18 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import Field, dataclass, fields, replace
+from dataclasses import Field, dataclass, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .arrays import Floats
+from .arrays import Floats, as_hours
 
 
 def _times(hours: ArrayLike) -> Floats:
-    return np.maximum(np.asarray(hours, dtype=np.float64), 0.0)
+    return np.maximum(as_hours(hours), 0.0)
 
 
 def _log(values: ArrayLike) -> Floats:
@@ -36,7 +36,7 @@ class Law(ABC):
 
     @property
     def parameters(self) -> dict[str, float]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return dict(vars(self))
 
     @property
     @abstractmethod
@@ -67,7 +67,7 @@ class Law(ABC):
         return -np.expm1(-self.cumulative_hazard(hours))
 
     def pdf(self, hours: ArrayLike) -> Floats:
-        return np.exp(self.log_pdf(hours))
+        return np.where(as_hours(hours) < 0, 0.0, np.exp(self.log_pdf(hours)))[()]
 
     def hazard(self, hours: ArrayLike) -> Floats:
         return np.exp(self.log_pdf(hours) + self.cumulative_hazard(hours))

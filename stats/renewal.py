@@ -16,7 +16,7 @@ from scipy import special
 from .arrays import Floats, Integers
 from .lattice import Curve, Duration, Lattice, Transform, checked_hours
 from .laws import Exponential, Gamma, Law
-from .sample import Sample
+from .sample import Sample, as_sample
 from .sample_renewal import sample_renewal
 
 _COUNTS_AT_ONCE = 24
@@ -166,14 +166,14 @@ class Renewal:
 
 
 def renewal_function(
-    law_or_sample: Law | Sample, hours: ArrayLike, *, age_hours: float = 0.0, first: Law | None = None
+    law_or_sample: Law | Sample | ArrayLike, hours: ArrayLike, *, age_hours: float = 0.0, first: Law | None = None
 ) -> Floats:
     """H(t), the expected failures by each time: H = F + F∗H. A sample stands for its Kaplan–Meier estimate."""
     if isinstance(law_or_sample, Law):
         return Renewal(law_or_sample, age_hours=age_hours, first=first).failures(hours)
     if age_hours or first:
         raise ValueError("a sample's renewal function starts from new: fit a law to start from an age")
-    return sample_renewal(law_or_sample, hours)
+    return sample_renewal(as_sample(law_or_sample), hours)
 
 
 def sum_cdf(law: Law, counts: ArrayLike, hours: ArrayLike) -> Floats:

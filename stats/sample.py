@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Flags, Floats
+from .arrays import Flags, Floats, as_hours
 
 _MINUTE = 1 / 60
 _SECOND = 1 / 3600
@@ -25,7 +26,7 @@ class Sample:
     resolution: float
 
     def __init__(self, hours: ArrayLike, complete: ArrayLike | None = None, resolution: float = 0.0) -> None:
-        values = np.array(hours, dtype=np.float64)
+        values = as_hours(hours).copy()
         flags = np.ones(values.shape, dtype=bool) if complete is None else _as_flags(complete)
         if values.ndim != 1 or flags.shape != values.shape:
             raise ValueError(f"hours and complete must be flat and of one length, not {values.shape} and {flags.shape}")
@@ -46,6 +47,11 @@ class Sample:
     @property
     def complete_count(self) -> int:
         return int(np.count_nonzero(self.complete))
+
+
+def as_sample(values: Sample | ArrayLike, resolution: float = 0.0) -> Sample:
+    """A Sample as it is, or plain values as complete ones."""
+    return values if isinstance(values, Sample) else Sample(values, resolution=resolution)
 
 
 def logged_sample(hours: Floats, complete: Flags, resolution: float | None = None) -> Sample:
@@ -85,9 +91,9 @@ def _resolution_of(values: Floats) -> float:
 
 def _as_flags(complete: ArrayLike) -> Flags:
     given = np.asarray(complete)
-    if given.dtype != bool and not np.isin(given, (0, 1)).all():
-        odd = given[~np.isin(given, (0, 1))].flat[0]
-        raise ValueError(f"complete holds {odd}: use True for a complete value and False for a censored one")
+    for flag in () if given.dtype == bool else given.ravel().tolist():
+        if not isinstance(flag, Real | np.bool_) or flag not in (0, 1):
+            raise ValueError(f"complete holds {flag!r}: use True for a complete value and False for a censored one")
     return given.astype(bool)
 
 

@@ -144,3 +144,7 @@ def test_a_power_law_process_is_recognised(shape, direction):
 
 def test_stops_by_the_clock_have_no_trend():
     assert trend_of(Sample([104.0, 104.1] * 20 + [1.0], [True] * 40 + [False])).direction == "none"
+
+
+def test_three_pairs_in_order_are_no_evidence_of_dependence():
+    assert independence([1, 2, 3], [4, 5, 6])["spearman"].p_value == pytest.approx(2 / 6)

@@ -203,3 +203,16 @@ def test_a_fit_to_the_longer_values_alone_finds_the_whole_law(law):
     seen = hours > 2.5
     fits = Fitter(np.where(seen, hours, np.nan), complete & seen, 1.0, blind_hours=2.5).fit(law.family)
     assert [found.parameters for found in fits.laws()] == [pytest.approx(law.parameters, rel=0.06)] * 2
+
+
+def test_the_shape_of_two_failures_is_bounded_where_the_profile_likelihood_says():
+    sample = Sample([10, 25] + [30] * 20, [True] * 2 + [False] * 20)
+    found = fit(sample, "weibull")
+    for shape in found.intervals["shape"]:
+        best = Weibull(shape, ((sample.hours**shape).sum() / 2) ** (1 / shape))
+        drop = found.log_likelihood - log_likelihood(best, sample)
+        assert drop == pytest.approx(np.log1p(stats.t.ppf(0.975, 1) ** 2), rel=0.1)
+
+
+def test_plain_values_are_fitted_as_complete_ones():
+    assert fit((12, 30, 45), "exponential").law.mean == pytest.approx(29)

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from stopbook.stats import Sample
@@ -46,3 +47,16 @@ def test_a_sample_does_not_change_with_the_array_that_it_came_from():
 def test_a_logs_resolution_is_the_coarsest_that_divides_nine_values_in_ten(minutes, resolution_minutes):
     sample = logged_sample(np.array(minutes) / 60, np.ones(len(minutes), dtype=bool))
     assert sample.resolution * 60 == pytest.approx(resolution_minutes)
+
+
+def test_timedeltas_are_read_as_hours_and_dates_are_refused():
+    assert Sample(pd.Series(pd.to_timedelta([30, 120], unit="min"))).hours.tolist() == [0.5, 2.0]
+    with pytest.raises(ValueError, match="dates"):
+        Sample(pd.to_datetime(["2024-01-01"]))
+
+
+def test_a_missing_value_or_flag_is_refused():
+    with pytest.raises(ValueError, match="index 1"):
+        Sample(np.ma.array([1, 2], mask=[False, True]))
+    with pytest.raises(ValueError, match="<NA>"):
+        Sample([1, 2], pd.Series([True, None], dtype="boolean"))
