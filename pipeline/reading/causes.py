@@ -12,11 +12,12 @@ from ...storage.rows import Labels
 from .headers import tags_of
 from .patterns import literal, matcher
 from .settings import CauseClass, ReadingSettings
-from .spelling import name_key
+from .spelling import name_key, words_of
 from .toml_text import quoted
-from .vocabulary import any_of, spaced, word_lists
+from .vocabulary import any_of, cell_words, spaced, word_lists
 
 _COLUMN_LABEL = re.compile(r"(?:^|(?<=; ))([^:;]{1,60}): ")
+_FLAG = re.compile(r"(?:^|(?<=; ))([^:;]{1,60}): (\w{1,5})(?=$|;)")
 
 
 def labels(settings: ReadingSettings) -> Labels:
@@ -64,8 +65,31 @@ def causes_snippet(reasons: Iterable[str]) -> str:
     return f"[causes]\n# Move each reason to mech, tech, ppr, other, light_ppr or ignore.\nunknown = [\n{listed}]\n"
 
 
+def is_planning_flag(header: str) -> bool:
+    """Whether a header is no more than `Planned` or `Is scheduled?`."""
+    words = [word for word in words_of(header) if word not in ("is", "y", "n")]
+    return len(words) == 1 and "planning" in tags_of(header)
+
+
+def planned_among(header: str, cells: Sequence[str]) -> list[str]:
+    """The cells of a column that say a stop was planned, in words or as a flag's yes."""
+    meanings = [_flag_meaning(header, cell) or cell for cell in cells]
+    return [cell for cell, cause in zip(cells, built_in_classes(meanings), strict=True) if cause == "ppr"]
+
+
+def _flag_meaning(header: str, cell: str) -> str | None:
+    if not is_planning_flag(header):
+        return None
+    yes, no = (bool(cell_words(answer).fullmatch(spaced(cell))) for answer in ("yes", "no"))
+    if not (yes or no):
+        return None
+    negative = any(word.startswith("un") for word in words_of(header))
+    return "planned" if yes != negative else "unplanned"
+
+
 def _without_labels(reason: str) -> str:
     """In `Failure code: X1; Type: X2` the headers say nothing of the cause."""
+    reason = _FLAG.sub(lambda flag: _flag_meaning(flag[1], flag[2]) or flag[0], reason)
     return _COLUMN_LABEL.sub(lambda label: "" if tags_of(label[1]) & {"reason", "category"} else label[0], reason)
 
 
@@ -84,9 +108,12 @@ def _steps() -> list[list[pl.Expr]]:
         .otherwise(named.fill_null("unknown"))
     )
     return [
-        [text.str.replace_all(negated, " unplanned ").str.replace_all(any_of(words["nothing"]), " ")],
         [
-            pl.coalesce(*whole, *map(_first_named, words["ranks"])).alias("named"),
+            text.str.replace_all(negated, " unplanned ").str.replace_all(any_of(words["nothing"]), " "),
+            pl.coalesce(whole).alias("whole"),
+        ],
+        [
+            pl.coalesce("whole", *whole, *map(_first_named, words["ranks"])).alias("named"),
             text.str.contains(any_of(words["ranks"][0]["mech"])).alias("stated"),
             text.str.contains(any_of(words["planned"])).alias("planned"),
             text.str.contains(any_of(words["unplanned"])).alias("unplanned"),

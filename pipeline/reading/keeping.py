@@ -1,9 +1,10 @@
-"""Which rows are stops: `keep`, or failing that, all but the cancelled."""
+"""Which rows are stops: `keep`, or failing that, all but the cancelled, the subtotals and the spells of running."""
 
 from collections.abc import Callable, Sequence
 
 import polars as pl
 
+from .layout import Layout
 from .patterns import matcher
 from .profiles import Profile
 from .scan import Scan, listed, section_of, shown
@@ -35,11 +36,7 @@ def cancelled_rows(scan: Scan, free: Sequence[Profile]) -> pl.Series:
             words = cell_words("yes" if cell_words("cancelled").search(spaced(each.name)) else "cancelled")
             marked = _where(column, lambda text, words=words: bool(words.match(spaced(text))))
             if marked.any():
-                scan.warn(
-                    f"{marked.sum():,} of {len(column):,} rows are skipped, as {shown(each.name)} is "
-                    f"{listed(column.filter(marked).unique(maintain_order=True).to_list())}. "
-                    f"To choose the rows yourself, set {scan.setting('keep')}; keep = {{}} keeps them all."
-                )
+                _warn_of_skipping(scan, each.index, marked)
             cancelled |= marked
         elif each.has("record_type") and len(set(each.sample)) > 1:
             kinds = column.drop_nulls().unique(maintain_order=True).to_list()
@@ -48,6 +45,34 @@ def cancelled_rows(scan: Scan, free: Sequence[Profile]) -> pl.Series:
                 f"set keep = {{ {quoted(each.name)} = […] }} under [{section_of(scan.source)}]."
             )
     return cancelled
+
+
+def other_rows(scan: Scan, layout: Layout, free: Sequence[Profile]) -> pl.Series:
+    """Dated rows with no reason that are no stops: subtotals, and the spells of running in a log of states."""
+    table = scan.table
+    reasonless = table.column(layout.start[0]).is_not_null()
+    for index in layout.reason:
+        reasonless &= table.column(index).is_null()
+    others = pl.repeat(False, len(table.cells), eager=True)
+    if scan.settings.keep is not None or not reasonless.any():
+        return others
+    tests = {index: cell_words("total").search for index in layout.machine}
+    tests |= {each.index: cell_words("running").fullmatch for each in free if each.has("status")}
+    for index, test in tests.items():
+        column = table.column(index)
+        named = _where(column, lambda text, test=test: bool(test(spaced(text))))
+        if (named & reasonless).any() and not named.all():
+            _warn_of_skipping(scan, index, named & reasonless)
+            others |= named & reasonless
+    return others
+
+
+def _warn_of_skipping(scan: Scan, index: int, marked: pl.Series) -> None:
+    values = scan.table.column(index).filter(marked).unique(maintain_order=True).to_list()
+    scan.warn(
+        f"{marked.sum():,} of {len(marked):,} rows are skipped, as {shown(scan.table.header[index])} is "
+        f"{listed(values)}. To choose the rows yourself, set {scan.setting('keep')}; keep = {{}} keeps them all."
+    )
 
 
 def _where(column: pl.Series, test: Callable[[str], bool]) -> pl.Series:

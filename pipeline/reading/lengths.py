@@ -1,5 +1,6 @@
 """Which column holds the stop's length, in what unit, and how it stands to the start and end."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -12,11 +13,12 @@ from .headers import unit_in
 from .moments import Moments
 from .numbers import AmbiguousNumber
 from .profiles import Profile, spread
-from .scan import Scan, Unclear, shown
+from .scan import Scan, Unclear, listed, shown
 from .spelling import fold, words_of
 from .vocabulary import meanings
 
 _SAMPLE_ROWS = 500
+_HOURS_POINT_MINUTES = re.compile(r"(?i)\b(hh?[.,]mm|чч?[.,]мм)\b")
 _NOT_A_LENGTH = ("start", "end", "other_amount", "period", "identifier", "reason", "category")
 
 
@@ -28,6 +30,8 @@ class Lengths:
     seconds: pl.Series
     bad: pl.Series
     """The cell holds something that is no duration."""
+    minutes_column: int | None = None
+    """Where the column has only the whole hours, the one with the odd minutes."""
 
 
 def duration_candidates(profiles: Sequence[Profile]) -> dict[Profile, float]:
@@ -56,6 +60,9 @@ def read_lengths(scan: Scan, profiles: Sequence[Profile], free: Sequence[Profile
     named = scan.settings.columns.duration
     if named is None:
         candidates = duration_candidates(free)
+        for minutes in [_odd_minutes(each, profiles) for each in candidates]:
+            if minutes is not None:
+                candidates.pop(minutes, None)
     else:
         candidates = {profiles[scan.column_named(name, "columns.duration")]: 1.0 for name in named}
     if not candidates:
@@ -64,7 +71,27 @@ def read_lengths(scan: Scan, profiles: Sequence[Profile], free: Sequence[Profile
     spans = moments.rows.select(pl.when(~pl.col("end_by_date")).then(pl.col("end") - pl.col("start"))).to_series()
     if (spans > 0).any():
         return _beside_ends(scan, ranked, profiles, spans, moments.rows["end_by_clock"])
-    return _alone(scan, [each for each in ranked if candidates[each] > candidates[ranked[0]] - 0.25], profiles)
+    lengths = _alone(scan, [each for each in ranked if candidates[each] > candidates[ranked[0]] - 0.25], profiles)
+    if named is None:
+        _warn_of_unread_lengths(scan, lengths, [each for each in free if _may_be_a_length(each)])
+    return lengths
+
+
+def _may_be_a_length(column: Profile) -> bool:
+    timely = column.kind == "span" or (column.kind == "number" and unit_in(column.name) is not None)
+    return timely and not column.has(*_NOT_A_LENGTH)
+
+
+def _warn_of_unread_lengths(scan: Scan, lengths: Lengths, columns: Sequence[Profile]) -> None:
+    """A table with a column for each cause has hours in rows where the chosen column has none."""
+    idle = lengths.seconds.fill_null(0) == 0
+    others = [each for each in columns if each.index not in (lengths.column, lengths.minutes_column)]
+    unread = [each.name for each in others if scan.table.column(each.index).filter(idle).str.contains("[1-9]").any()]
+    if unread:
+        scan.warn(
+            f"only {shown(scan.table.header[lengths.column])} is read as the duration, and it has none in rows where "
+            f"{listed(unread)} has. If those are stops too, export one row for each stop, with its reason."
+        )
 
 
 def _alone(scan: Scan, likeliest: Sequence[Profile], profiles: Sequence[Profile]) -> Lengths:
@@ -151,6 +178,11 @@ def _agreement(lengths: Lengths, spans: pl.Series, leeway: pl.Series, by_clock: 
 def _read(scan: Scan, column: Profile, profiles: Sequence[Profile], unit: str | None) -> Lengths:
     cells = _parse(scan, column)
     seconds, numbers = cells["seconds"], cells["number"]
+    if _HOURS_POINT_MINUTES.search(column.name):
+        minutes = (numbers % 1 * 100).round(6)
+        on_the_clock = pl.when(minutes < 60).then(numbers.floor() * 3600 + minutes * 60)
+        seconds = seconds.fill_null(pl.select(on_the_clock).to_series())
+        return Lengths(column.index, None, seconds, seconds.is_null() & ~cells["blank"])
     if cells["two_part"].any() and _is_minutes_and_seconds(scan, column, cells["two_part"]):
         seconds = seconds / (1 + 59 * cells["two_part"].cast(pl.Int8))
     row_units = None if scan.settings.duration_unit else _row_units(scan, column, profiles)
@@ -162,7 +194,30 @@ def _read(scan: Scan, column: Profile, profiles: Sequence[Profile], unit: str | 
         doubt = f"the durations in {shown(column.name)} have no unit"
         raise scan.unclear(doubt, "duration_unit", ["min", "h", "s", "d"])
     seconds = seconds.fill_null(pl.select(pl.when(numbers == 0).then(0.0)).to_series())
-    return Lengths(column.index, unit if (numbers != 0).any() else None, seconds, seconds.is_null() & ~cells["blank"])
+    lengths = Lengths(
+        column.index, unit if (numbers != 0).any() else None, seconds, seconds.is_null() & ~cells["blank"]
+    )
+    odd_minutes = _odd_minutes(column, profiles) if unit == "h" else None
+    return _with_minutes(scan, lengths, odd_minutes) if odd_minutes else lengths
+
+
+def _odd_minutes(hours: Profile, profiles: Sequence[Profile]) -> Profile | None:
+    """The next column, where a length is written as whole hours in one cell and minutes under 60 in another."""
+    minutes = profiles[min(hours.index + 1, len(profiles) - 1)]
+    if (unit_in(hours.name), unit_in(minutes.name)) != ("h", "min") or not minutes.sample:
+        return None
+    own_words = {word for word in words_of(minutes.name) if not _unit_named(word)} - set(words_of(hours.name))
+    whole = all(re.fullmatch(r"[0-9]+([.,]0+)?|\W+", text) for text in hours.sample)
+    odd = all(re.fullmatch(r"[0-5]?[0-9]([.,]0+)?|\W+", text) for text in minutes.sample)
+    return minutes if whole and odd and not own_words else None
+
+
+def _with_minutes(scan: Scan, hours: Lengths, column: Profile) -> Lengths:
+    cells = _parse(scan, column)
+    minutes = cells["number"] * 60
+    bad = hours.bad | (minutes.is_null() & ~cells["blank"])
+    both = (hours.seconds + minutes).fill_null(hours.seconds).fill_null(minutes)
+    return Lengths(hours.column, hours.unit, pl.select(pl.when(~bad).then(both)).to_series(), bad, column.index)
 
 
 def _parse(scan: Scan, column: Profile) -> pl.DataFrame:

@@ -22,7 +22,8 @@ _MIDNIGHTS_MEAN_DATES_FROM = 10
 class Moments:
     rows: pl.DataFrame
     """`start` and `end`, null where missing or bad; `date_only`; `end_by_clock`, where the end has no date of its
-    own; `end_by_date`, where it has no time of day; `problem`, a key of `stops.PROBLEMS`; and `remark`."""
+    own, and `next_day`, where it then falls past midnight; `end_by_date`, where it has no time of day; `problem`, a key
+    of `stops.PROBLEMS`; and `remark`."""
     order: DateOrder | None
     has_offsets: bool
 
@@ -54,6 +55,7 @@ def rough_seconds(scan: Scan, columns: Sequence[int]) -> pl.Series:
 def _stamps(scan: Scan, cells: pl.DataFrame, columns: Sequence[int]) -> pl.DataFrame:
     """The fields of `Stamp` for one column or for a date and a time of day, and `bad` where a cell is neither."""
     texts = [cells[str(index)] for index in columns]
+    texts[-1] = _with_half_days(scan, cells, columns[-1])
     if len(texts) == 1:
         stamps = _with_midnights(_one_column(texts[0]))
         stamps = stamps.with_columns(bad=~(pl.col("dated") | pl.col("blank") | pl.col("seconds").is_not_null()))
@@ -71,6 +73,19 @@ def _stamps(scan: Scan, cells: pl.DataFrame, columns: Sequence[int]) -> pl.DataF
     if scan.timezone and any("utc" in tags_of(scan.table.written[index]) for index in columns):
         return stamps.with_columns(pl.col("offset").fill_null(0))
     return stamps
+
+
+def _with_half_days(scan: Scan, cells: pl.DataFrame, column: int) -> pl.Series:
+    """The column's times, with the AM or PM that the next column may hold for them."""
+    times = cells[str(column)]
+    header = "".join(scan.table.written[column + 1 : column + 2])
+    if column + 1 >= len(scan.table.written) or (header and "half_day" not in tags_of(header)):
+        return times
+    halves = cells[str(column + 1)]
+    if not halves.str.contains(r"(?i)^[ap]\.? ?m\.?$").all():
+        return times
+    bare = times.str.contains(r"(?:^|[ T])(?:0?[1-9]|1[0-2])(?::[0-9]{2}){1,2}$")
+    return pl.select(pl.when(bare).then(times + " " + halves)).to_series().fill_null(times)
 
 
 def _one_column(texts: pl.Series) -> pl.DataFrame:
@@ -196,6 +211,7 @@ def _moments(rows: pl.DataFrame, timezone: str | None) -> pl.DataFrame:
         "end_by_clock",
         "end_by_date",
         end=end,
+        next_day=by_clock & (second < start),
         date_only=seconds.is_null() & end_seconds.is_null(),
         problem=problem,
         remark=pl.coalesce(_clock_change(wall, offset, timezone), _clock_change(end_wall, end_offset, timezone)),

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from ...storage.rows import READ_STOPS, REJECTED_ROWS
-from .cautions import lines_text, rejections, warn_of_slips
+from .cautions import lines_text, rejections, warn_of_clocks, warn_of_planned_stops, warn_of_slips
 from .detected import Detected
 from .grid import LINE
-from .keeping import cancelled_rows, kept_rows
+from .keeping import cancelled_rows, kept_rows, other_rows
 from .layout import Layout, find_layout
 from .lengths import Lengths, read_lengths
 from .moments import Moments, read_moments
@@ -38,7 +38,7 @@ def read_sheet(scan: Scan) -> SheetReading:
     profiles = profiles_of(scan.table)
     layout = find_layout(scan, profiles)
     free = layout.unused(profiles)
-    scan = replace(scan, table=scan.table.where(~cancelled_rows(scan, free)))
+    scan = replace(scan, table=scan.table.where(~(cancelled_rows(scan, free) | other_rows(scan, layout, free))))
     if scan.table.cells.is_empty():
         return no_stops(scan, skipped=rows)
     moments = read_moments(scan, layout.start, layout.end)
@@ -47,6 +47,8 @@ def read_sheet(scan: Scan) -> SheetReading:
     if lengths is None:
         _warn_of_dated_ends(scan, moments)
     warn_of_slips(scan, stops)
+    warn_of_clocks(scan, layout, moments, lengths, stops)
+    warn_of_planned_stops(scan, layout, free)
     detected = _detected(scan, layout, moments, lengths, stops)
     detected = replace(detected, notes=(*detected.notes, *rejections(rejected)))
     return SheetReading(stops, rejected, rows - len(scan.table.cells), detected, tuple(scan.warnings))
@@ -69,7 +71,9 @@ def _detected(scan: Scan, layout: Layout, moments: Moments, lengths: Lengths | N
     parts = vars(layout) | {"duration": (lengths.column,) if lengths else ()}
     columns = {part: scan.names(parts[part]) for part, _ in scan.settings.columns if parts[part]}
     machine = quoted(scan.settings.machine or DEFAULT_MACHINE)
+    minutes = scan.table.header[lengths.minutes_column] if lengths and lengths.minutes_column else None
     notes = {
+        f"the minutes in {quoted(minutes or '')} are added to the hours": minutes is not None,
         f"no machine column: every stop belongs to {machine}": not layout.machine,
         "no reason column: every stop is mech": not layout.reason,
         "no end or duration: the stops count, but give no down time": not stops["timed"].all(),

@@ -7,16 +7,18 @@ import polars as pl
 from ...errors import InputError
 from ...stats.working_clock import DAY
 from ...storage.rows import READ_STOPS, REJECTED_ROWS
+from .causes import is_planning_flag
 from .durations import LONGEST_SECONDS
 from .grid import LINE
 from .layout import Layout
 from .lengths import Lengths
 from .moments import Moments
 from .scan import Scan, shown
-from .vocabulary import cell_words, spaced
+from .vocabulary import cell_words, spaced, word_lists
 
 DEFAULT_MACHINE = "Machine"
 _BLANK_ENDS_MEAN_NONE_FROM = 10
+_NO_NAMES = ["-", "--", "–", "—", "?", "N/A", "n/a", "#N/A", "#Н/Д", "NULL"]
 
 PROBLEMS = {
     "surplus": ("the row has more cells than the header", "columns"),
@@ -35,7 +37,7 @@ def read_stops(
     scan: Scan, layout: Layout, moments: Moments, lengths: Lengths | None
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Frames of the schemas `READ_STOPS` and `REJECTED_ROWS`."""
-    rows = pl.concat([_texts(scan, layout), _with_lengths(moments.rows, lengths)], how="horizontal")
+    rows = pl.concat([_without_dittos(_texts(scan, layout)), _with_lengths(moments.rows, lengths)], how="horizontal")
     # A column of ends that nobody fills does not mean that every machine is still down.
     timed = bool(layout.end or lengths) and (rows["end"].count() > 0 or len(rows) < _BLANK_ENDS_MEAN_NONE_FROM)
     problem = pl.coalesce(
@@ -64,12 +66,24 @@ def _texts(scan: Scan, layout: Layout) -> pl.DataFrame:
     nothing = pl.lit(None, pl.String)
     return scan.table.cells.select(
         LINE,
-        machine=_joined(layout.machine, "/").fill_null(pl.lit(fallback and fallback.strip(), pl.String)),
+        machine=_joined(layout.machine, "/")
+        .replace(_NO_NAMES, None)
+        .fill_null(pl.lit(fallback and fallback.strip(), pl.String)),
         unit=_joined(layout.unit, "/").fill_null(""),
         reason=_labelled(scan, layout.reason).fill_null("") if layout.reason else nothing,
         note=_joined(layout.note, "; ").fill_null(""),
         key=_joined(layout.id, "/"),
     )
+
+
+def _without_dittos(texts: pl.DataFrame) -> pl.DataFrame:
+    dittos = word_lists("cells")["ditto"]
+    marked = [name for name in ("machine", "unit", "reason") if texts[name].is_in(dittos).any()]
+    for name in marked:
+        is_ditto = pl.col(name).is_in(dittos)
+        above = pl.when(~is_ditto).then(name).forward_fill()
+        texts = texts.with_columns(pl.when(is_ditto).then(above.fill_null(pl.col(name))).otherwise(name).alias(name))
+    return texts
 
 
 def _joined(columns: Sequence[int], separator: str) -> pl.Expr:
@@ -79,7 +93,8 @@ def _joined(columns: Sequence[int], separator: str) -> pl.Expr:
 
 
 def _labelled(scan: Scan, columns: Sequence[int]) -> pl.Expr:
-    if len(columns) == 1:
+    """A lone column needs no label, unless it is a flag such as `Planned`, whose yes and no mean nothing alone."""
+    if len(columns) == 1 and not is_planning_flag(scan.table.header[columns[0]]):
         return pl.col(str(columns[0]))
     labelled = [pl.lit(f"{scan.table.header[index]}: ") + pl.col(str(index)) for index in columns]
     return pl.concat_str(labelled, separator="; ", ignore_nulls=True)

@@ -69,8 +69,9 @@ def find_times(
     if end is None:
         blank = [each.index for each in profiles if each.kind == "empty" and each.has("end") and not each.has(*_DECOYS)]
         return start.columns, () if has_duration else tuple(blank[:1])
-    if named_start is None and "end" not in end.tags and _runs_backwards(scan, start, end):
-        # "Stop" and "Start" are the machine's, so the stop begins with the first of them.
+    surely_the_end = "end" in end.tags and "either_side" not in end.tags
+    if named_start is None and not surely_the_end and _runs_backwards(scan, start, end):
+        # "Stop" and "Start", or "Off" and "On", are the machine's, so the stop begins with the first of them.
         borrowed = start.columns[:-1] if end.parts[0].kind == "clock" else ()
         return (*borrowed, *end.columns), _own(start, end)
     return start.columns, _own(end, start)

@@ -19,13 +19,16 @@ BUILT_IN = {
     " | Mechanical: jam | Not planned | Bearing failure | Process pump failure | CM | Мехчасть"
     " | технические неплановые | Внеплановый ремонт"
     " | не плановый ремонт | Mechanische Störung | Ungeplante Wartung | Lagerschaden | Avería eléctrica"
-    " | Manutenção não programada | Corretiva programada | Maintenance - electrical",
+    " | Manutenção não programada | Corretiva programada | Maintenance - electrical"
+    " | Waiting for maintenance | Failure after overhaul | Planned: No; Reason: Bearing | Unplanned: 1",
     "tech": "tech | Process | Operational | Web break | Paper jam | Planned changeover | Process failure | техчасть"
     " | технологический | технологические неплановые | Prozess | Umrüsten | Bahnabriss | Atasco | Parada operacional",
     "ppr": "ppr | Planned maintenance | PlannedMaintenance | Preventive | Overhaul | Planned bearing change | PM | ППР"
-    " | технические плановые | ТО-2 | Geplante Wartung | Mantenimiento preventivo | Manutenção programada",
+    " | технические плановые | ТО-2 | Geplante Wartung | Mantenimiento preventivo | Manutenção programada"
+    " | Planned: Yes; Reason: Bearing | Unplanned: false",
     "other": "other | No orders | No raw material | Strike | Weather | Power failure | Planned: no orders | прочие"
-    " | Прочие причины | Другие | Нет сырья | Auftragsmangel | Sonstiges | Huelga | Falta de matéria-prima",
+    " | Прочие причины | Другие | Нет сырья | Auftragsmangel | Sonstiges | Huelga | Falta de matéria-prima"
+    " | Not scheduled | Scheduled break",
     "light_ppr": "light_ppr | Planned cleaning",
     "ignore": "Ignore",
     "unknown": " | NA | ZX-417 | unknown | Under investigation | Jamaica | Techno | No fault found | Other software"
