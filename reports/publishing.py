@@ -7,7 +7,7 @@ from pathlib import Path
 from ..stats.period import label_of
 from .calendar_file import calendar_of
 from .composing import compose
-from .content import Actions, Finding, Report, Section, Tiles, walk
+from .content import Actions, Finding, Paragraph, Report, Section, Tiles, walk
 from .folder import SUMMARY_FILE, publishing_in, replace_folder
 from .html_form import html_of
 from .index import Entry, rewrite_index
@@ -76,9 +76,12 @@ def _as_text(report: Report, say: Wording) -> str:
     for _, block in walk(report.sections[0]):
         match block:
             case Section():
-                lines += ["", block.title]
+                has_words = any(isinstance(each, Tiles | Paragraph | Finding | Actions) for _, each in walk(block))
+                lines += ["", block.title] if has_words else []
             case Tiles():
                 lines += [f"{tile.label}: {tile.value}" + (tile.note and f" ({tile.note})") for tile in block.tiles]
+            case Paragraph():
+                lines.append(block.text)
             case Finding():
                 lines.append(f"- {block.text}")
             case Actions():

@@ -112,7 +112,9 @@ def _of_models(analysis: Analysis, say: Wording) -> Iterator[Finding]:
         yield _warning("law_misses", say, names=say.names(missed, 3))
     failures = sum(machine.history.failures for machine in machines.values())
     scant = sum(machine.verdict.status == "too_little_data" for machine in machines.values())
-    if failures < _FEW_FAILURES:
+    if not failures:
+        yield _warning("no_failures", say)
+    elif failures < _FEW_FAILURES:
         yield _warning("few_failures", say, count=failures)
     elif scant == len(machines):
         yield _warning("all_scant", say)

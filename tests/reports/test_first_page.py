@@ -128,3 +128,8 @@ def test_actions_are_ranked_by_worth_and_each_chapter_gets_its_best_in():
         (Action("store", "likely", hours=6.5), "Reserve"),
     ]
     assert [action.text for action, _ in best_actions(offered)] == ["ppr 700", "store", "ppr 600", "ppr 500", "order"]
+
+
+def test_a_log_of_ppr_alone_is_said_to_hold_no_failure(tmp_path):
+    words = words_of(first_page(material_of(tmp_path, [row("Press", 8, 2, "PPR")])))
+    assert "The log holds no failure." in words

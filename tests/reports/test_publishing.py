@@ -54,6 +54,12 @@ def test_a_report_has_every_form_and_a_summary_in_plain_text(material, tmp_path)
     assert "Lost to failures: 2 h (in 1 failure)" in published.summary.splitlines()
 
 
+def test_no_heading_of_the_summary_stands_over_nothing(material, tmp_path):
+    _, *parts = publish(material, tmp_path).summary.split("\n\n")
+    assert "What to do" in [part.splitlines()[0] for part in parts]
+    assert all(len(part.splitlines()) > 1 for part in parts)
+
+
 def test_a_plan_with_no_log_gets_a_report_and_a_calendar(tmp_path):
     folder = publish(material_of(tmp_path, [], GIVEN_LAWS), tmp_path / "out").folder
     first_page = pdf_pages((folder / "report.pdf").read_bytes())[0]
