@@ -10,7 +10,7 @@ from ...stats.working_clock import DAY
 from .causes import built_in_classes, planned_among
 from .grid import LINE
 from .layout import Layout
-from .lengths import Lengths
+from .length_cells import Lengths
 from .moments import Moments
 from .profiles import Profile, spread
 from .scan import Scan, shown

@@ -10,7 +10,8 @@ from .detected import Detected
 from .grid import LINE
 from .keeping import cancelled_rows, kept_rows, other_rows
 from .layout import Layout, find_layout
-from .lengths import Lengths, read_lengths
+from .length_cells import Lengths
+from .lengths import read_lengths
 from .moments import Moments, read_moments
 from .profiles import profiles_of
 from .scan import NotALog, Scan
@@ -77,7 +78,7 @@ def _detected(scan: Scan, layout: Layout, moments: Moments, lengths: Lengths | N
         f"no machine column: every stop belongs to {machine}": not layout.machine,
         "no reason column: every stop is mech": not layout.reason,
         "no end or duration: the stops count, but give no down time": not stops["timed"].all(),
-        f"{stops['date_only'].sum():,} stops have a date and no time of day": stops["date_only"].any(),
+        f"a date and no time of day in {stops['date_only'].sum():,} of the stops": stops["date_only"].any(),
         "times have offsets and no timezone is set: they are shown in UTC": moments.has_offsets and not scan.timezone,
     }
     return Detected(

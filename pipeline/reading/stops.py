@@ -11,7 +11,7 @@ from .causes import is_planning_flag
 from .durations import LONGEST_SECONDS
 from .grid import LINE
 from .layout import Layout
-from .lengths import Lengths
+from .length_cells import Lengths
 from .moments import Moments
 from .scan import Scan, shown
 from .vocabulary import cell_words, spaced, word_lists

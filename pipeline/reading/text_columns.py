@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from .causes import built_in_classes
 from .headers import MACHINE_TAGS, tags_of
-from .lengths import holds_units
+from .length_cells import holds_units
 from .profiles import Profile
 from .scan import Scan, listed, shown
 from .spelling import words_of

@@ -234,6 +234,12 @@ def _as_lengths(scan: Scan, column: _Candidate) -> np.ndarray:
 
 
 def _no_start(scan: Scan, profiles: Sequence[Profile]) -> NotALog:
+    ends = [each for each in profiles if each.has("end") and each.kind in ("moment", "date")]
+    if ends and not any(each.has("start") for each in profiles):
+        return NotALog(
+            f"{scan.place} has the ends of stops in {shown(ends[0].name)}, and no starts. Export the start too; or, "
+            f"if that column is the start, name it as {scan.setting('columns.start')}."
+        )
     named = [each for each in profiles if each.has("date") or each.has("start")]
     named = [each for each in named if each.sample and each.kind != "clock"]
     if named:

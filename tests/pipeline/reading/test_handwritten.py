@@ -2,6 +2,8 @@
 
 import pytest
 
+from stopbook.errors import InputError
+
 from .helpers import classes, column, read, spans, warned
 
 
@@ -88,3 +90,8 @@ def test_flag_of_planned_stops_can_be_the_whole_reason():
     log = "Date,Minutes,Planned\n2025-03-14,5,TRUE\n2025-03-15,5,FALSE\n"
     assert warned(read(log), 'reason = "Planned"')
     assert classes(read(log, '[log.columns]\nreason = "Planned"')) == ["ppr", "mech"]
+
+
+def test_log_of_ends_alone_is_told_to_bring_its_starts():
+    with pytest.raises(InputError, match='ends of stops in "End time", and no starts'):
+        read("Machine,End time,Minutes\nA,2025-03-14 10:00,30\n")
