@@ -9,7 +9,7 @@ from .arrays import Flags, Floats
 from .laws import LAWS, Law
 from .likelihoods import LIKELIHOODS, Likelihood
 from .newton import maximise
-from .observations import Observations, observe
+from .observations import Observations, lay_out
 
 _MOST_HIDDEN = 0.9
 """A law that puts more of its values out of sight is running off to a limit, and is no fit."""
@@ -57,7 +57,7 @@ class Fitter:
         self, hours: Floats, complete: Flags, resolution: float, *, rough: bool = False, blind_hours: float = 0.0
     ) -> None:
         with np.errstate(all="ignore"):
-            self._data = observe(hours, complete, resolution, narrow=0.1 if rough else 0.02)
+            self._data = lay_out(hours, complete, resolution, narrow=0.1 if rough else 0.02)
             if blind_hours:
                 self._data = self._data.outlasting(blind_hours)
         self._blind_hours = blind_hours
@@ -102,8 +102,3 @@ class Fitter:
                 hidden = likelihood.cdf(point, self._blind_hours / self._data.unit) > _MOST_HIDDEN
                 point[:, hidden] = surface[:, hidden] = np.nan
         return Fits(family, self._data, point, surface)
-
-
-def fit_many(family: str, hours: Floats, complete: Flags, resolution: float = 0.0) -> Fits:
-    """Fit a family to each row of `hours`; NaN pads a short row."""
-    return Fitter(hours, complete, resolution).fit(family)

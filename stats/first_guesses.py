@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 
 from .arrays import Floats
-from .observations import Observations, Part
+from .observations import Observations, Values
 
 
 def log_moments(data: Observations) -> tuple[Floats, Floats]:
@@ -31,7 +31,7 @@ def weibull_guess(data: Observations) -> Floats:
     return np.array([np.log(powers / data.complete_count), shape])
 
 
-def _middles(data: Observations) -> list[tuple[Part, Floats]]:
+def _middles(data: Observations) -> list[tuple[Values, Floats]]:
     """The log hours of the exact and of the rounded values, each interval taken at its middle."""
     exact = [(data.exact, data.exact.ends[0])] if len(data.exact) else []
     return [*exact, (data.rounded, np.logaddexp(*data.rounded.ends) - math.log(2))] if len(data.rounded) else exact

@@ -124,12 +124,15 @@ class _Paths:
         """Step from the present age. Gives whether each path failed less its chance to, and the repair drawn for it."""
         room = np.minimum(self.left, self._to_restart).reshape(len(self._draws), self._each)
         needed = self._rng.standard_exponential(room.shape)
-        lives, hazards = np.empty(room.shape), np.empty((len(room), self._each + 1))
+        lives, hazards = np.full(room.shape, np.inf), np.empty((len(room), self._each + 1))
         ages = np.hstack((np.zeros((len(room), 1)), room)) + self._age[:: self._each, None]
         with np.errstate(over="ignore", invalid="ignore"):
             for row, draw in enumerate(self._draws):
                 hazards[row] = draw.life.cumulative_hazard(ages[row])
-                lives[row] = draw.life.age_at(hazards[row, 0] + needed[row])
+                reached = hazards[row, 0] + needed[row]
+                # A gamma law is slow to invert, so only the lives that end in time are worked out.
+                if len(ending := np.flatnonzero(reached <= hazards[row, 1:])):
+                    lives[row, ending] = draw.life.age_at(reached[ending])
             chance = np.nan_to_num(-np.expm1(hazards[:, :1] - hazards[:, 1:]), nan=1.0).ravel()
         lives[np.isinf(hazards[:, 0])] = 0.0
         (repair,) = self.draw_repairs(1)

@@ -14,7 +14,7 @@ from scipy import special
 from .arrays import Floats
 from .first_guesses import log_moments, weibull_guess
 from .log_laws import LogGamma, LogLaw, Normal, SmallestExtreme
-from .observations import Observations, Part
+from .observations import Observations, Values
 
 _SHAPE_STEP = 1e-3
 
@@ -105,7 +105,7 @@ class LogScaleLikelihood(Likelihood):
                 surface += self._inexact(part, point)
         return surface
 
-    def _exact(self, part: Part, point: Floats) -> Floats:
+    def _exact(self, part: Values, point: Floats) -> Floats:
         (y,), count, shape = part.ends, part.rows.counts, point[1]
         log_density, slope = self.standard.log_density(part.rows.spread(shape) * y - part.rows.spread(point[0]))
         bend = self.curvature(slope)
@@ -121,7 +121,7 @@ class LogScaleLikelihood(Likelihood):
             ]
         )
 
-    def _inexact(self, part: Part, point: Floats) -> Floats:
+    def _inexact(self, part: Values, point: Floats) -> Floats:
         place, shape = part.rows.spread(point[0]), part.rows.spread(point[1])
         log_probability, pulls = _probability(self.standard, [shape * y - place for y in part.ends])
         terms = []
@@ -161,7 +161,7 @@ class WeibullLikelihood(LogScaleLikelihood):
     def mean(self, point: Floats) -> Floats:
         return np.exp(point[0] / point[1] + special.gammaln(1 + 1 / point[1]))
 
-    def _inexact(self, part: Part, point: Floats) -> Floats:
+    def _inexact(self, part: Values, point: Floats) -> Floats:
         if len(part.ends) == 2:
             return super()._inexact(part, point)
         # A censored value adds −exp(z), which is its own derivative.
@@ -236,7 +236,7 @@ class GammaLikelihood(Likelihood):
             [core - count * special.gammaln(shape), by_place, by_shape, -shape * scaled_sum, by_place, bend]
         )
 
-    def _inexact(self, part: Part, point: Floats) -> Floats:
+    def _inexact(self, part: Values, point: Floats) -> Floats:
         """The incomplete gamma function has no handy derivative by its shape, so those are central differences."""
         surface = np.zeros((6, point.shape[1]))
         surface[0], surface[1], surface[3] = self._along_place(part, point[0], point[1])
@@ -247,7 +247,7 @@ class GammaLikelihood(Likelihood):
             surface[5] = (more[0] + less[0] - 2 * surface[0]) / _SHAPE_STEP**2
         return surface
 
-    def _along_place(self, part: Part, place: Floats, log_shape: Floats) -> tuple[Floats, Floats, Floats]:
+    def _along_place(self, part: Values, place: Floats, log_shape: Floats) -> tuple[Floats, Floats, Floats]:
         shape, offset = np.exp(log_shape), part.rows.spread(log_shape - place)
         standard = LogGamma(part.rows.spread(shape), part.rows.spread(special.gammaln(shape)))
         log_probability, pulls = _probability(standard, [y + offset for y in part.ends])

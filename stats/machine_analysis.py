@@ -128,7 +128,7 @@ def _analyse(name: str, timeline: Timeline, setting: Setting) -> Findings:
     processes: dict[Cause, Process] = {cause: process_of(timeline, cause) for cause in SAMPLED}
     mech = processes["mech"]
     ageing = ageing_of(mech, seed, clock, timeline.rules.join_within_hours)
-    sampled = {
+    sampled: dict[Cause, SampledStoppage] = {
         cause: sampled_stoppage(
             process, figures.stops[cause], figures.hours[cause], ageing if cause == "mech" else None, options, seed
         )
@@ -236,7 +236,8 @@ def _unit(
     own, seed = options.of(machine), seed_of(options.seed, machine, name)
     rows = (timeline.stops.unit == unit) & (timeline.stops.cause == MECH)
     process = part_process(timeline, rows, unit)
-    ageing = ageing_of(process, seed, own.unit_clocks.get(name, own.clock), timeline.rules.join_within_hours)
+    clock = own.unit_clocks.get(name) or own.clock
+    ageing = ageing_of(process, seed, clock, timeline.rules.join_within_hours)
     failures = timeline.join(rows, timeline.covers[PPR])
     stops = int(np.diff(np.searchsorted(failures.began_at[failures.counted], period))[0])
     mech = sampled_stoppage(process, stops, float(row_hours[rows].sum()), ageing, options, seed)

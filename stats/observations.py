@@ -47,7 +47,7 @@ class Rows:
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class Values:
     """The values of one kind. `ends` holds one array of log hours, or the low and high ends of intervals."""
 
     rows: Rows
@@ -60,19 +60,19 @@ class Part:
     def total(self, values: Floats) -> Floats:
         return self.rows.total(values if self.ties is None else values * self.ties)
 
-    def take(self, keep: Flags) -> "Part":
+    def take(self, keep: Flags) -> "Values":
         kept = np.repeat(keep, self.rows.counts)
         ties = None if self.ties is None else self.ties[kept]
-        return Part(Rows(self.rows.counts[keep]), tuple(end[kept] for end in self.ends), ties)
+        return Values(Rows(self.rows.counts[keep]), tuple(end[kept] for end in self.ends), ties)
 
 
 @dataclass(frozen=True, eq=False)
 class Observations:
     """Hours are divided by each sample's `unit`, so that no fit depends on the unit of time."""
 
-    exact: Part
-    rounded: Part
-    censored: Part
+    exact: Values
+    rounded: Values
+    censored: Values
     unit: Floats
     complete_count: Floats
     constant: Floats
@@ -101,7 +101,7 @@ class Observations:
         assert part.ties is not None
         places, values = np.cumsum(part.rows.counts), self.complete_count + part.total(np.ones(len(part)))
         ends, ties = np.insert(logs, places, np.log(hours / self.unit)), np.insert(part.ties, places, -values)
-        return replace(self, censored=Part(Rows(part.rows.counts + 1), (ends,), ties))
+        return replace(self, censored=Values(Rows(part.rows.counts + 1), (ends,), ties))
 
     @cached_property
     def exact_sums(self) -> tuple[Floats, Floats]:
@@ -110,7 +110,7 @@ class Observations:
         return self.exact.total(logs), self.exact.total(np.exp(logs))
 
 
-def observe(hours: Floats, complete: Flags, resolution: float, narrow: float = 0.02) -> Observations:
+def lay_out(hours: Floats, complete: Flags, resolution: float, narrow: float = 0.02) -> Observations:
     """Lay out samples given as rows; NaN pads a short row. The caller silences floating-point warnings.
 
     An interval no wider than `narrow` times both its value and the sample's deviation counts as an exact value. That
@@ -128,7 +128,7 @@ def observe(hours: Floats, complete: Flags, resolution: float, narrow: float = 0
     if resolution:
         deviation = np.sqrt(np.where(complete, (relative - 1) ** 2, 0.0).sum(axis=1) / count) * unit
         exact = complete & (narrow * np.minimum(hours, deviation[:, None]) >= resolution)
-    exact_part = Part(Rows(exact.sum(axis=1)), (np.log(relative[exact]),))
+    exact_part = Values(Rows(exact.sum(axis=1)), (np.log(relative[exact]),))
     log_width = np.log(2 * half) if resolution else -np.log(unit)
     constant = exact_part.rows.counts * log_width - exact_part.total(exact_part.ends[0])
 
@@ -143,20 +143,20 @@ def observe(hours: Floats, complete: Flags, resolution: float, narrow: float = 0
     )
 
 
-def _nothing(samples: int) -> Part:
-    return Part(Rows(np.zeros(samples, np.int64)), (np.empty(0), np.empty(0)))
+def _nothing(samples: int) -> Values:
+    return Values(Rows(np.zeros(samples, np.int64)), (np.empty(0), np.empty(0)))
 
 
-def _rounded(relative: Floats, chosen: Flags, half: Floats) -> Part:
+def _rounded(relative: Floats, chosen: Flags, half: Floats) -> Values:
     rows, values, ties = _distinct(relative, chosen)
     reach = np.repeat(half, rows.counts)
     low = np.where(values > reach, np.log(values - reach), LOG_OF_ZERO)
-    return Part(rows, (low, np.log(values + reach)), ties)
+    return Values(rows, (low, np.log(values + reach)), ties)
 
 
-def _censored(relative: Floats, chosen: Flags) -> Part:
+def _censored(relative: Floats, chosen: Flags) -> Values:
     rows, values, ties = _distinct(relative, chosen)
-    return Part(rows, (np.log(values),), ties)
+    return Values(rows, (np.log(values),), ties)
 
 
 def _distinct(values: Floats, chosen: Flags) -> tuple[Rows, Floats, Floats]:

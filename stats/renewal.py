@@ -176,11 +176,6 @@ def renewal_function(
     return sample_renewal(as_sample(law_or_sample), hours)
 
 
-def sum_cdf(law: Law, counts: ArrayLike, hours: ArrayLike) -> Floats:
-    """P(X₁ + … + X_k ≤ t), with the shape of `counts` and then of `hours`."""
-    return Renewal(law).at_least(counts, hours)
-
-
 def renewal_line(law: Law, hours: ArrayLike) -> Floats:
     """The line that H approaches: t/mean + (variance/mean² − 1)/2."""
     return checked_hours(hours) / law.mean + (law.variance / law.mean / law.mean - 1) / 2

@@ -8,7 +8,7 @@ import pytest
 from scipy import optimize, stats
 
 from stopbook.stats import Erlang, Exponential, Gamma, Lognormal, NotEstimable, Sample, Weibull, fit
-from stopbook.stats.batch_fit import Fitter, fit_many
+from stopbook.stats.batch_fit import Fitter
 from stopbook.stats.bootstrap import on_grid, redraw
 from stopbook.stats.fitting import best_law, choose_law
 from stopbook.stats.kaplan_meier import kaplan_meier
@@ -109,7 +109,7 @@ def test_a_batch_gives_each_row_its_own_fit(law, resolution):
     hours, complete = np.full((4, 40), np.nan), np.ones((4, 40), dtype=bool)
     for row, sample in enumerate(samples):
         hours[row, : len(sample)], complete[row, : len(sample)] = sample.hours, sample.complete
-    laws = fit_many(law.family, hours, complete, resolution).laws()
+    laws = Fitter(hours, complete, resolution).fit(law.family).laws()
     assert laws.pop(1) is None
     del samples[1]
     for found, sample in zip(laws, samples, strict=True):

@@ -3,7 +3,7 @@ import pytest
 from scipy import special, stats
 
 from stopbook.stats.laws import Erlang, Exponential, Gamma, Lognormal, Weibull
-from stopbook.stats.renewal import Renewal, renewal_function, renewal_line, sum_cdf
+from stopbook.stats.renewal import Renewal, renewal_function, renewal_line
 
 
 def gamma_series(shape, x, first=None):
@@ -114,12 +114,12 @@ def test_the_count_agrees_with_a_simulation():
 def test_a_sum_of_exponential_lives_is_erlang_in_any_order_of_counts(law):
     counts, hours = np.array([7, 0, 1, 150, 7]), np.array([1.0, 15.0, 290.0])
     exact = np.where(counts[:, None], special.gammainc(counts[:, None], hours / 2), 1.0)
-    assert sum_cdf(law, counts, hours) == pytest.approx(exact, abs=1e-7)
+    assert Renewal(law).at_least(counts, hours) == pytest.approx(exact, abs=1e-7)
 
 
 def test_a_fraction_of_a_life_is_refused():
     with pytest.raises(ValueError, match=r"not 1\.5"):
-        sum_cdf(Exponential(1), [1.5], 3)
+        Renewal(Exponential(1)).at_least([1.5], 3)
 
 
 @pytest.mark.parametrize("seed", range(12))
