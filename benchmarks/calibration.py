@@ -29,12 +29,12 @@ from stopbook.stats import (
 )
 from stopbook.stats.ageing import ageing_of
 from stopbook.stats.bootstrap import rounded
-from stopbook.stats.checks import check_process, machine_verdict
 from stopbook.stats.comparison import compare
+from stopbook.stats.fleet import Options
 from stopbook.stats.goodness import quick_goodness
+from stopbook.stats.machine_analysis import sampled_stoppage, verdict_of
 from stopbook.stats.samples import SAMPLED, process_of
 from stopbook.stats.stops import MECH, NO_UNIT, OTHER, PPR, TECH, Stops
-from stopbook.stats.study import study_sample
 from stopbook.stats.timeline import Rules, build_timeline
 from stopbook.stats.trend import trend_of
 
@@ -125,11 +125,12 @@ def verdict_on(kind, rng):
     timeline = build_timeline(stops, 0, round(hours * 3600), Rules())
     processes = {cause: process_of(timeline, cause) for cause in SAMPLED}
     seed = int(rng.integers(2**32))
-    studies = {cause: (study_sample(each.up, seed), study_sample(each.down, seed)) for cause, each in processes.items()}
     ageing = ageing_of(processes["mech"], seed, draws=0)
-    model = ageing.model if ageing else None
-    checks = {cause: check_process(each, None, model if cause == "mech" else None) for cause, each in processes.items()}
-    return machine_verdict(checks, studies, model.clock if model else None)
+    sampled = {
+        cause: sampled_stoppage(each, 0, 0.0, ageing if cause == "mech" else None, Options(), seed)
+        for cause, each in processes.items()
+    }
+    return verdict_of(sampled, ageing)
 
 
 def flagged(kind, rng):

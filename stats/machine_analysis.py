@@ -148,7 +148,7 @@ def _analyse(name: str, timeline: Timeline, setting: Setting) -> Findings:
             setting.unit_names[unit]: _unit(name, timeline, unit, hours, (first, last), setting)
             for unit in _units_of(timeline)
         },
-        verdict=_verdict(sampled, ageing),
+        verdict=verdict_of(sampled, ageing),
         ageing=ageing,
         law_from_group=None,
         forecast={} if retired else _forecasts(timeline, processes, ageing, seed),
@@ -197,7 +197,7 @@ def sampled_stoppage(
     return SampledStoppage(stops, hours, up, down, checks)
 
 
-def _verdict(sampled: Mapping[Cause, SampledStoppage], ageing: Ageing | None) -> MachineVerdict:
+def verdict_of(sampled: Mapping[Cause, SampledStoppage], ageing: Ageing | None) -> MachineVerdict:
     # A trend that the plant file imposes is no finding of the log's.
     clock = None if ageing is None or (ageing.forced and ageing.clock == "since_start") else ageing.clock
     return machine_verdict(
@@ -242,19 +242,23 @@ def _unit(
     stops = int(np.diff(np.searchsorted(failures.began_at[failures.counted], period))[0])
     mech = sampled_stoppage(process, stops, float(row_hours[rows].sum()), ageing, options, seed)
     habit = _habit(timeline, unit_renewals(timeline, unit))
-    return UnitAnalysis({"mech": mech}, _verdict({"mech": mech}, ageing), ageing, habit, process.age_hours)
+    return UnitAnalysis({"mech": mech}, verdict_of({"mech": mech}, ageing), ageing, habit, process.age_hours)
 
 
 def _habit(timeline: Timeline, renewals: Joined) -> PprHabit:
     if not len(renewals.spans):
         return PprHabit()
-    starts, ends = renewals.spans.ends, np.append(renewals.spans.starts[1:], timeline.window[1])
-    *runs, since_last = ((ends - starts - timeline.rules.unlogged.covered_between(starts, ends)) / 3600).tolist()
+    first, last = timeline.window
+    starts, ends = np.append(first, renewals.spans.ends), np.append(renewals.spans.starts, last)
+    seconds = ends - starts - timeline.rules.unlogged.covered_between(starts, ends)
+    until_first, *runs, since_last = (seconds / 3600).tolist()
+    # A burst of PPRs in a long log is no rhythm, so a run cut short by the log's edge counts if it is the longest.
+    usual = runs + [run for run in (until_first, since_last) if run > max(runs, default=0)]
     lengths = (renewals.ended_at - renewals.began_at)[renewals.measured & ~renewals.unfinished] / 3600
     return PprHabit(
         count=len(renewals.spans),
         median_hours=(float(np.median(lengths)) or None) if len(lengths) else None,
-        usual_run_hours=float(np.mean(runs)) if any(runs) else None,
+        usual_run_hours=float(np.mean(usual)) if any(runs) else None,
         longest_run_hours=max(runs) if any(runs) else None,
         since_last_hours=since_last,
     )
