@@ -11,7 +11,7 @@ from .prefect_server import LOOPBACK
 from .runner import cores
 
 if TYPE_CHECKING:
-    from prefect_dask import DaskTaskRunner
+    from prefect_dask.task_runners import DaskTaskRunner
 
 _CONNECT_SECONDS = 20
 _WORKER_SECONDS = 120
@@ -30,7 +30,7 @@ def dask_runner(address: str) -> Iterator["DaskTaskRunner"]:
     """Connect to a scheduler, or for `local` start a worker for each core, all on loopback."""
     from distributed import KilledWorker, LocalCluster
     from distributed.client import FutureCancelledError
-    from prefect_dask import DaskTaskRunner
+    from prefect_dask.task_runners import DaskTaskRunner
 
     with ExitStack() as stack:
         if address == "local":
@@ -42,7 +42,8 @@ def dask_runner(address: str) -> Iterator["DaskTaskRunner"]:
                 worker_dashboard_address=f"{LOOPBACK}:0",
                 silence_logs=logging.CRITICAL,
             )
-            address = stack.enter_context(cluster).scheduler_address
+            stack.enter_context(cluster)
+            address = cluster.scheduler_address
         runner = DaskTaskRunner(address=address, client_kwargs={"timeout": _CONNECT_SECONDS})
         try:
             stack.enter_context(runner)

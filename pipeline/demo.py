@@ -2,7 +2,6 @@
 
 import csv
 from datetime import datetime, timedelta
-from importlib.resources import files
 from io import StringIO
 from pathlib import Path
 
@@ -72,7 +71,7 @@ _REASONS = {
 
 def write_demo(folder: Path, seed: int, language: str) -> tuple[Path, Path]:
     """Write the log and the plant file, and give their paths. A file that differs from ours is never replaced."""
-    plant = files(__package__).joinpath("demo_plant.toml").read_text(encoding="utf-8")
+    plant = Path(__file__).with_name("demo_plant.toml").read_text(encoding="utf-8")
     contents = {
         folder / "log.csv": _log(seed),
         folder / "plant.toml": plant.replace('language = "en"', f'language = "{language}"'),

@@ -14,11 +14,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from prefect import flow, task
+from prefect import State, flow, task
 from prefect.cache_policies import NO_CACHE
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogHandler
-from prefect.states import State
 
 from ..errors import PassingFault
 from .cluster import dask_runner
@@ -83,10 +82,12 @@ def run_flow(
     return partial(_identity, main_job(job, FlowRunner(Terminal(), dask), logs, replace))
 
 
-def run_as_flow(**parameters: Any) -> Outcome:
+def run_as_flow(
+    logs: Sequence[Path], plant_file: Path | None, out: Path, period: str, replace: bool, dask: str | None
+) -> Outcome:
     """Run the flow in this process, and see its records delivered before the server goes."""
     try:
-        return run_flow(**parameters)()
+        return run_flow(list(logs), plant_file, out, period, replace, dask)()
     finally:
         APILogHandler().flush()
         EventsWorker.drain_all(timeout=30)

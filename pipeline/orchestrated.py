@@ -26,11 +26,4 @@ def orchestrated_job(
     with prefect_server(Path.home() / ".stopbook" / "prefect"):
         from .flows import run_as_flow
 
-        return run_as_flow(
-            logs=logs,
-            plant_file=plant_file,
-            out=job.out,
-            period=label_of(job.period),
-            replace=replace,
-            dask=dask,
-        )
+        return run_as_flow(logs, plant_file, job.out, label_of(job.period), replace, dask)

@@ -37,8 +37,8 @@ def print_ingested(found: "Ingested") -> None:
 
 
 def print_undone(undone: "Undone") -> None:
-    what = f"{undone.removed:,} stops removed, {undone.restored:,} restored"
-    print(printable(f"Import {undone.import_id} ({undone.file}) is undone: {what}."))
+    what = f"Stops removed: {undone.removed:,}; restored: {undone.restored:,}"
+    print(printable(f"Import {undone.import_id} ({undone.file}) is undone. {what}."))
 
 
 def print_outcome(outcome: "Outcome", as_json: bool) -> None:

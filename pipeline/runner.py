@@ -4,6 +4,7 @@ import os
 import signal
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context, parent_process
 from operator import call
 from threading import Thread
@@ -51,7 +52,7 @@ class Runner:
         # Forking is unsafe once polars has started its threads.
         pool = ProcessPoolExecutor(processes, mp_context=get_context("spawn"), initializer=_end_with_parent)
         try:
-            yield from pool.map(on_one_thread, works)
+            yield from pool.map(call, [partial(on_one_thread, work) for work in works])
         finally:
             pool.shutdown(cancel_futures=True)
 

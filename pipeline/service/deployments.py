@@ -13,14 +13,14 @@ from pathlib import Path
 from typing import cast
 from uuid import UUID
 
-from prefect import flow, get_client
+from prefect import State, flow, get_client
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.objects import StateType
 from prefect.deployments.runner import RunnerDeployment
 from prefect.runner import Runner as PrefectRunner
 from prefect.schedules import Cron
-from prefect.states import Cancelled, Failed, State
+from prefect.states import Cancelled, Failed
 from prefect.types.entrypoint import EntrypointType
 
 from ...errors import InputError, PassingFault

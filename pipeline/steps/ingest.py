@@ -18,12 +18,12 @@ from ..runner import Watcher
 
 _NOTICES = {
     "already_imported": "it was imported before, as {files}, so nothing changes.",
-    "read_again": "it was imported before with other settings; those {count} stops are replaced.",
-    "new_book": "it overlaps {files} in time but shares few rows, so its {count} new stops stand beside theirs. "
+    "read_again": "it was imported before with other settings; the stops that it gave then ({count}) are replaced.",
+    "new_book": "it overlaps {files} in time but shares few rows, so its new stops ({count}) stand beside theirs. "
     "If it is meant to replace them, run `stopbook undo` and import it with --replace.",
-    "other_source": "{count} of its stops are also stored from {files}, of another source.",
-    "other_timezone": "{files} were read in another time zone. Import them again.",
-    "future": "{count} stops are dated in the future. They are stored, and left out of the analysis.",
+    "other_source": "some of its stops ({count}) are also stored from {files}, of another source.",
+    "other_timezone": "another time zone was used for {files}. Import those rows again.",
+    "future": "stops dated in the future ({count}) are stored, and left out of the analysis.",
 }
 
 

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from ...models.reserve.results import MachineReserve, Remedy, ReservePlan
 from ..content import Block, Cell, Column, Finding, Section, Table
 from ..wording import Wording
+from .names import sentences
 from .reserve_choices import allocation_section, duplication_section
-from .reserve_notes import caveat_notes, sentences, share_cell
+from .reserve_notes import caveat_notes, share_cell
 from .reserve_systems import system_parts
 from .reserve_time import buffer_section, time_reserve_section, time_reserves_sheet
 

@@ -9,7 +9,8 @@ from ...models.reserve.results import AllocationResult, DuplicationResult
 from ..charts import ACCENT, BAND, MUTED, SECOND, chart, label, ticks
 from ..content import Action, Block, Chart, Column, Finding, Section, Table
 from ..wording import Wording
-from .reserve_notes import LIKELY, sentences, share, share_cell, study_section, sureness, target_tone, target_words
+from .names import sentences
+from .reserve_notes import LIKELY, share, share_cell, study_section, sureness, target_tone, target_words
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from ...models.reserve.results import Caveat, Range
 from ..content import Block, Cell, Paragraph, Section, Sureness, Tone, sureness_of
 from ..wording import Wording, percent_decimals
+from .names import sentences
 
 LIKELY = 0.8
 
@@ -36,10 +37,6 @@ def sureness(chance: float | None, caveats: Sequence[Caveat]) -> Sureness:
 
 def target_tone(met: bool, chance: float | None) -> Tone:
     return "bad" if not met else "good" if chance is None or chance >= LIKELY else "warning"
-
-
-def sentences(*parts: str) -> str:
-    return " ".join(part for part in parts if part)
 
 
 def caveat_notes(caveats: Sequence[Caveat], say: Wording) -> Iterator[Paragraph]:

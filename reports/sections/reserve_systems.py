@@ -11,8 +11,9 @@ from ...stats.arrays import Floats
 from ..charts import ACCENT, MUTED, chart, ticks
 from ..content import Block, Chart, Column, Finding, Paragraph, Section, Table, Tile, Tiles
 from ..wording import Wording
+from .names import sentences
 from .reserve_diagram import arrangement, diagram_chart
-from .reserve_notes import sentences, share, share_cell, study_section
+from .reserve_notes import share, share_cell, study_section
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

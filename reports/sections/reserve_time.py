@@ -12,7 +12,8 @@ from ...models.settings import YEAR_HOURS
 from ..charts import ACCENT, MUTED, SECOND, chart, ticks
 from ..content import Action, Block, Chart, Column, Finding, Paragraph, Section, Table
 from ..wording import Wording
-from .reserve_notes import LIKELY, sentences, share, share_cell, study_section, sureness, target_tone, target_words
+from .names import sentences
+from .reserve_notes import LIKELY, share, share_cell, study_section, sureness, target_tone, target_words
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
