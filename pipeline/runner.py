@@ -4,9 +4,7 @@ import os
 import signal
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from multiprocessing import get_context, parent_process
-from operator import call
 from threading import Thread
 from typing import TypeVar
 
@@ -47,12 +45,13 @@ class Runner:
         """The results of independent works, in order. `seconds` is a rough guess at their time on one core."""
         processes = min(cores(), _MOST_PROCESSES, len(works), int(seconds / _SECONDS_WORTH_A_PROCESS))
         if processes < 2:
-            yield from map(call, works)
+            yield from (work() for work in works)
             return
         # Forking is unsafe once polars has started its threads.
         pool = ProcessPoolExecutor(processes, mp_context=get_context("spawn"), initializer=_end_with_parent)
         try:
-            yield from pool.map(call, [partial(on_one_thread, work) for work in works])
+            futures = [pool.submit(on_one_thread, work) for work in works]
+            yield from (future.result() for future in futures)
         finally:
             pool.shutdown(cancel_futures=True)
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from datetime import date
 from functools import cache
+from typing import Literal
 
 import numpy as np
 from pydantic import BaseModel
@@ -49,5 +50,5 @@ def _keys_of(result: object) -> dict[str, Json]:
 
 
 @cache
-def _shown_fields(kind: type) -> tuple[tuple[str, bool | str | tuple[str, ...]], ...]:
+def _shown_fields(kind: type) -> tuple[tuple[str, Literal[True, "inline"] | tuple[str, ...]], ...]:
     return tuple((field.name, form) for field in fields(kind) if (form := field.metadata.get("json", True)))
