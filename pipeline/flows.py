@@ -85,9 +85,14 @@ def run_flow(
 def run_as_flow(
     logs: Sequence[Path], plant_file: Path | None, out: Path, period: str, replace: bool, dask: str | None
 ) -> Outcome:
-    """Run the flow in this process, and see its records delivered before the server goes."""
+    """Run the flow in this process."""
     try:
         return run_flow(list(logs), plant_file, out, period, replace, dask)()
     finally:
-        APILogHandler().flush()
-        EventsWorker.drain_all(timeout=30)
+        deliver_records()
+
+
+def deliver_records() -> None:
+    """Once the server has gone, Prefect would hold up our exit for a minute in trying."""
+    APILogHandler().flush()
+    EventsWorker.drain_all(timeout=30)

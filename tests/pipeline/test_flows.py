@@ -32,6 +32,7 @@ with prefect_server(Path("home")):
         flows.FlowRunner(None, None).step("input", lambda: fail_once(InputError))
 
     both(return_state=True)
+    flows.deliver_records()
 print(json.dumps(tries))
 """
 

@@ -5,7 +5,7 @@ import re
 import subprocess
 import sys
 from contextlib import closing, contextmanager, suppress
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, time, timedelta
 from http.client import HTTPConnection
 
 import psutil
@@ -13,8 +13,6 @@ import psutil
 from stopbook import read_view
 
 from ..waiting import wait_for
-
-YESTERDAY = datetime.now(UTC).date() - timedelta(days=1)
 
 
 def ask(address, path, body=None):
@@ -24,10 +22,10 @@ def ask(address, path, body=None):
         return answer.read() if answer.status == 200 else None
 
 
-def log_of(machine):
-    days = [YESTERDAY - timedelta(days=back) for back in (9, 4, 0)]
+def log_of(machine, yesterday):
+    days = [yesterday - timedelta(days=back) for back in (9, 4, 0)]
     rows = [f"{machine},{day} 08:00,{day} 10:00,mech" for day in days]
-    rows.append(f"{machine},{YESTERDAY} 23:00,{YESTERDAY + timedelta(days=1)} 00:00,mech")
+    rows.append(f"{machine},{yesterday} 23:00,{yesterday + timedelta(days=1)} 00:00,mech")
     return "\n".join(["machine,start,end,cause", *rows])
 
 
@@ -64,18 +62,20 @@ def test_service_stores_reports_and_mails_and_survives_being_killed(tmp_path, ow
     (tmp_path / "plant.toml").write_text(schedules + mailbox.settings)
     database = tmp_path / "only-in-the-environment.db"
     environment = own_environment | {"STOPBOOK_DB": str(database)}
-    report = f"/{YESTERDAY}/report.html"
+    wait_for(lambda: datetime.now(UTC).time() < time(23, 56))  # The service must start on the day we think it does.
+    yesterday = datetime.now(UTC).date() - timedelta(days=1)
+    report = f"/{yesterday}/report.html"
 
     def mails():
-        return [mail for mail in mailbox.messages if str(YESTERDAY) in next(mail.iter_attachments()).get_filename()]
+        return [mail for mail in mailbox.messages if str(yesterday) in next(mail.iter_attachments()).get_filename()]
 
     with service(tmp_path, environment) as (process, pages, prefect):
         # The run at start-up has looked by then, so only a scheduled one can find the file.
         wait_for(lambda: json.loads(ask(pages, "/health"))["last_check"])
-        (tmp_path / "inbox/first.csv").write_text(log_of("PM1"))
+        (tmp_path / "inbox/first.csv").write_text(log_of("PM1", yesterday))
         wait_for(mails)
         assert b"PM1" in ask(pages, report)
-        assert str(YESTERDAY).encode() in ask(pages, "/")
+        assert str(yesterday).encode() in ask(pages, "/")
         runs = wait_for(lambda: [run for run in flow_runs(prefect, "COMPLETED") if run["auto_scheduled"]])
         assert database.name not in json.dumps(runs)
 
@@ -84,7 +84,7 @@ def test_service_stores_reports_and_mails_and_survives_being_killed(tmp_path, ow
             with suppress(psutil.NoSuchProcess):
                 assert {link.laddr.ip for link in member.net_connections() if link.status == "LISTEN"} <= {"127.0.0.1"}
 
-        (tmp_path / "inbox/second.csv").write_text(log_of("PM2"))
+        (tmp_path / "inbox/second.csv").write_text(log_of("PM2", yesterday))
         wait_for(lambda: len(read_view("stops", database)) == 8, every=0.1)
         family = process.children(recursive=True)
         assert b"PM2" not in ask(pages, report)
