@@ -32,6 +32,7 @@ def dask_runner(address: str) -> Iterator["DaskTaskRunner"]:
     from distributed.client import FutureCancelledError
     from prefect_dask.task_runners import DaskTaskRunner
 
+    logging.getLogger("distributed").setLevel(logging.WARNING)  # Prefect would print every connection that it makes.
     with ExitStack() as stack:
         if address == "local":
             cluster = LocalCluster(
@@ -40,7 +41,6 @@ def dask_runner(address: str) -> Iterator["DaskTaskRunner"]:
                 host=LOOPBACK,
                 dashboard_address=f"{LOOPBACK}:0",
                 worker_dashboard_address=f"{LOOPBACK}:0",
-                silence_logs=logging.CRITICAL,
             )
             stack.enter_context(cluster)
             address = cluster.scheduler_address
