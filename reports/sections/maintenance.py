@@ -22,7 +22,7 @@ from .maintenance_scenarios import scenarios_section
 
 _MOST_TOLD = 10
 _MOST_CHARTED = 4
-_NEXT_STOPS, _MOST_LISTED = 12, 400
+_NEXT_STOPS, _MOST_LISTED = 12, 120
 _TONES: dict[str, Tone] = {"pays": "good", "unsure": "warning", "does_not_pay": "neutral"}
 
 

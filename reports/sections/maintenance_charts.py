@@ -12,15 +12,18 @@ from ..wording import Wording
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_ROWS = 36
+_MOST_ROWS = 24
 _LINES = ((ACCENT, "solid"), (SECOND, "solid"), (MUTED, "dashed"), (INK, "dotted"))
 
 
 def gantt_chart(schedule: Schedule, say: Wording) -> Chart:
-    """A row for each machine that stops, or for each of its units."""
+    """A row for each machine that stops, or for each of its units. In a large fleet the worst come first."""
+    machines = list(schedule.machines.items())
+    if len(machines) > _MOST_ROWS:
+        machines.sort(key=lambda item: -item[1].loss)
     every_row = [
         (f"{label(name, 20)} · {label(unit, 16)}" if unit else label(name), stops)
-        for name, machine in schedule.machines.items()
+        for name, machine in machines
         for unit in machine.units or [""]
         if (stops := [stop for stop in machine.stops if not unit or unit in stop.units])
     ]
