@@ -14,7 +14,7 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Without bytecode, Prefect's s
 
 @pytest.fixture(scope="session")
 def demo_folder(tmp_path_factory):
-    """The folder of one real `stopbook demo`, shared by all test processes. Do not change it."""
+    """The folder of one real `stopbook demo`, shared by all test processes. Open its database only in a copy."""
     base = tmp_path_factory.getbasetemp()
     folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "demo"
     with FileLock(folder.with_suffix(".lock")):

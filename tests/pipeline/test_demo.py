@@ -42,8 +42,8 @@ def test_log_shows_that_only_ppr_renews_the_coater(results):
     assert (ageing["clock"], ageing["shape"]) == ("since_ppr", pytest.approx(2.5, rel=0.15))
 
 
-def test_demo_fills_every_view_but_those_of_faults(demo_folder):
-    empty = {view for view in VIEWS if read_view(view, demo_folder / "stopbook.db").empty}
+def test_demo_fills_every_view_but_those_of_faults(demo_copy):
+    empty = {view for view in VIEWS if read_view(view).empty}
     assert empty == {"rejected_rows", "stop_history"}
 
 
