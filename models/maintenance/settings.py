@@ -106,20 +106,11 @@ class InspectionSettings(Section):
         return self
 
 
-class UnitChange(Section):
+class UnitChange(UnitSettings):
     """What a scenario changes in a unit. A factor multiplies every life or repair time."""
 
-    life: LawSetting | None = None
-    repair: LawSetting | None = None
-    clock: Clock | None = None
     life_factor: Factor = 1
     repair_factor: Factor = 1
-    age_hours: NonNegative | None = None
-    ppr_hours: Positive | None = None
-    ppr_count: Count | None = None
-    longest_run_days: Positive | None = None
-    failure_cost: NonNegative | None = None
-    ppr_cost: NonNegative | None = None
 
 
 class MachineChange(UnitChange):

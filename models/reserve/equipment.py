@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 from ...stats.laws import Exponential, Law
-from ..evidence import Evidence
 from .diagram import block_names
 from .lifetimes import BlockLife, Element, Lifetime, SampledLife, Spares, SystemLife, is_memoryless
 from .settings import Block, ReserveSettings, WholeSystem
@@ -13,11 +12,6 @@ from .steady import Repaired, SystemSteady, block_steady, with_own_crews, with_s
 from .structure import structure_of
 
 _RUNS, _RUNS_FOR_A_DRAW = 400_000, 10_000
-
-
-def system_reliability(name: str, hours: float, settings: ReserveSettings, evidence: Evidence) -> float:
-    """The chance that a new system lasts these hours with no repair."""
-    return float(Equipment(settings, Laws(evidence)).system_life(name).sf(hours))
 
 
 def group_life(element: Lifetime, spares: Spares, laws: Laws, name: str) -> Lifetime:

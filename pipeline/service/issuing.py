@@ -42,11 +42,11 @@ def issue_reports(job: Job, runner: Runner) -> None:
         inputs = digest_of(data_version(database), job.plant_text, job.plant.parts, list(issues))
         if get_state(database, _SETTLED) == inputs:
             return
-        stops = load_stops(database).filter((pl.col("cause") != "ignore") & ~pl.col("future"))
+        stops, log_ends_at = _analysed_stops(database)
         newest = {period.length: period for period in issues}.values()
         settled = True
         for period, issue in issues.items():
-            wanted = _as_the_data_stand(database, job, period, issue, stops)
+            wanted = _as_the_data_stand(database, job, period, issue, stops, log_ends_at)
             # A change in older history moves the laws a little, which is worth a new issue of the newest reports only.
             if wanted and (
                 wanted.own_digest != issue.own_digest or (wanted != issue and (period in newest or issue.problem))
@@ -55,25 +55,26 @@ def issue_reports(job: Job, runner: Runner) -> None:
         set_state(database, _SETTLED, inputs if settled else None)
 
 
-def _as_the_data_stand(database: Database, job: Job, period: Period, issue: Issue, stops: pl.DataFrame) -> Issue | None:
+def _analysed_stops(database: Database) -> tuple[pl.DataFrame, int | None]:
+    """The stops that enter the analysis, and the end of the log, to which those still going on last."""
+    stops = load_stops(database).filter((pl.col("cause") != "ignore") & ~pl.col("future"))
+    log_ends_at = stops.select(pl.max_horizontal("start", "end").max()).item()
+    going_on = pl.col("end").is_null() & pl.col("timed") & (pl.col("start") == pl.col("start").max().over("machine"))
+    return stops.with_columns(end=pl.when(going_on).then(pl.lit(log_ends_at, pl.Int64)).otherwise("end")), log_ends_at
+
+
+def _as_the_data_stand(
+    database: Database, job: Job, period: Period, issue: Issue, stops: pl.DataFrame, log_ends_at: int | None
+) -> Issue | None:
     """The issue with today's digests; None where the log begins after the period."""
     timezone = job.plant.timezone
     since, end = period.previous.moments(timezone)[0], period.moments(timezone)[1]
     history = stops.filter(pl.col("start") < end)
     if history.is_empty():
         return None
-    log_ends_at = stops.select(pl.max_horizontal("start", "end").max()).item()
+    assert log_ends_at is not None
     provisional = is_provisional(database, job.plant, period, log_ends_at)
-    latest_start = stops.group_by("machine").agg(latest=pl.col("start").max())
-    history = (
-        history.join(latest_start, on="machine")
-        .with_columns(
-            end=pl.when(pl.col("end").is_null() & pl.col("timed") & (pl.col("start") == pl.col("latest")))
-            .then(min(log_ends_at, end))
-            .otherwise(pl.col("end").clip(upper_bound=end))
-        )
-        .drop("latest")
-    )
+    history = history.with_columns(pl.col("end").clip(upper_bound=end))
     own = history.filter(pl.max_horizontal("start", "end") >= since)
     return replace(
         issue,
