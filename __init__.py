@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 from .errors import InputError, PassingFault
 
 if TYPE_CHECKING:
-    from .pipeline.interface import ingest
+    from .pipeline.api import ingest
     from .storage.query import read_view
 
 __all__ = ["InputError", "PassingFault", "ingest", "read_view"]
 __version__ = "0.1.0"
 
-_HOMES = {"ingest": ".pipeline.interface", "read_view": ".storage.query"}
+_HOMES = {"ingest": ".pipeline.api", "read_view": ".storage.query"}
 
 
 def __getattr__(name: str) -> object:

@@ -15,19 +15,19 @@ import numpy as np
 from harness import figure
 from threadpoolctl import threadpool_limits
 
-from stopbook.models.evidence import Evidence, Record
+from stopbook.models.inputs import MachineHistory, ModelInputs
 from stopbook.models.maintenance.plan import plan_maintenance
 from stopbook.models.maintenance.settings import MaintenanceSettings
-from stopbook.stats.ageing import ageing_of, sample_model
-from stopbook.stats.downtime import tally
+from stopbook.stats.distributions.parametric import Exponential, Gamma, Lognormal, Weibull
 from stopbook.stats.failure_model import FailureModel
-from stopbook.stats.fitting import choose_law
-from stopbook.stats.forecast import exposed_shares, forecast_of
-from stopbook.stats.laws import Exponential, Gamma, Lognormal, Weibull
-from stopbook.stats.samples import process_of
-from stopbook.stats.simulation import Machine, Part, simulate
-from stopbook.stats.stops import CAUSES, MECH, NO_UNIT, Stops
-from stopbook.stats.timeline import Rules, build_timeline
+from stopbook.stats.fitting.select import choose_law
+from stopbook.stats.forecast.from_law import exposed_shares, forecast_of
+from stopbook.stats.repairable.ageing import ageing_of, sample_model
+from stopbook.stats.timeline.kpis import tally
+from stopbook.stats.timeline.simulate import SimulatedMachine, SimulatedPart, simulate
+from stopbook.stats.timeline.stops import CAUSES, MECH, NO_UNIT, Stops
+from stopbook.stats.timeline.timeline import Rules, build_timeline
+from stopbook.stats.timeline.up_down_times import process_of
 
 REPAIR = Lognormal(0.9, 0.8)
 WEAR = Weibull(2.5, 1500)
@@ -36,13 +36,15 @@ COSTS = {"output_per_hour": 1, "ppr_hours": 4, "ppr_cost": 1000, "failure_cost":
 MONTH_HOURS = 720
 
 FORECAST_PLANTS = {
-    "constant rate": Machine([Part(Exponential(100), REPAIR)], ppr_every_hours=500),
-    "repair renews": Machine([Part(Weibull(2.5, 80), REPAIR)], ppr_every_hours=500),
-    "only PPR renews": Machine([Part(Weibull(2.5, 250), REPAIR, repair_renews=False)], ppr_every_hours=500),
-    "paper machine": Machine(
-        [Part(Lognormal(2.67, 1.48), Lognormal(0.74, 0.91))],
-        tech=Part(Lognormal(2.5, 1.2), Gamma(2, 0.25)),
-        other=Part(Exponential(400), Exponential(10)),
+    "constant rate": SimulatedMachine([SimulatedPart(Exponential(100), REPAIR)], ppr_every_hours=500),
+    "repair renews": SimulatedMachine([SimulatedPart(Weibull(2.5, 80), REPAIR)], ppr_every_hours=500),
+    "only PPR renews": SimulatedMachine(
+        [SimulatedPart(Weibull(2.5, 250), REPAIR, repair_renews=False)], ppr_every_hours=500
+    ),
+    "paper machine": SimulatedMachine(
+        [SimulatedPart(Lognormal(2.67, 1.48), Lognormal(0.74, 0.91))],
+        tech=SimulatedPart(Lognormal(2.5, 1.2), Gamma(2, 0.25)),
+        other=SimulatedPart(Exponential(400), Exponential(10)),
         ppr_every_hours=500,
     ),
 }
@@ -58,7 +60,7 @@ def timeline_of(machine, hours, rng):
 
 def log_with(failures, life, renews, seed):
     """The mech process up to the PPR that follows a number of failures."""
-    machine = Machine([Part(life, REPAIR, repair_renews=renews)], ppr_every_hours=PPR_EVERY_HOURS)
+    machine = SimulatedMachine([SimulatedPart(life, REPAIR, repair_renews=renews)], ppr_every_hours=PPR_EVERY_HOURS)
     timeline = timeline_of(machine, 3 * failures * life.mean, np.random.default_rng(seed))
     cycles = timeline.classes[MECH].began_at[failures - 1] // (3600 * PPR_EVERY_HOURS) + 1
     return process_of(timeline.until(int(cycles * PPR_EVERY_HOURS + 8) * 3600), "mech")
@@ -66,9 +68,9 @@ def log_with(failures, life, renews, seed):
 
 def planned(model, **keys):
     run = PPR_EVERY_HOURS - 8
-    record = Record(model=model, usual_run_hours=run, longest_run_hours=run, since_ppr_hours=0.0)
+    record = MachineHistory(model=model, usual_run_hours=run, longest_run_hours=run, since_ppr_hours=0.0)
     settings = {"schedule": {"start": date(2027, 1, 1)}, "machines": {"M": COSTS | keys}}
-    plan = plan_maintenance(MaintenanceSettings.model_validate(settings), Evidence(machines={"M": record}))
+    plan = plan_maintenance(MaintenanceSettings.model_validate(settings), ModelInputs(machines={"M": record}))
     return plan.schedule.machines["M"]
 
 

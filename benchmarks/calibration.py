@@ -27,16 +27,16 @@ from stopbook.stats import (
     homogeneity,
     independence,
 )
-from stopbook.stats.ageing import ageing_of
-from stopbook.stats.bootstrap import rounded
-from stopbook.stats.comparison import compare
-from stopbook.stats.fleet import Options
-from stopbook.stats.goodness import quick_goodness
-from stopbook.stats.machine_analysis import sampled_stoppage, verdict_of
-from stopbook.stats.samples import SAMPLED, process_of
-from stopbook.stats.stops import MECH, NO_UNIT, OTHER, PPR, TECH, Stops
-from stopbook.stats.timeline import Rules, build_timeline
-from stopbook.stats.trend import trend_of
+from stopbook.stats.analysis.machine import sampled_stoppage, verdict_of
+from stopbook.stats.fitting.bootstrap import rounded
+from stopbook.stats.hypothesis_tests.goodness_of_fit import quick_goodness
+from stopbook.stats.hypothesis_tests.homogeneity import compare
+from stopbook.stats.hypothesis_tests.trend import trend_of
+from stopbook.stats.repairable.ageing import ageing_of
+from stopbook.stats.timeline.fleet import Options
+from stopbook.stats.timeline.stops import MECH, NO_UNIT, OTHER, PPR, TECH, Stops
+from stopbook.stats.timeline.timeline import Rules, build_timeline
+from stopbook.stats.timeline.up_down_times import SAMPLED, process_of
 
 SAMPLES = 1000
 MACHINES = 200

@@ -19,7 +19,7 @@ import sqlalchemy
 from harness import best_seconds, figure
 
 from stopbook.storage.database import open_database
-from stopbook.storage.importing import import_batch
+from stopbook.storage.imports.write import import_batch
 from stopbook.storage.rows import READ_STOPS, REJECTED_ROWS, Batch, Labels
 from stopbook.storage.stops import load_stops
 

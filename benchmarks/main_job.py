@@ -15,14 +15,14 @@ import numpy as np
 import polars as pl
 from harness import figure, in_child
 
-from stopbook.pipeline.prefect_server import prefect_server
-from stopbook.stats.laws import Exponential, Lognormal
-from stopbook.stats.simulation import Machine, Part, simulate
+from stopbook.pipeline.orchestration.prefect_server import prefect_server
+from stopbook.stats.distributions.parametric import Exponential, Lognormal
+from stopbook.stats.timeline.simulate import SimulatedMachine, SimulatedPart, simulate
 
-MACHINE = Machine(
-    [Part(Lognormal(2.7, 1.2), Lognormal(0.5, 1))],
-    Part(Exponential(40), Lognormal(-1, 0.7)),
-    Part(Exponential(900), Exponential(10)),
+MACHINE = SimulatedMachine(
+    [SimulatedPart(Lognormal(2.7, 1.2), Lognormal(0.5, 1))],
+    SimulatedPart(Exponential(40), Lognormal(-1, 0.7)),
+    SimulatedPart(Exponential(900), Exponential(10)),
     ppr_every_hours=672,
 )
 HOURS_PER_STOP = 17

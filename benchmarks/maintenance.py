@@ -17,14 +17,14 @@ from itertools import product
 import numpy as np
 from harness import figure, in_child
 
-from stopbook.models.evidence import Evidence
+from stopbook.models.inputs import ModelInputs
+from stopbook.models.maintenance.costs import Pricing
 from stopbook.models.maintenance.horizon import horizon_of
-from stopbook.models.maintenance.losses import Pricing
 from stopbook.models.maintenance.machines import machines_of
-from stopbook.models.maintenance.network import network_of
-from stopbook.models.maintenance.paths import path_cost
 from stopbook.models.maintenance.plan import plan_maintenance
 from stopbook.models.maintenance.settings import MaintenanceSettings
+from stopbook.models.maintenance.solver.network import network_of
+from stopbook.models.maintenance.solver.shortest_path import path_cost
 
 PLANTS = {"20 machines, 1 crew": (0.003, 15), "6 machines of 5 units, 2 crews": (0.01, 60)}
 
@@ -114,15 +114,15 @@ def locally_searched(network, jobs):
 
 
 def baselines(settings):
-    horizon = horizon_of(settings.schedule, Evidence())
-    machines, _ = machines_of(settings, Evidence())
+    horizon = horizon_of(settings.schedule, ModelInputs())
+    machines, _ = machines_of(settings, ModelInputs())
     network = network_of(machines, Pricing(horizon), horizon.day_slots, settings.schedule.crews, {})
     even = evenly_spaced(network)
     return {"evenly spaced stops": network.cost(even), "a local search": network.cost(locally_searched(network, even))}
 
 
 def plan_and_print(name):
-    schedule = plan_maintenance(plant(name), Evidence()).schedule
+    schedule = plan_maintenance(plant(name), ModelInputs()).schedule
     print(json.dumps([schedule.loss, schedule.loss_bound, sum(each.ppr_count for each in schedule.machines.values())]))
 
 

@@ -41,10 +41,10 @@ def write_log(path, rows, date_format):
 
 def with_stopbook(log, target):
     from stopbook.pipeline.reading.causes import labels
-    from stopbook.pipeline.reading.logs import read_logs
+    from stopbook.pipeline.reading.read import read_logs
     from stopbook.pipeline.reading.settings import ReadingSettings
     from stopbook.storage.database import open_database
-    from stopbook.storage.importing import import_batch
+    from stopbook.storage.imports.write import import_batch
 
     began, settings = time.perf_counter(), ReadingSettings()
     (reading,) = read_logs(log, settings)

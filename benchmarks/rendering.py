@@ -16,20 +16,20 @@ import numpy as np
 from harness import figure
 
 from stopbook.pipeline.job import prepare_job
-from stopbook.pipeline.main_job import analyse_and_plan
+from stopbook.pipeline.run import analyse_and_plan
 from stopbook.pipeline.runner import Runner, Watcher
 from stopbook.pipeline.steps.ingest import ingest
-from stopbook.reports.composing import compose
-from stopbook.reports.html_form import html_of
-from stopbook.reports.material import Material
-from stopbook.reports.pdf_form import pdf_of
-from stopbook.reports.workbook import workbook_of
-from stopbook.stats.laws import Exponential, Weibull
-from stopbook.stats.simulation import Machine, Part, simulate
+from stopbook.reports.compose import compose
+from stopbook.reports.formats.html import html_of
+from stopbook.reports.formats.pdf import pdf_of
+from stopbook.reports.formats.xlsx import workbook_of
+from stopbook.reports.inputs import ReportInputs
+from stopbook.stats.distributions.parametric import Exponential, Weibull
+from stopbook.stats.timeline.simulate import SimulatedMachine, SimulatedPart, simulate
 
 FLEETS = (24, 240, 2400)
-WORST = Machine([Part(Weibull(1.5, 95), Exponential(3))])
-OTHER = Machine([Part(Exponential(4400), Exponential(1))])
+WORST = SimulatedMachine([SimulatedPart(Weibull(1.5, 95), Exponential(3))])
+OTHER = SimulatedMachine([SimulatedPart(Exponential(4400), Exponential(1))])
 
 
 def written(hours):
@@ -40,14 +40,14 @@ def material_of(machines, folder):
     rng = np.random.default_rng(0)
     with (folder / "log.csv").open("w", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(["Machine", "Start", "End", "Reason"])
+        writer.writerow(["SimulatedMachine", "Start", "End", "Reason"])
         for index in range(machines):
             for stop in simulate(WORST if index < 12 else OTHER, 8760, rng):
                 writer.writerow([f"M{index}", written(stop.start), written(stop.end), f"Bearing fault {index % 15}"])
     (folder / "plant.toml").write_text('[causes]\nmech = ["*"]')
     job = prepare_job(folder / "plant.toml", str(folder / "stopbook.db"))
     ingest(job, [folder / "log.csv"], Watcher(), False)
-    return Material(*analyse_and_plan(job, Runner()), results={})
+    return ReportInputs(*analyse_and_plan(job, Runner()), results={})
 
 
 def cpu_seconds(call):

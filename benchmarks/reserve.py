@@ -15,15 +15,16 @@ import surpyval
 from harness import best_seconds, figure
 from repyability import ComponentOption, NonRepairableRBD
 
-from stopbook.models.evidence import Evidence
-from stopbook.models.reserve.equipment import Equipment
+from stopbook.models.inputs import Evidence
+from stopbook.models.reserve.inputs import Laws
 from stopbook.models.reserve.plan import plan_reserve
+from stopbook.models.reserve.rbd.equipment import Equipment
+from stopbook.models.reserve.rbd.structure_function import structure_of
 from stopbook.models.reserve.settings import ReserveSettings
-from stopbook.models.reserve.sources import Laws
-from stopbook.models.reserve.structure import structure_of
-from stopbook.stats.laws import Exponential, Lognormal, Weibull
+from stopbook.stats.distributions.parametric import Exponential, Lognormal, Weibull
 
-ALLOCATION = runpy.run_path(str(Path(__file__).parents[1] / "tests/models/reserve/fourteen_stages.py"))["ALLOCATION"]
+STAGES = Path(__file__).parents[1] / "tests/models/reserve/redundancy/fourteen_stages.py"
+ALLOCATION = runpy.run_path(str(STAGES))["ALLOCATION"]
 HOURS = np.linspace(1, 2000, 1000)
 
 

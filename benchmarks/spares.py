@@ -15,15 +15,15 @@ import time
 import numpy as np
 from harness import figure, in_child
 
-from stopbook.models.evidence import Evidence
+from stopbook.models.inputs import Evidence
 from stopbook.models.settings import MONTH_HOURS
 from stopbook.models.spares.campaigns import campaigns_in
-from stopbook.models.spares.choices import quickest_mends
-from stopbook.models.spares.demand import Counts
-from stopbook.models.spares.layout import lay_out
+from stopbook.models.spares.demand.backorders import Counts
+from stopbook.models.spares.installed_base import lay_out
 from stopbook.models.spares.plan import plan_spares
 from stopbook.models.spares.settings import SparesSettings
-from stopbook.models.spares.stocking import Period, Stocking
+from stopbook.models.spares.solver.formulation import Period, Stocking
+from stopbook.models.spares.solver.repair_level import quickest_mends
 
 
 def random_block(rng, part):

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..stats.distributions.parametric import Exponential
 from ..stats.failure_model import FailureModel
-from ..stats.laws import Exponential
-from .evidence import Evidence, Record
+from .inputs import Evidence, Record
 from .settings import FromLog
 
 _WIDEST_MISS = 5.0  # Wide, since the observed hours include idle time.

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
-from ..stats.laws import Exponential, Gamma, Lognormal, Weibull
-from ..stats.simulation import Machine, Part, simulate
+from ..stats.distributions.parametric import Exponential, Gamma, Lognormal, Weibull
+from ..stats.timeline.simulate import Machine, Part, simulate
 
 _FIRST_DAY = datetime(2023, 12, 1)
 _HOURS = (datetime(2026, 12, 1) - _FIRST_DAY) / timedelta(hours=1)

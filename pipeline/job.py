@@ -8,12 +8,12 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from ..errors import InputError
-from ..stats.period import Period, parse_period
+from ..stats.timeline.period import Period, parse_period
 from ..storage.database import Database, NoDatabase, open_database
-from ..storage.labels import relabel
+from ..storage.imports.labels import relabel
 from ..storage.state import last_plant_file, remember_plant_file
-from .plant import Plant
-from .plant_file import parse_plant, read_plant_text
+from .config.load import parse_plant, read_plant_text
+from .config.schema import Plant
 from .reading.causes import labels
 
 DEFAULT_PLANT_FILE = Path("plant.toml")

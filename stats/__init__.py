@@ -4,13 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from .comparison import homogeneity
-    from .correlation import independence
-    from .fitting import NotEstimable, fit
-    from .goodness import goodness_of_fit
-    from .laws import Erlang, Exponential, Gamma, Lognormal, Weibull
-    from .renewal import renewal_function
-    from .sample import Sample
+    from .distributions.parametric import Erlang, Exponential, Gamma, Lognormal, Weibull
+    from .distributions.sample import Sample
+    from .fitting.select import NotEstimable, fit
+    from .hypothesis_tests.goodness_of_fit import goodness_of_fit
+    from .hypothesis_tests.homogeneity import homogeneity
+    from .hypothesis_tests.independence import independence
+    from .renewal.process import renewal_function
 
 __all__ = [
     "Erlang",
@@ -27,7 +27,15 @@ __all__ = [
     "renewal_function",
 ]
 
-_HOMES = ("sample", "laws", "fitting", "goodness", "comparison", "correlation", "renewal")
+_HOMES = (
+    "distributions.sample",
+    "distributions.parametric",
+    "fitting.select",
+    "hypothesis_tests.goodness_of_fit",
+    "hypothesis_tests.homogeneity",
+    "hypothesis_tests.independence",
+    "renewal.process",
+)
 
 
 def __getattr__(name: str) -> object:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from .laws import Law
+from .distributions.parametric import Law
 
 Clock = Literal["since_repair", "since_ppr", "since_start", "none"]
 

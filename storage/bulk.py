@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 from sqlalchemy import BigInteger, Boolean, Connection, Double, Integer, Select, Table, Text, cast, func, select
 
-from ..stats.working_clock import moment_of
+from ..stats.timeline.working_time import moment_of
 
 TableRows = tuple[Table, pl.DataFrame]
 

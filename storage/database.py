@@ -13,7 +13,7 @@ from sqlalchemy.exc import OperationalError
 
 from ..errors import InputError
 from . import migration, schema
-from .faults import plain_faults
+from .errors import plain_faults
 from .location import WAIT_SECONDS, Location, locate, make_engine
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from .database import Database, open_database
-from .faults import detail_of, plain_faults
+from .errors import detail_of, plain_faults
 from .location import connect_file
 from .views import VIEWS, pandas_type
 

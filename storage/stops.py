@@ -5,7 +5,7 @@ from sqlalchemy import Connection, Table, func, select
 
 from .bulk import select_frame
 from .database import Database
-from .labels import read_labels
+from .imports.labels import read_labels
 from .rows import LAST_MOMENT, STORED_STOPS
 from .schema import imports, machines, reasons, stops, units
 

@@ -12,9 +12,9 @@ from pydantic import BaseModel
 import stopbook
 import stopbook.stats
 from stopbook.models.settings import FromLog
-from stopbook.pipeline.cli import app
-from stopbook.pipeline.plant import Plant
-from stopbook.pipeline.plant_file import parse_plant
+from stopbook.pipeline.cli.commands import app
+from stopbook.pipeline.config.load import parse_plant
+from stopbook.pipeline.config.schema import Plant
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from ...errors import InputError
 from ...stats.arrays import Floats
-from ...stats.working_clock import WorkingWeek, local_time, moment_of, working_clock
-from ..evidence import Evidence
+from ...stats.timeline.working_time import WorkingWeek, local_time, moment_of, working_clock
+from ..inputs import Evidence
 from .settings import ScheduleSettings
 
 INSTANT = 1e-6

@@ -6,10 +6,10 @@ from datetime import date
 from typing import TypeVar
 
 from ...errors import InputError
+from ...stats.distributions.parametric import Exponential, Law
 from ...stats.failure_model import Clock, FailureModel
-from ...stats.laws import Exponential, Law
-from ...stats.working_clock import DAY, WorkingWeek
-from ..evidence import Evidence, Record
+from ...stats.timeline.working_time import DAY, WorkingWeek
+from ..inputs import Evidence, Record
 from ..settings import FromLog
 from .results import NotPlanned
 from .settings import MachineChange, MachineSettings, MaintenanceSettings, UnitSettings

@@ -4,15 +4,15 @@ from collections.abc import Iterable
 
 from ...errors import InputError
 from ..credible import credible
-from ..evidence import Evidence
+from ..inputs import Evidence
+from .costs import Pricing
 from .horizon import horizon_of
-from .inspections import plan_inspection
-from .losses import Pricing
+from .inspection import plan_inspection
 from .machines import machines_of
-from .replacements import plan_replacement
+from .replacement import plan_replacement
 from .results import MaintenancePlan, PreviousStop
 from .scenarios import plan_scenario
-from .schedule import Planner
+from .schedule.planner import Planner
 from .settings import MaintenanceSettings
 
 

@@ -6,11 +6,11 @@ from difflib import get_close_matches
 
 from ...errors import InputError
 from ...stats.failure_model import FailureModel
-from ..evidence import Evidence, Record
+from ..inputs import Evidence, Record
 from .machines import Machine, Unit, by_length, life_model, repair_law, with_fields
 from .results import Scenario, Schedule
-from .rules import ImpossiblePlan
-from .schedule import Planner
+from .schedule.infeasibility import ImpossiblePlan
+from .schedule.planner import Planner
 from .settings import MachineChange, ScenarioSettings, UnitChange
 
 _MACHINE_KEYS = ("output_per_hour", "repair_cost_per_hour", "ppr_cost_per_hour", "ppr_count")

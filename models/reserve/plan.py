@@ -5,16 +5,16 @@ from typing import TypeVar
 
 from ...errors import InputError
 from ..credible import credible
-from ..evidence import Evidence
-from .allocation import study_allocation
-from .buffer import study_buffer
-from .duplication import study_duplication
-from .machines import worst_machines
+from ..inputs import Evidence
+from .inputs import Laws
+from .rbd.measures import study_system
+from .redundancy.allocation import study_allocation
+from .redundancy.duplication import study_duplication
 from .results import ReservePlan
 from .settings import ReserveSettings
-from .sources import Laws
-from .systems import study_system
-from .time_reserve import study_time_reserve
+from .time_redundancy.buffer import study_buffer
+from .time_redundancy.task import study_time_reserve
+from .worst_machines import worst_machines
 
 Study = TypeVar("Study")
 Result = TypeVar("Result")

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainSerializer, PlainValidator, TypeAdapter, model_validator
 
-from ...stats.laws import Law
+from ...stats.distributions.parametric import Law
 from ..settings import FromLog, LawSetting, NonNegative, Positive, Probability, Section
 from .diagram import DiagramSetting, block_names, suggestion
 from .study_settings import Allocation, Buffer, Count, Duplication, TimeReserve

@@ -2,8 +2,8 @@
 
 import math
 
-from ...stats.working_clock import local_time
-from ..evidence import Evidence
+from ...stats.timeline.working_time import local_time
+from ..inputs import Evidence
 from ..settings import YEAR_HOURS
 from .settings import Policy
 

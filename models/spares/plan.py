@@ -7,20 +7,20 @@ import numpy as np
 from ...errors import InputError
 from ...stats.arrays import Integers
 from ..credible import credible
-from ..evidence import Evidence
+from ..inputs import Evidence
 from ..settings import MONTH_HOURS
 from .campaigns import campaigns_in
-from .choices import Best, best_for_period, best_of, quickest_mends
-from .condition import drift_of
-from .demand import Counts
-from .layout import Layout, lay_out
-from .limits import refuse_endless_demand, unreachable
+from .demand.backorders import Counts
+from .demand.degradation import drift_of
+from .infeasibility import refuse_endless_demand, unreachable
+from .installed_base import Layout, lay_out
 from .results import Measure, PartStock, PeriodCost, Pooling, SaferPlan, SparesPlan
 from .settings import SparesSettings
-from .simulation import Simulation
-from .stocking import ALL_CYCLIC, Period, Shelf, Stocking
-from .sureness import chances_met, doubted_machines
-from .trials import Simulated, Trial, extra_to_meet
+from .solver.formulation import ALL_CYCLIC, Period, Shelf, Stocking
+from .solver.repair_level import Best, best_for_period, best_of, quickest_mends
+from .validation.simulation import Simulation
+from .validation.top_up import Simulated, Trial, extra_to_meet
+from .validation.uncertainty import chances_met, doubted_machines
 
 
 def plan_spares(settings: SparesSettings, evidence: Evidence) -> SparesPlan | None:

@@ -9,12 +9,12 @@ from functools import cache, partial
 import polars as pl
 
 from ...storage.rows import Labels
-from .headers import tags_of
-from .patterns import literal, matcher
 from .settings import CauseClass, ReadingSettings
-from .spelling import name_key, words_of
-from .toml_text import quoted
-from .vocabulary import any_of, cell_words, spaced, word_lists
+from .text.headers import tags_of
+from .text.patterns import literal, matcher
+from .text.spelling import name_key, words_of
+from .text.toml_text import quoted
+from .text.vocabulary import any_of, cell_words, spaced, word_lists
 
 _COLUMN_LABEL = re.compile(r"(?:^|(?<=; ))([^:;]{1,60}): ")
 _FLAG = re.compile(r"(?:^|(?<=; ))([^:;]{1,60}): (\w{1,5})(?=$|;)")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ...storage.rows import Batch
-from .toml_text import quoted
+from .text.toml_text import quoted
 
 _SEPARATORS = {"\t": "tabs", ",": "commas", ";": "semicolons", "|": "bars"}
 _UNITS = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days"}

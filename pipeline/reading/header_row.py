@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from .grid import LINE, Grid
-from .headers import MACHINE_TAGS, tags_of, unit_in
-from .profiles import is_number, is_time
-from .scan import NotALog
+from .columns.profiles import is_number, is_time
+from .context import NotALog
+from .formats.grid import LINE, Grid
+from .formats.table import Table, opening_rows, table_under
 from .settings import LogSettings
-from .spelling import fold, words_of
-from .table import Table, opening_rows, table_under
+from .text.headers import MACHINE_TAGS, tags_of, unit_in
+from .text.spelling import fold, words_of
 
 Row = Sequence[str]
 

@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ...models.settings import Section
-from .spelling import name_key
+from .text.spelling import name_key
 
 DEFAULT_SOURCE = "log"
 """The source of every file that no `[sources.NAME]` claims."""

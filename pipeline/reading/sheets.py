@@ -7,13 +7,13 @@ from itertools import combinations
 import polars as pl
 
 from ...errors import InputError
-from .grid import Grid
-from .headers import MACHINE_TAGS, tags_of
-from .patterns import literal, matcher
-from .profiles import profiles_of
-from .scan import NotALog, Scan, Unclear, listed, setting_text
-from .sheet_reading import SheetReading, read_sheet
-from .spelling import fold
+from .columns.profiles import profiles_of
+from .context import NotALog, Scan, Unclear, listed, setting_text
+from .formats.grid import Grid
+from .read_sheet import SheetReading, read_sheet
+from .text.headers import MACHINE_TAGS, tags_of
+from .text.patterns import literal, matcher
+from .text.spelling import fold
 
 
 def read_chosen_sheets(

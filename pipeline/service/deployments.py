@@ -1,6 +1,6 @@
 """The service's two flows, and the process that registers them with Prefect and runs them on schedule."""
 
-from ..prefect_server import keep_prefect_at_home
+from ..orchestration.prefect_server import keep_prefect_at_home
 
 keep_prefect_at_home()
 
@@ -24,11 +24,11 @@ from prefect.states import Cancelled, Failed
 from prefect.types.entrypoint import EntrypointType
 
 from ...errors import InputError, PassingFault
-from ...stats.period import Length
-from ..flows import FlowRunner
+from ...stats.timeline.period import Length
 from ..job import Job, digest_of, prepare_job
-from ..terminal import Terminal
-from .rounds import make_round
+from ..orchestration.flows import FlowRunner
+from ..progress import Terminal
+from .cycle import make_round
 from .status import now_at
 
 _POLL_SECONDS = 5

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from datetime import date
 from typing import cast
 
-from ...stats.period import Period, parse_period
+from ...stats.timeline.period import Period, parse_period
 from ...storage.database import Database
 from ...storage.state import list_state, set_state
 

@@ -10,7 +10,7 @@ from email.utils import formatdate
 from pathlib import Path
 
 from ...errors import InputError, PassingFault
-from .settings import MailSettings
+from ..config.service import MailSettings
 
 PASSWORD_VARIABLE = "STOPBOOK_SMTP_PASSWORD"
 _PORTS = {"starttls": 587, "tls": 465, "none": 25}

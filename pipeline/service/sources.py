@@ -10,8 +10,8 @@ from ...errors import InputError, PassingFault
 from ...storage.database import open_database
 from ...storage.state import set_state
 from ..job import Job, digest_of
-from ..reading.files import is_log_name
-from ..reading.logs import read_frame
+from ..reading.formats.discover import is_log_name
+from ..reading.read import read_frame
 from ..runner import Runner, Watcher
 from ..steps.ingest import read_new, store, told
 from .query_source import query_rows

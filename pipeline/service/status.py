@@ -10,10 +10,10 @@ from zoneinfo import ZoneInfo
 from cronsim import CronSim
 
 from ...errors import InputError, PassingFault
-from ...reports.index import FailedFile, ServiceStatus, write_index
+from ...reports.publish.index import FailedFile, ServiceStatus, write_index
 from ...storage.database import Database
 from ...storage.state import list_state, set_state
-from ..plant import Plant
+from ..config.schema import Plant
 from ..runner import Watcher
 from .ledger import load_issues
 

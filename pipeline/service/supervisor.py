@@ -12,15 +12,15 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from ...errors import InputError, PassingFault
-from ...reports.json_form import Json, json_form
+from ...reports.formats.json import Json, json_form
 from ...storage.database import open_database
-from ..cluster import check_dask
 from ..job import Job
-from ..prefect_server import prefect_server
-from ..terminal import Terminal
-from ..tether import tethered
-from .issuing import forget_refusals
-from .rounds import state_folder
+from ..orchestration.child_processes import tethered
+from ..orchestration.dask_cluster import check_dask
+from ..orchestration.prefect_server import prefect_server
+from ..progress import Terminal
+from .cycle import state_folder
+from .due_reports import forget_refusals
 from .smtp import check_password
 from .sources import inbox_of
 from .status import health_of, note_success, show_status

@@ -15,7 +15,7 @@ from typing import Any
 from urllib.parse import quote, unquote
 
 from ...errors import InputError
-from ...reports.json_form import Json
+from ...reports.formats.json import Json
 
 Health = Callable[[], tuple[bool, Json]]
 

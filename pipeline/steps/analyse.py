@@ -3,19 +3,19 @@
 from dataclasses import dataclass
 from functools import partial
 
-from ...stats.analysis import Analysis
-from ...stats.fleet import observe
-from ...stats.machine_analysis import analyse_batch, in_batches
-from ...stats.period import label_of
-from ...stats.plant_analysis import analyse_plant
+from ...stats.analysis.machine import analyse_batch, in_batches
+from ...stats.analysis.plant import analyse_plant
+from ...stats.analysis.results import Analysis
+from ...stats.timeline.fleet import observe
+from ...stats.timeline.period import label_of
 from ...storage.database import open_database
-from ...storage.imports import files_in_other_timezone
-from ...storage.runs import RunKey, find_run, load_analysis, save_analysis
+from ...storage.imports.history import files_in_other_timezone
+from ...storage.results.runs import RunKey, find_run, load_analysis, save_analysis
 from ...storage.state import data_version
+from ..config.schema import Plant
 from ..job import Job, digest_of
-from ..plant import Plant
 from ..runner import Runner
-from ..stored_log import StoredLog, analysis_options, load_log
+from .load_log import StoredLog, analysis_options, load_log
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,14 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 
 from ...storage.database import NoDatabase, open_database
-from ...storage.importing import import_batch
-from ...storage.imports import ImportResult, Notice, already_imported
+from ...storage.imports.history import ImportResult, Notice, already_imported
+from ...storage.imports.write import import_batch
 from ...storage.rows import Batch
 from ..job import Job
 from ..reading.causes import labels
 from ..reading.detected import Reading
-from ..reading.files import LogFile, find_logs
-from ..reading.logs import read_log
+from ..reading.formats.discover import LogFile, find_logs
+from ..reading.read import read_log
 from ..runner import Watcher
 
 _NOTICES = {

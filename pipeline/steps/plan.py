@@ -10,11 +10,11 @@ from ...models.reserve.plan import plan_reserve
 from ...models.reserve.settings import ReserveSettings
 from ...models.spares.plan import plan_spares
 from ...storage.database import NoDatabase, open_database
-from ...storage.runs import find_run, load_plan, previous_stops, save_analysis, save_plan
+from ...storage.results.runs import find_run, load_plan, previous_stops, save_analysis, save_plan
 from ...storage.state import data_version
-from ..evidence import evidence_of, in_logged_spelling
 from ..job import Job, digest_of, today
 from .analyse import Analysed, run_key
+from .model_inputs import evidence_of, in_logged_spelling
 
 _STUDIES = {"machines", "replacements", "inspections", "parts", *ReserveSettings.model_fields} - {"blocks"}
 

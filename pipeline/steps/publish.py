@@ -3,16 +3,16 @@
 from contextlib import suppress
 
 from ...models.plan import Plan
-from ...reports.json_form import json_form
-from ...reports.material import Material, Source
-from ...reports.publishing import Published
-from ...reports.publishing import publish as publish_material
-from ...stats.analysis import Analysis
+from ...reports.formats.json import json_form
+from ...reports.inputs import Material, Source
+from ...reports.publish.publish import Published
+from ...reports.publish.publish import publish as publish_material
+from ...stats.analysis.results import Analysis
 from ...storage.database import NoDatabase, open_database
-from ...storage.imports import ImportRecord, list_imports
+from ...storage.imports.history import ImportRecord, list_imports
 from ..job import Job
-from ..provisional import is_provisional
 from ..reading.causes import causes_snippet
+from .provisional import is_provisional
 
 _MOST_UNKNOWN_REASONS = 20
 

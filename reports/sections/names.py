@@ -1,9 +1,9 @@
 """What the chapters on the log call things, and which machines they put first."""
 
-from ...stats.analysis import Analysis, MachineAnalysis
-from ...stats.downtime import Figures
-from ...stats.laws import Law
-from ...stats.period import Period
+from ...stats.analysis.results import Analysis, MachineAnalysis
+from ...stats.distributions.parametric import Law
+from ...stats.timeline.kpis import Figures
+from ...stats.timeline.period import Period
 from ..charts import CAUSE_COLOURS
 from ..content import Cell, Column, Kind
 from ..wording import Wording

@@ -1,14 +1,14 @@
 import pytest
 
-from stopbook.models.evidence import Evidence, Record
+from stopbook.models.inputs import Evidence, Record
 from stopbook.models.maintenance.plan import plan_maintenance
 from stopbook.models.maintenance.settings import MaintenanceSettings
 from stopbook.models.reserve.plan import plan_reserve
 from stopbook.models.settings import FromLog
 from stopbook.models.spares.plan import plan_spares
 from stopbook.models.spares.settings import SparesSettings
+from stopbook.stats.distributions.parametric import Exponential, Lognormal, Weibull
 from stopbook.stats.failure_model import FailureModel
-from stopbook.stats.laws import Exponential, Lognormal, Weibull
 
 LOGGED = {"from_log": "filler"}
 

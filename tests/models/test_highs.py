@@ -3,7 +3,7 @@ import os
 import numpy as np
 from scipy import optimize
 
-from stopbook.models.reserve.knapsack import Menu, best_pick
+from stopbook.models.reserve.redundancy.knapsack import Menu, best_pick
 
 
 def test_what_the_solver_prints_stays_out_of_the_json(monkeypatch, capfd):

@@ -7,9 +7,9 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from stopbook.pipeline.cli import main
-from stopbook.stats.laws import Exponential, Weibull
-from stopbook.stats.simulation import Machine, Part, simulate
+from stopbook.pipeline.cli.commands import main
+from stopbook.stats.distributions.parametric import Exponential, Weibull
+from stopbook.stats.timeline.simulate import Machine, Part, simulate
 
 
 @dataclass

@@ -11,13 +11,13 @@ import openpyxl
 import pypdf
 
 from stopbook.pipeline.job import prepare_job
-from stopbook.pipeline.main_job import analyse_and_plan
+from stopbook.pipeline.run import analyse_and_plan
 from stopbook.pipeline.runner import Runner, Watcher
 from stopbook.pipeline.steps.ingest import ingest
 from stopbook.reports.content import Actions, Finding, Paragraph, Section, Table, Tiles, walk
-from stopbook.reports.json_form import json_form
-from stopbook.reports.material import Material
-from stopbook.stats.simulation import simulate
+from stopbook.reports.formats.json import json_form
+from stopbook.reports.inputs import Material
+from stopbook.stats.timeline.simulate import simulate
 
 FIRST_DAY = datetime(2024, 1, 1)
 THREE_ROWS = [

@@ -4,9 +4,9 @@ from datetime import date
 
 import numpy as np
 
-from stopbook.stats.fleet import Log, Options, observe
-from stopbook.stats.stops import CAUSES, NO_UNIT, Stops
-from stopbook.stats.working_clock import moment_of
+from stopbook.stats.timeline.fleet import Log, Options, observe
+from stopbook.stats.timeline.stops import CAUSES, NO_UNIT, Stops
+from stopbook.stats.timeline.working_time import moment_of
 
 MONDAY = moment_of(date(2024, 1, 1), None)
 

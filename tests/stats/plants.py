@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from stopbook.stats.laws import Lognormal
-from stopbook.stats.samples import process_of
-from stopbook.stats.simulation import Machine, Part, simulate
+from stopbook.stats.distributions.parametric import Lognormal
+from stopbook.stats.timeline.simulate import Machine, Part, simulate
+from stopbook.stats.timeline.up_down_times import process_of
 
 from .logs import timeline
 

@@ -44,7 +44,7 @@ def db(location):
 
 @pytest.fixture(scope="session")
 def analysis(tmp_path_factory):
-    from .results import TIMEZONE, analysis_of, plant_stops
+    from .analyses import TIMEZONE, analysis_of, plant_stops
 
     with open_database(tmp_path_factory.mktemp("plant") / "stops.db", create=True) as database:
         ingest(database, plant_stops(), timezone=TIMEZONE)

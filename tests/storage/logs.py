@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from stopbook.storage.importing import import_batch
+from stopbook.storage.imports.write import import_batch
 from stopbook.storage.query import run_query
 from stopbook.storage.rows import READ_STOPS, REJECTED_ROWS, Batch, Labels
 from stopbook.storage.stops import load_stops

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import pytest
 
-from stopbook.pipeline.plant_file import parse_plant
+from stopbook.pipeline.config.load import parse_plant
 from stopbook.pipeline.reading.causes import labels
-from stopbook.pipeline.reading.logs import read_logs
+from stopbook.pipeline.reading.read import read_logs
 from stopbook.storage.database import open_database
-from stopbook.storage.importing import import_batch
-from stopbook.storage.imports import undo_import
-from stopbook.storage.runs import previous_stops
+from stopbook.storage.imports.history import undo_import
+from stopbook.storage.imports.write import import_batch
+from stopbook.storage.results.runs import previous_stops
 from stopbook.storage.state import last_plant_file
 from stopbook.storage.views import VIEWS
 

@@ -7,12 +7,12 @@ import pytest
 
 from stopbook.storage.database import open_database
 from stopbook.storage.query import read_view, run_query
-from stopbook.storage.runs import RunKey, save_analysis, save_plan
+from stopbook.storage.results.runs import RunKey, save_analysis, save_plan
 from stopbook.storage.state import data_version
 from stopbook.storage.views import VIEWS
 
+from .analyses import TIMEZONE, plant_stops, small_plan
 from .logs import ask, daily, ingest
-from .results import TIMEZONE, plant_stops, small_plan
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "database.md").read_text(encoding="utf-8")
 

@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from stopbook.models.evidence import Evidence, Record
+from stopbook.models.inputs import Evidence, Record
 from stopbook.models.maintenance.plan import plan_maintenance
 from stopbook.models.maintenance.settings import MaintenanceSettings
+from stopbook.stats.distributions.parametric import Exponential, Weibull
 from stopbook.stats.failure_model import FailureModel
-from stopbook.stats.laws import Exponential, Weibull
 
 FRIDAY = date(2027, 1, 1)
 COSTS = {"output_per_hour": 4200, "repair_cost_per_hour": 900, "ppr_cost_per_hour": 600}

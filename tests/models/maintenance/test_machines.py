@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from stopbook.errors import InputError
-from stopbook.models.evidence import Evidence, Record
+from stopbook.models.inputs import Evidence, Record
 
 from .plants import COSTS, constant, exponential, fitted, logged, plan, schedule_of, wearing, weibull
 

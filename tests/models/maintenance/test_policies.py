@@ -7,12 +7,12 @@ import pytest
 from scipy import integrate, optimize, stats
 
 from stopbook.errors import InputError
-from stopbook.models.evidence import Evidence
-from stopbook.models.maintenance.inspections import replaced_shares
+from stopbook.models.inputs import Evidence
+from stopbook.models.maintenance.inspection import replaced_shares
 from stopbook.models.maintenance.plan import plan_maintenance
 from stopbook.models.maintenance.settings import MaintenanceSettings
 from stopbook.models.settings import FromLog
-from stopbook.stats.laws import Weibull
+from stopbook.stats.distributions.parametric import Weibull
 
 from .plants import exponential, fitted, weibull
 

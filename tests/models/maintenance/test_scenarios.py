@@ -3,7 +3,7 @@
 import pytest
 
 from stopbook.errors import InputError
-from stopbook.models.evidence import Evidence
+from stopbook.models.inputs import Evidence
 
 from .plants import COSTS, exponential, fitted, logged, plan, schedule_of, wearing, weibull, with_units
 

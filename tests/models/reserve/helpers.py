@@ -4,7 +4,7 @@ import math
 import random
 from types import SimpleNamespace
 
-from stopbook.models.evidence import Evidence
+from stopbook.models.inputs import Evidence
 from stopbook.models.reserve.plan import plan_reserve
 from stopbook.models.reserve.settings import ReserveSettings
 

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from stopbook.errors import InputError
-from stopbook.models.evidence import Evidence, Record
+from stopbook.models.inputs import Evidence, Record
 from stopbook.models.settings import FromLog
-from stopbook.reports.json_form import json_form
+from stopbook.reports.formats.json import json_form
+from stopbook.stats.distributions.parametric import Exponential, Weibull
 from stopbook.stats.failure_model import FailureModel
-from stopbook.stats.laws import Exponential, Weibull
 
 from .helpers import exponential, plan, repaired, study, system
 

@@ -6,7 +6,7 @@ import math
 import numpy as np
 from scipy import integrate, stats
 
-from stopbook.models.evidence import Evidence
+from stopbook.models.inputs import Evidence
 from stopbook.models.spares.plan import plan_spares
 from stopbook.models.spares.settings import SparesSettings
 

@@ -8,11 +8,11 @@ from pydantic import ValidationError
 from scipy import stats
 
 from stopbook.errors import InputError
-from stopbook.models.evidence import Evidence, Record
+from stopbook.models.inputs import Evidence, Record
 from stopbook.models.settings import FromLog
+from stopbook.stats.distributions.parametric import Exponential, Gamma, Weibull
 from stopbook.stats.failure_model import FailureModel
-from stopbook.stats.laws import Exponential, Gamma, Weibull
-from stopbook.stats.working_clock import WorkingWeek, moment_of
+from stopbook.stats.timeline.working_time import WorkingWeek, moment_of
 
 from .plants import brute_force, exponential, one_block, plan, random_plant
 

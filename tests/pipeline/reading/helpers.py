@@ -7,8 +7,8 @@ from datetime import date, datetime, time, timedelta
 import xlsxwriter
 
 from stopbook.pipeline.reading.causes import labels
-from stopbook.pipeline.reading.files import LogFile
-from stopbook.pipeline.reading.logs import read_log
+from stopbook.pipeline.reading.formats.discover import LogFile
+from stopbook.pipeline.reading.read import read_log
 from stopbook.pipeline.reading.settings import ReadingSettings
 
 EPOCH = datetime(1970, 1, 1)

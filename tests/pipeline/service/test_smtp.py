@@ -5,7 +5,7 @@ from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
 
 from stopbook import InputError, PassingFault
-from stopbook.pipeline.service.settings import MailSettings
+from stopbook.pipeline.config.service import MailSettings
 from stopbook.pipeline.service.smtp import PASSWORD_VARIABLE, compose, send
 
 from .conftest import Mailbox

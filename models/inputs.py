@@ -1,0 +1,61 @@
+"""What the log tells the optimisers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ..errors import InputError
+from ..stats.failure_model import FailureModel
+from ..stats.timeline.working_time import WorkingWeek
+from .settings import FromLog
+
+
+@dataclass(frozen=True)
+class Record:
+    """One machine or unit, as the log shows it. Hours are working hours unless said otherwise."""
+
+    model: FailureModel | None = None
+    """None where there are too few failures for a law."""
+    failures: int = 0
+    """Counted mech failures."""
+    failed_hours: float = 0.0
+    """Hours lost to mech, tech and unknown stops."""
+    observed_hours: float = 0.0
+    unknown_share: float = 0.0
+    """The share of the down hours whose reason has no class."""
+    doubted: bool = False
+    """Whether a model check failed, so that whatever rests on the model must be flagged."""
+    retired: bool = False
+    ppr_hours: float | None = None
+    """The median length of a renewing PPR, in clock hours."""
+    usual_run_hours: float | None = None
+    """Today's rhythm: the mean run from the end of one renewing PPR to the start of the next."""
+    longest_run_hours: float | None = None
+    since_ppr_hours: float | None = None
+    """From the end of the last renewing PPR to the end of the log."""
+    since_repair_hours: float = 0.0
+    """The age at the end of the log, if every repair and PPR renews."""
+    units: Mapping[str, "Record"] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The log's records, and the plant's calendar. The default is a plant with no log."""
+
+    machines: Mapping[str, Record] = field(default_factory=dict)
+    named: Mapping[FromLog, FailureModel] = field(default_factory=dict)
+    """The model behind each `from_log` of the plant file."""
+    log_ends_at: int | None = None
+    timezone: str | None = None
+    working_week: WorkingWeek | None = None
+    machine_weeks: Mapping[str, WorkingWeek] = field(default_factory=dict)
+    seed: int = 0
+
+    def model(self, source: FromLog) -> FailureModel:
+        if source not in self.named:
+            raise InputError(
+                f'from_log = "{source.from_log}" needs a stored log: run `stopbook ingest LOG` first, or give the law.'
+            )
+        return self.named[source]
+
+    def week_of(self, machine: str) -> WorkingWeek | None:
+        return self.machine_weeks.get(machine, self.working_week)

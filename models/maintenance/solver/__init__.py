@@ -1,0 +1,1 @@
+"""The best calendar on a network of paths through time, with a bound."""

@@ -1,0 +1,1 @@
+"""Reliability block diagrams: their structure, reliability and availability."""

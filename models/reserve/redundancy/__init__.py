@@ -1,0 +1,1 @@
+"""Choices of equipment: duplication, and the allocation of redundancy."""

@@ -1,0 +1,1 @@
+"""Slack in a task's time, and buffers between stages."""

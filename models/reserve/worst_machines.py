@@ -1,0 +1,66 @@
+"""For the machines that lose most to mech failures: what a standby, a store and faster repairs would each give."""
+
+from typing import Literal
+
+from ...stats.failure_model import FailureModel
+from ..credible import belies_the_log
+from ..inputs import Evidence, Record
+from ..settings import YEAR_HOURS
+from .inputs import MOST_DRAWS, likely_range, running_life
+from .rbd.availability import cold_pair
+from .results import Caveat, MachineReserve, Remedy
+
+MACHINES = 3
+STORE_HOURS = 4.0
+_STORE_FITS, _STANDBY_FITS = 0.7, 0.8  # The share of the downtime that each must remove to be the kind that fits.
+
+
+def worst_machines(evidence: Evidence) -> dict[str, MachineReserve]:
+    """Ranked by the hours that their mech failures took. A retired machine, or one with no sound laws, is left out."""
+    known = [(name, record, model) for name, record in evidence.machines.items() if (model := _usable(record))]
+    known.sort(key=lambda entry: (-entry[1].failures * entry[2].repair_hours, entry[0]))
+    return {name: _remedies(model, record) for name, record, model in known[:MACHINES]}
+
+
+def _usable(record: Record) -> FailureModel | None:
+    model = record.model
+    return model if model and model.repair and not record.retired and not belies_the_log(record) else None
+
+
+def _down_shares(model: FailureModel, record: Record) -> tuple[float, float, float, float]:
+    """Today; with a cold twin and one crew; with a store that is full at each failure; and with repairs halved."""
+    assert model.repair is not None
+    life, repair = running_life(model, record), model.repair
+    cycle = life.mean + repair.mean
+    uncovered = max(repair.mean - float(repair.limited_mean(STORE_HOURS)), 0.0)
+    halved = repair.mean / (2 * life.mean + repair.mean)
+    return repair.mean / cycle, cold_pair(life, repair).down, uncovered / cycle, halved
+
+
+def _remedies(model: FailureModel, record: Record) -> MachineReserve:
+    shares = _down_shares(model, record)
+    draws = [_down_shares(draw, record) for draw in model.draws[:MOST_DRAWS] if draw.repair]
+
+    def remedy(place: int) -> Remedy:
+        saved, saved_range = shares[0] - shares[place], likely_range(1 - draw[place] / draw[0] for draw in draws)
+        return Remedy(1 - shares[place], saved / shares[0], saved_range, saved * YEAR_HOURS)
+
+    standby, store, halved_repair = remedy(1), remedy(2), remedy(3)
+    caveats: tuple[Caveat, ...] = ("average_rate",) if model.clock in ("since_ppr", "since_start") else ()
+    return MachineReserve(
+        availability=1 - shares[0],
+        standby=standby,
+        store=store,
+        halved_repair=halved_repair,
+        store_hours=STORE_HOURS,
+        refill_speed_ratio=store.availability / (1 - shares[0]),
+        fits=_kind(standby, store),
+        caveats=(*caveats, "doubted_log") if record.doubted else caveats,
+    )
+
+
+def _kind(standby: Remedy, store: Remedy) -> Literal["structural", "time", "load"]:
+    """Slack costs less than a second machine, so it comes first. Load is left for what fails too often for either."""
+    if store.saved_share >= _STORE_FITS:
+        return "time"
+    return "structural" if standby.saved_share >= _STANDBY_FITS else "load"

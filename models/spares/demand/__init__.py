@@ -1,0 +1,1 @@
+"""The demand for a part, and the backorders that a stock leaves."""

@@ -1,0 +1,1 @@
+"""The cheapest stock that meets the targets."""

@@ -1,0 +1,1 @@
+"""A chosen stock, tried by simulation and against the doubt about its laws."""

@@ -1,0 +1,1 @@
+"""The plant file: its keys, loading it and drafting one."""

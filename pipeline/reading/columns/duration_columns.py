@@ -1,0 +1,159 @@
+"""Which column holds the stop's length, in what unit, and how it stands to the start and end."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from ....stats.timeline.working_time import DAY
+from ..context import Scan, Unclear, listed, shown
+from ..formats.grid import LINE
+from ..text.headers import unit_in
+from ..values.duration_cell import UNIT_SECONDS
+from .duration_values import Lengths, lengths_in, odd_minutes_of
+from .profiles import Profile, spread
+from .start_end import Moments
+
+_SAMPLE_ROWS = 500
+_NOT_A_LENGTH = ("start", "end", "other_amount", "period", "identifier", "reason", "category")
+
+
+def duration_candidates(profiles: Sequence[Profile]) -> dict[Profile, float]:
+    """The columns that may be the length, each with a score for its header."""
+    scores = {}
+    for each in profiles:
+        if each.kind not in ("number", "span", "clock"):
+            continue
+        if each.has(*_NOT_A_LENGTH):
+            continue
+        unit = unit_in(each.name)
+        if each.has("duration"):
+            sign = 3
+        elif each.kind == "span" or (each.kind == "number" and unit and not each.has("date")):
+            sign = 2
+        elif each.kind == "number" and each.has("clock"):
+            sign = 1
+        else:
+            continue
+        scores[each] = sign + each.has("stoppage") - 2.5 * each.has("planned") + each.filled
+    return {each: score for each, score in scores.items() if score > 1}
+
+
+def read_lengths(scan: Scan, profiles: Sequence[Profile], free: Sequence[Profile], moments: Moments) -> Lengths | None:
+    """The lengths, from the column that the plant file names or from the likeliest of the `free` ones."""
+    named = scan.settings.columns.duration
+    if named is None:
+        candidates = duration_candidates(free)
+        for minutes in [odd_minutes_of(each, profiles) for each in candidates]:
+            if minutes is not None:
+                candidates.pop(minutes, None)
+    else:
+        candidates = {profiles[scan.column_named(name, "columns.duration")]: 1.0 for name in named}
+    if not candidates:
+        return None
+    ranked = sorted(candidates, key=candidates.__getitem__, reverse=True)
+    spans = moments.rows.select(pl.when(~pl.col("end_by_date")).then(pl.col("end") - pl.col("start"))).to_series()
+    if (spans > 0).any():
+        return _beside_ends(scan, ranked, profiles, spans, moments.rows["end_by_clock"])
+    lengths = _alone(scan, [each for each in ranked if candidates[each] > candidates[ranked[0]] - 0.25], profiles)
+    if named is None:
+        _warn_of_unread_lengths(scan, lengths, [each for each in free if _may_be_a_length(each)])
+    return lengths
+
+
+def _may_be_a_length(column: Profile) -> bool:
+    timely = column.kind == "span" or (column.kind == "number" and unit_in(column.name) is not None)
+    return timely and not column.has(*_NOT_A_LENGTH)
+
+
+def _warn_of_unread_lengths(scan: Scan, lengths: Lengths, columns: Sequence[Profile]) -> None:
+    """A table with a column for each cause has hours in rows where the chosen column has none."""
+    idle = lengths.seconds.fill_null(0) == 0
+    others = [each for each in columns if each.index not in (lengths.column, lengths.minutes_column)]
+    unread = [each.name for each in others if scan.table.column(each.index).filter(idle).str.contains("[1-9]").any()]
+    if unread:
+        scan.warn(
+            f"only {shown(scan.table.header[lengths.column])} is read as the duration, and it has none in rows where "
+            f"{listed(unread)} has. If those are stops too, export one row for each stop, with its reason."
+        )
+
+
+def _alone(scan: Scan, likeliest: Sequence[Profile], profiles: Sequence[Profile]) -> Lengths:
+    """Nothing checks these lengths, so their column and their unit must be beyond doubt."""
+    readings, doubts = [], []
+    for each in likeliest:
+        try:
+            readings.append(lengths_in(scan, each, profiles, scan.settings.duration_unit or unit_in(each.name)))
+        except Unclear as doubt:
+            doubts.append(doubt)
+    if not readings:
+        if len(likeliest) == 1:
+            raise doubts[0]
+    else:
+        finest = max(readings, key=lambda each: each.seconds.n_unique())
+        if all(_agreement(each, finest.seconds, _leeway(each)) > 0.9 for each in readings):
+            _warn_of_overruled_unit(scan, finest)
+            return finest
+    raise scan.unclear("several columns may be the duration", "columns.duration", [(each.name,) for each in likeliest])
+
+
+def _warn_of_overruled_unit(scan: Scan, lengths: Lengths) -> None:
+    name = scan.table.header[lengths.column]
+    if lengths.unit and unit_in(name) not in (None, lengths.unit):
+        scan.warn(f"{shown(name)} is read with {scan.setting('duration_unit', lengths.unit)}, against its header.")
+
+
+def _beside_ends(
+    scan: Scan, ranked: Sequence[Profile], profiles: Sequence[Profile], spans: pl.Series, by_clock: pl.Series
+) -> Lengths | None:
+    """Start and end win. A column that agrees with them supplies missing ends; one that does not is left out."""
+    rows = spread((spans > 0).arg_true(), _SAMPLE_ROWS)
+    sample = replace(scan, table=replace(scan.table, cells=scan.table.cells[rows]))
+    trials: list[tuple[float, Profile, str | None]] = []
+    for each in ranked:
+        stated = scan.settings.duration_unit or unit_in(each.name)
+        for unit in [stated] if stated else UNIT_SECONDS:
+            try:
+                trial = lengths_in(sample, each, profiles, unit)
+            except Unclear:
+                continue
+            trials.append((_agreement(trial, spans.gather(rows), _leeway(trial), by_clock.gather(rows)), each, unit))
+    if not trials:
+        return None
+    share, column, unit = max(trials, key=lambda trial: round(trial[0], 1))
+    lengths = lengths_in(scan, column, profiles, unit)
+    differing = scan.table.cells[LINE].filter(~_agree(lengths.seconds, spans, _leeway(lengths), by_clock))
+    if share < 0.5:
+        if column.has("duration") or scan.settings.columns.duration:
+            scan.warn(
+                f"{shown(column.name)} differs from end − start in {len(differing):,} of {len(spans):,} rows, "
+                "so it is not used."
+            )
+        return None
+    if len(differing):
+        scan.warn(
+            f"{shown(column.name)} differs from end − start in {len(differing):,} of {len(spans):,} rows, "
+            f"first on line {differing[0]}. The start and end are used."
+        )
+    return lengths
+
+
+def _leeway(lengths: Lengths) -> pl.Series:
+    """A minute, or half of the last digit where lengths are rounded more coarsely; but never most of the length."""
+    unit = UNIT_SECONDS[lengths.unit or "s"]
+    numbers = lengths.seconds / unit
+    step = next((step for step in (1, 0.25, 0.1, 0.01) if ((numbers / step).round(6) % 1 == 0).all()), 0)
+    return lengths.seconds.fill_null(0).clip(60, max(60, step * unit / 2))
+
+
+def _agree(seconds: pl.Series, spans: pl.Series, leeway: pl.Series, by_clock: pl.Series | None = None) -> pl.Series:
+    gap = seconds - spans
+    if by_clock is not None:  # Times of day alone cannot show whole days.
+        gap = gap - (gap / DAY).round().clip(0) * DAY * by_clock * (seconds < 30 * DAY)
+    return gap.abs() <= leeway
+
+
+def _agreement(lengths: Lengths, spans: pl.Series, leeway: pl.Series, by_clock: pl.Series | None = None) -> float:
+    """The share of rows that agree. Zeros agree in any unit, so they prove nothing."""
+    agree = _agree(lengths.seconds, spans, leeway, by_clock).filter((lengths.seconds != 0) | (spans > 60)).drop_nulls()
+    return float(agree.sum()) / len(agree) if len(agree) else float((lengths.seconds == spans).all())

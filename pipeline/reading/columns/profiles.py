@@ -1,0 +1,127 @@
+"""What each column looks like, from its header and a sample of its cells."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from typing import Literal
+
+import polars as pl
+
+from ..formats.table import Table
+from ..text.headers import tags_of, unit_in
+from ..text.spelling import words_of
+from ..values.datetime_cell import parse_stamp
+from ..values.duration_cell import parse_duration
+
+Kind = Literal["moment", "date", "clock", "span", "number", "text", "empty"]
+
+_SAMPLE_CELLS = 120
+_NUMBER = re.compile(r"[-+]?[0-9.,][0-9.,' \xa0\u202f]*([eE][-+]?[0-9]+)?")
+_COUNTED_DATE = re.compile(r"[2-7][0-9]{4}([.,][0-9]+)?|[12][0-9]{9}([0-9]{3}|\.[0-9]+)?")
+_FRACTION = re.compile(r"0([.,][0-9]+)?|1|[0-9](\.[0-9]+)?[eE]-[0-9]+")
+_BARE_CLOCK = re.compile(r"([01]?[0-9]|2[0-4])([.,-][0-5][0-9]?|[0-5][0-9]|([.-]?[0-5][0-9]){2})|[0-5]?[0-9]")
+_SIDES = {"start", "end"}
+_HOUR_OR_DAY = {"hour", "hora", "hr", "day", "dia", "tag", "день", "с"}
+"""These may head a time or a date, where other units head an amount."""
+_TIMES = _SIDES | {"halt", "date", "clock"}
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    index: int
+    name: str
+    tags: frozenset[str]
+    kind: Kind
+    filled: float
+    """The share of rows with a value."""
+    sample: tuple[str, ...]
+
+    def has(self, *tags: str) -> bool:
+        return not self.tags.isdisjoint(tags)
+
+
+def profiles_of(table: Table) -> list[Profile]:
+    profiles = []
+    for index, name in enumerate(table.header):
+        values = table.column(index).drop_nulls()
+        sample = tuple(spread(values, _SAMPLE_CELLS))
+        header = table.written[index]
+        kind, share = _kind_of(header, sample)
+        profiles.append(Profile(index, name, tags_of(header), kind, share * len(values) / len(table.cells), sample))
+    return profiles
+
+
+def spread(values: pl.Series, most: int) -> pl.Series:
+    """At most so many values, from all parts of the column, and the same on every run."""
+    return values if len(values) <= most else values.sample(most, seed=1)
+
+
+def is_time(text: str) -> bool:
+    """Whether a cell is plainly a date or a time."""
+    return _cell_kind(text) in ("moment", "date", "clock")
+
+
+def is_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text))
+
+
+def _kind_of(header: str, sample: tuple[str, ...]) -> tuple[Kind, float]:
+    """The kind of the column, and the share of its cells that are more than a stand-in."""
+    kinds = [(text, _cell_kind(text)) for text in sample]
+    values = [text for text, kind in kinds if kind != "empty"]
+    if not values:
+        return "empty", 0.0
+    counts = Counter(kind for _, kind in kinds)
+    tags = tags_of(header)
+    timely = not tags.isdisjoint(_TIMES)
+    enough = len(values) * (0.25 if timely or "duration" in tags else 0.6)
+    share = len(values) / len(sample)
+    amount = "other_amount" in tags or ("duration" in tags and tags.isdisjoint(_SIDES | {"date"}))
+    amount |= bool(unit_in(header)) and _HOUR_OR_DAY.isdisjoint(words_of(header))
+    if timely and not amount and (counted := _counted_time(header, values)):
+        return counted, share
+    if counts["moment"] + counts["date"] >= enough and (timely or not all(map(str.isdigit, values))):
+        only_midnights = counts["moment"] > 2 and all(_at_midnight(text) for text, kind in kinds if kind == "moment")
+        return "moment" if counts["moment"] and not only_midnights else "date", share
+    if counts["clock"] + counts["span"] >= enough:
+        return "clock" if counts["clock"] > 4 * counts["span"] else "span", share
+    if counts["number"] + counts["clock"] + counts["span"] >= enough:
+        return "number", share
+    return "text", 1.0
+
+
+def _cell_kind(text: str) -> Kind:
+    stamp = parse_stamp(text)
+    if stamp and stamp.blank and text != "0":
+        return "empty"
+    if stamp and stamp.dated:
+        return "date" if stamp.seconds is None else "moment"
+    if stamp and stamp.seconds is not None:
+        return "clock"
+    if is_number(text):
+        return "number"
+    return "text" if parse_duration(text) is None else "span"
+
+
+def _counted_time(header: str, values: list[str]) -> Kind | None:
+    """Numbers that stand for times, under a header that says so: Excel's serials and fractions, Unix time, or 0830."""
+
+    def mostly(pattern: re.Pattern[str]) -> bool:
+        return sum(bool(pattern.fullmatch(text)) for text in values) >= 0.7 * len(values)
+
+    tags = tags_of(header)
+    sided = not tags.isdisjoint(_SIDES)
+    if mostly(_COUNTED_DATE) and ("date" in tags or not mostly(_BARE_CLOCK)):
+        return "date" if all(len(text) == 5 for text in values) else "moment"
+    if mostly(_FRACTION):
+        return "clock" if max(map(len, values)) > (2 if sided else 6) else None
+    padded = any(re.fullmatch("0[0-9]{3}|0[0-9]{5}|0[0-9][.-][0-9]{2}", text) for text in values)
+    hours = all(len(text) <= 2 and text.zfill(2) <= "24" for text in values)
+    if mostly(_BARE_CLOCK) and (padded or (sided and (hours or max(map(len, values)) > 2))):
+        return "clock"
+    return None
+
+
+def _at_midnight(text: str) -> bool:
+    stamp = parse_stamp(text)
+    return stamp is not None and not stamp.seconds

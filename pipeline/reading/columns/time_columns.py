@@ -1,0 +1,254 @@
+"""Which columns hold the start and the end."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from ....stats.timeline.working_time import DAY
+from ..context import NotALog, Scan, listed, shown
+from ..text.spelling import words_of
+from ..text.toml_text import one_or_list
+from .profiles import Profile
+from .start_end import rough_seconds
+
+_DECOYS = frozenset({"planned", "clerical", "period"})
+_SIDES = frozenset({"start", "end"})
+_CLOSE = 0.25
+"""Candidates whose scores differ by less are equally likely."""
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    """One column, or a date and a time of day."""
+
+    parts: tuple[Profile, ...]
+
+    @property
+    def columns(self) -> tuple[int, ...]:
+        return tuple(part.index for part in self.parts)
+
+    @property
+    def tags(self) -> frozenset[str]:
+        """A time of day that names its side speaks for itself: its date may be the shift's, or shared with the end."""
+        last = self.parts[-1]
+        if last.has(*_SIDES, "halt"):
+            return last.tags | (self.parts[0].tags & {"stoppage"})
+        return last.tags | self.parts[0].tags
+
+    @property
+    def decoys(self) -> frozenset[str]:
+        return self.tags & _DECOYS
+
+    @property
+    def merit(self) -> float:
+        timed = self.parts[-1].kind in ("moment", "clock")
+        return 2 * self.parts[-1].filled + timed + ("stoppage" in self.tags) - 3.5 * bool(self.decoys)
+
+    @property
+    def words(self) -> set[str]:
+        return set(words_of(self.parts[-1].name))
+
+
+def find_times(
+    scan: Scan, profiles: Sequence[Profile], *, has_duration: bool
+) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """The columns of the start, and those of the end, if any. `profiles` are the columns not yet spoken for."""
+    given = scan.settings.columns
+    named_start, named_end = _named(scan, profiles, "start"), _named(scan, profiles, "end")
+    taken = {part.index for each in (named_start, named_end) if each for part in each.parts[-1:]}
+    candidates = [each for each in _candidates(profiles) if each.columns[-1] not in taken]
+    start = named_start or _find_start(scan, candidates, profiles)
+    if given.end is not None or given.duration:
+        return start.columns, named_end.columns if named_end else ()
+    others = [each for each in candidates if each.columns[-1] not in start.columns]
+    dates_in_pairs = {each.columns[:1] for each in others if len(each.parts) == 2}
+    others = [each for each in others if each.columns not in dates_in_pairs or "end" in each.tags]
+    end = _find_end(scan, start, others, has_duration)
+    if end is None:
+        blank = [each.index for each in profiles if each.kind == "empty" and each.has("end") and not each.has(*_DECOYS)]
+        return start.columns, () if has_duration else tuple(blank[:1])
+    surely_the_end = "end" in end.tags and "either_side" not in end.tags
+    if named_start is None and not surely_the_end and _runs_backwards(scan, start, end):
+        # "Stop" and "Start", or "Off" and "On", are the machine's, so the stop begins with the first of them.
+        borrowed = start.columns[:-1] if end.parts[0].kind == "clock" else ()
+        return (*borrowed, *end.columns), _own(start, end)
+    return start.columns, _own(end, start)
+
+
+def _own(side: _Candidate, other: _Candidate) -> tuple[int, ...]:
+    """Without the date that the two sides share."""
+    shared = len(side.parts) == 2 and (side.columns[0] == other.columns[0] or other.parts[0].kind == "clock")
+    return side.columns[1:] if shared else side.columns
+
+
+def _named(scan: Scan, profiles: Sequence[Profile], side: str) -> _Candidate | None:
+    indices = [scan.column_named(name, f"columns.{side}") for name in getattr(scan.settings.columns, side) or ()]
+    parts = [each for index in indices for each in profiles if each.index == index]
+    if len(parts) == 2 and parts[0].kind == "clock" and parts[1].kind == "date":
+        parts.reverse()
+    return _Candidate(tuple(parts)) if parts else None
+
+
+def _candidates(profiles: Sequence[Profile]) -> list[_Candidate]:
+    dates = [each for each in profiles if each.kind == "date"]
+    has_end = any(each.has("end") and each.kind in ("moment", "clock") for each in profiles)
+    sure = (*_SIDES, "halt", "went_down") if has_end else (*_SIDES, "halt")
+    found = []
+    for clock in profiles:
+        if clock.kind == "clock" and (clock.has(*sure) or not clock.has("duration", "other_amount")):
+            day = _date_for(clock, dates)
+            found.append(_Candidate((day, clock) if day else (clock,)))
+    surely_times = [each for each in found if each.parts[-1].has(*_SIDES) or not each.parts[-1].has("duration")]
+    paired = {each.parts[0] for each in surely_times if each.tags & _SIDES >= each.parts[0].tags & _SIDES}
+    return found + [_Candidate((each,)) for each in profiles if each.kind in ("moment", "date") and each not in paired]
+
+
+def _date_for(clock: Profile, dates: Sequence[Profile]) -> Profile | None:
+    side = clock.tags & _SIDES
+
+    def affinity(day: Profile) -> tuple[float, bool, int]:
+        gap = clock.index - day.index
+        shared = len(set(words_of(day.name)) & set(words_of(clock.name)))
+        unlike = len((day.tags ^ clock.tags) & {"planned", "clerical"})
+        same_side = bool(day.tags & clock.tags & {"start", "end", "halt"})
+        return 2 * same_side + shared - 3 * unlike + 1.5 * (gap == 1) + 0.5 * day.has("date"), gap > 0, -abs(gap)
+
+    fitting = [day for day in dates if not side or day.tags & _SIDES <= side]
+    if "end" in side:
+        # Any other date would be the start's, which a bare time of day gets anyway.
+        fitting = [day for day in fitting if day.has("end") and day.tags & _DECOYS <= clock.tags]
+    return max(fitting, key=affinity, default=None)
+
+
+def _find_start(scan: Scan, candidates: Sequence[_Candidate], profiles: Sequence[Profile]) -> _Candidate:
+    dated = [each for each in candidates if each.parts[0].kind != "clock" and "end" not in each.tags]
+    if not dated:
+        raise _no_start(scan, profiles)
+
+    def score(each: _Candidate) -> float:
+        signs = {"start": 1.5 if "repair" in each.tags else 4, "halt": 2.5, "stoppage": 1.5, "date": 1, "clock": 1}
+        sign = max((weight for tag, weight in signs.items() if tag in each.tags), default=0)
+        return each.merit + sign - 10 * _looks_like_lengths(scan, each)
+
+    best = _best(scan, {each: score(each) for each in dated})
+    if len(best) == 2 and not any(each.tags & {"start", "halt"} for each in best):
+        ordered = [first for first, second in (best, best[::-1]) if _share_in_order(scan, first, second) > 0.95]
+        best = ordered if len(ordered) == 1 else best
+    start = _only(scan, best, "start")
+    if start.decoys:
+        scan.warn(
+            f"{one_or_list(scan.names(start.columns))} is taken as the start, but may not be the time of the stop "
+            f"itself. To confirm or change it, set {scan.setting('columns.start')}."
+        )
+    return start
+
+
+def _find_end(scan: Scan, start: _Candidate, others: Sequence[_Candidate], has_duration: bool) -> _Candidate | None:
+    ends = [each for each in others if "end" in each.tags]
+    if "start" in start.tags:
+        halts = [each for each in others if "halt" in each.tags and "start" not in each.tags]
+        ends += [each for each in halts if each not in ends and not _holds_lengths(scan, start, each)]
+    real = [each for each in ends if each.decoys <= start.decoys]
+    if real:
+        scores = {each: each.merit + len(each.words & start.words) / 2 + ("end" in each.tags) for each in real}
+        return _only(scan, _best(scan, scores), "end")
+    if has_duration:
+        return None
+    unnamed = [each for each in others if not each.decoys and not each.tags & {"start", "halt"}]
+    later = [each for each in unnamed if _share_in_order(scan, start, each) > 0.9]
+    later = [each for each in later if each.parts[-1].kind != "date" or start.parts[-1].kind == "date"]
+    doubtful = [each for each in ends if each.decoys != {"period"}]
+    if len(later) == 1 and not doubtful and later[0].parts[-1].kind != "date":
+        scan.warn(
+            f"{one_or_list(scan.names(later[0].columns))} is taken as the end, since it follows the start. "
+            f"To confirm or change it, set {scan.setting('columns.end')}."
+        )
+        return later[0]
+    if later or doubtful:
+        choices = [scan.names(_own(each, start)) for each in later + doubtful]
+        raise scan.unclear("no column is plainly the end of the stop", "columns.end", [*choices, ()])
+    return None
+
+
+def _best(scan: Scan, scores: dict[_Candidate, float]) -> list[_Candidate]:
+    """The likeliest candidates that differ in their times."""
+    ranked = sorted(scores, key=scores.__getitem__, reverse=True)
+    best: list[_Candidate] = []
+    for each in ranked:
+        close = scores[each] > scores[ranked[0]] - _CLOSE
+        if close and not any(_seconds(scan, each).equals(_seconds(scan, other)) for other in best):
+            best.append(each)
+    return best
+
+
+def _only(scan: Scan, best: Sequence[_Candidate], side: str) -> _Candidate:
+    if len(best) > 1:
+        raise scan.unclear(
+            f"several columns may be the {side}", f"columns.{side}", [scan.names(c.columns) for c in best]
+        )
+    return best[0]
+
+
+def _seconds(scan: Scan, candidate: _Candidate) -> pl.Series:
+    return rough_seconds(scan, candidate.columns)
+
+
+def _lengths(scan: Scan, start: _Candidate, end: _Candidate) -> pl.Series:
+    """Of some rows. Where the end has no date of its own, within half a day either way."""
+    lengths = (_seconds(scan, end) - _seconds(scan, start)).drop_nulls()
+    if end.parts[0].kind == "clock" or len(_own(end, start)) < len(end.parts):
+        return (lengths + DAY / 2) % DAY - DAY / 2
+    return lengths
+
+
+def _share_in_order(scan: Scan, start: _Candidate, end: _Candidate) -> float:
+    lengths = _lengths(scan, start, end)
+    return float((lengths >= 0).sum()) / len(lengths) if (lengths > 0).any() else 0.0
+
+
+def _runs_backwards(scan: Scan, start: _Candidate, end: _Candidate) -> bool:
+    lengths = _lengths(scan, start, end)
+    return (lengths < 0).sum() > 0.8 * max(int((lengths != 0).sum()), 1)
+
+
+def _holds_lengths(scan: Scan, start: _Candidate, column: _Candidate) -> bool:
+    """`Stop time` may be when the stop ends or how long it lasts. Lengths crowd near zero, whatever the start."""
+    as_lengths = _as_lengths(scan, column)
+    return len(as_lengths) > 0 and as_lengths.sum() < _lengths(scan, start, column).abs().to_numpy().sum()
+
+
+def _looks_like_lengths(scan: Scan, column: _Candidate) -> bool:
+    as_lengths = _as_lengths(scan, column)
+    return len(as_lengths) > 0 and bool(np.median(as_lengths) < 3 * 3600)
+
+
+def _as_lengths(scan: Scan, column: _Candidate) -> np.ndarray:
+    """The seconds in a column like 1:30 whose header leaves open whether it is a length; else none."""
+    clock = column.parts[-1]
+    own_date = len(column.parts) == 2 and column.parts[0].has("halt")
+    if clock.kind != "clock" or not clock.has("duration") or clock.has(*_SIDES) or own_date:
+        return np.empty(0)
+    return rough_seconds(scan, [clock.index]).drop_nulls().to_numpy()
+
+
+def _no_start(scan: Scan, profiles: Sequence[Profile]) -> NotALog:
+    ends = [each for each in profiles if each.has("end") and each.kind in ("moment", "date")]
+    if ends and not any(each.has("start") for each in profiles):
+        return NotALog(
+            f"{scan.place} has the ends of stops in {shown(ends[0].name)}, and no starts. Export the start too; or, "
+            f"if that column is the start, name it as {scan.setting('columns.start')}."
+        )
+    named = [each for each in profiles if each.has("date") or each.has("start")]
+    named = [each for each in named if each.sample and each.kind != "clock"]
+    if named:
+        problem = (
+            f"the column {shown(named[0].name)} holds {shown(named[0].sample[0])}, which is not a date with a year"
+        )
+    else:
+        problem = f"none of the columns {listed(scan.table.header)} holds the dates on which stops start"
+    return NotALog(
+        f"{scan.place} does not read as a downtime log: {problem}. "
+        f"If another column holds the start, name it as {scan.setting('columns.start')}."
+    )

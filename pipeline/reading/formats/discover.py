@@ -1,0 +1,157 @@
+"""From the paths that a user gives to the bytes of each log. Nothing is parsed, so a known file costs only a hash."""
+
+import bz2
+import gzip
+import hashlib
+import io
+import json
+import lzma
+import os
+import re
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path, PurePath
+
+from ....errors import InputError
+from .. import limits
+from ..settings import ReadingSettings
+
+Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+
+_TABLES = {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet"}
+_COMPRESSED = {".gz", ".xz", ".bz2"}
+_ARCHIVES = {".zip", ".tar", ".tgz"}
+_STREAMS = {rb"\x1f\x8b": gzip.open, rb"\xfd7zXZ\x00": lzma.open, rb"BZh\d1AY": bz2.open}
+_WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
+_DAMAGE = (OSError, EOFError, ValueError, zipfile.BadZipFile, tarfile.TarError, lzma.LZMAError, zlib.error)
+_DEEPEST = 3
+
+
+@dataclass(frozen=True)
+class LogFile:
+    """One log, unpacked and not yet parsed."""
+
+    name: str
+    source: str
+    content_digest: str
+    settings_digest: str
+    content: bytes = field(repr=False)
+
+
+def find_logs(paths: Paths, settings: ReadingSettings) -> Iterator[LogFile]:
+    """The logs in these files, archives and folders, one at a time. A folder's are in the order of their names."""
+    given = [paths] if isinstance(paths, str | os.PathLike) else paths
+    for path in [file for each in given for file in _files_at(Path(each))]:
+        for inner, content in unpack(path):
+            whole = path.absolute()
+            bare = whole.with_suffix("") if whole.suffix.lower() in _COMPRESSED else whole
+            source = settings.source_of(whole / inner, whole, bare)
+            digest = hashlib.sha256(content).hexdigest()
+            yield LogFile(path_text(path / inner), source, digest, settings_digest(settings, source), content)
+
+
+def settings_digest(settings: ReadingSettings, source: str) -> str:
+    """Equal for settings that give a source's files the same rows."""
+    given = settings.settings_of(source).model_dump(exclude_defaults=True, exclude={"files", "query", "url_env"})
+    return hashlib.sha256(json.dumps([settings.timezone, given], sort_keys=True).encode()).hexdigest()
+
+
+def is_log_name(path: PurePath) -> bool:
+    """Whether a folder or an archive should offer this file: not a lock file, a hidden file, a readme or a setting."""
+    name = path.name.lower()
+    if name.startswith((".", "~", "readme", "license", "licence")):
+        return False
+    return PurePath(name).suffix in _TABLES | _COMPRESSED | _ARCHIVES
+
+
+def path_text(path: PurePath) -> str:
+    return str(path).encode(errors="surrogateescape").decode(errors="replace")
+
+
+def unpack(path: Path) -> Iterator[tuple[str, bytes]]:
+    """Each table in a file, with its path inside the archive; that is "" for a file that is no archive."""
+    name = path_text(path)
+    try:
+        limits.check_size(name, path.stat().st_size)
+        with path.open("rb") as file:
+            content = file.read(limits.MOST_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{name} cannot be read: {error.strerror}. Check the path, and close the file.") from None
+    limits.check_size(name, len(content))
+    try:
+        yield from _unpack(name, content, _DEEPEST)
+    except RuntimeError:
+        raise InputError(f"{name} has a password or an unusual packing. Unpack it, and give the files.") from None
+    except _DAMAGE as error:
+        raise InputError(f"{name} is damaged or cut short ({error}). Export or copy it again.") from None
+
+
+def _files_at(path: Path) -> list[Path]:
+    if not os.path.exists(path):
+        raise InputError(f"{path_text(path)} does not exist. Check the path.")
+    if not path.is_dir():
+        return [path]
+    found = [each for each in path.rglob("*") if _offered(each.relative_to(path)) and each.is_file()]
+    found = [each for each in found if not (each.stem == "report" and each.with_name("results.json").exists())]
+    if not found:
+        raise InputError(f"The folder {path_text(path)} holds no log: no CSV, workbook, Parquet file or archive.")
+    return sorted(found, key=_natural_order)
+
+
+def _offered(path: PurePath) -> bool:
+    return is_log_name(path) and not any(part.startswith((".", "__MACOSX")) for part in path.parts)
+
+
+def _natural_order(path: PurePath | str) -> str:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(path).casefold())
+
+
+def _unpack(name: str, content: bytes, depth: int) -> Iterator[tuple[str, bytes]]:
+    members = _members(name, content)
+    if members is None:
+        yield "", content
+        return
+    if depth == 0:
+        raise InputError(f"{name} is an archive within archives. Unpack it, and give the files.")
+    if not members:
+        raise InputError(f"The archive {name} holds no log: no CSV, workbook or Parquet file.")
+    for member in sorted(members, key=_natural_order):
+        for inner, table in _unpack(str(PurePath(name, member)), members.pop(member), depth - 1):
+            yield "/".join(filter(None, [member.lstrip("/"), inner])), table
+
+
+def _members(name: str, content: bytes) -> dict[str, bytes] | None:
+    """What an archive holds, told by its first bytes; None for any other file."""
+    for magic, opener in _STREAMS.items():
+        if re.match(magic, content):
+            return {"": _inflate(name, opener(io.BytesIO(content)))}
+    if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            _check_members(name, [each.file_size for each in archive.infolist()])
+            if _WORKBOOK_PARTS & set(archive.namelist()):
+                return None
+            return {each: archive.read(each) for each in archive.namelist() if _offered(PurePath(each))}
+    if content[257:263] in (b"ustar\x00", b"ustar "):
+        with tarfile.open(fileobj=io.BytesIO(content)) as tape:
+            files = [each for each in tape if each.isfile() and _offered(PurePath(each.name))]
+            _check_members(name, [each.size for each in files])
+            return {each.name: stream.read() for each in files if (stream := tape.extractfile(each))}
+    return None
+
+
+def _inflate(name: str, stream: io.BufferedIOBase) -> bytes:
+    content = io.BytesIO()
+    with stream:
+        while chunk := stream.read(1 << 24):
+            limits.check_size(f"{name}, unpacked,", content.tell() + len(chunk))
+            content.write(chunk)
+    return content.getvalue()
+
+
+def _check_members(name: str, sizes: list[int]) -> None:
+    if len(sizes) > limits.MOST_MEMBERS:
+        raise InputError(f"{name} holds {len(sizes):,} files, and the limit is {limits.MOST_MEMBERS:,}. Split it.")
+    limits.check_size(f"{name}, unpacked,", sum(sizes))

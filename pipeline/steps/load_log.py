@@ -1,0 +1,109 @@
+"""The stored stops and the plant file, in the form that the analysis takes."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+import polars as pl
+
+from ...stats.analysis.results import LeftOut
+from ...stats.timeline.fleet import Log, MachineOptions, Options
+from ...stats.timeline.stops import CAUSES, NO_UNIT, PPR, Stops
+from ...stats.timeline.working_time import local_time
+from ...storage.database import Database
+from ...storage.stops import load_stops
+from ..config.schema import Plant
+from ..reading.causes import labels
+from ..reading.text.patterns import matcher
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class StoredLog:
+    log: Log
+    future: tuple[LeftOut, ...]
+
+
+def load_log(database: Database, timezone: str | None) -> StoredLog:
+    rows = load_stops(database).filter(pl.col("cause") != "ignore")
+    future = rows.filter("future").select("machine", "start", "reason").iter_rows()
+    return StoredLog(
+        _as_log(rows.filter(~pl.col("future"))),
+        tuple(LeftOut(machine, local_time(start, timezone), reason) for machine, start, reason in future),
+    )
+
+
+def _as_log(rows: pl.DataFrame) -> Log:
+    rows = rows.sort("machine", maintain_order=True)
+    unit_names = rows["unit"].unique().sort().to_list()
+    unit_names = [name for name in unit_names if name]
+    reasons = rows["reason"].unique().sort().to_list()
+    stops = Stops(
+        start=rows["start"].to_numpy(),
+        end=rows["end"].fill_null(rows["start"]).to_numpy(),
+        cause=_codes(rows["cause"], CAUSES, PPR).astype(np.int8),
+        light=(rows["cause"] == "light_ppr").to_numpy(),
+        has_end=rows["end"].is_not_null().to_numpy(),
+        timed=rows["timed"].to_numpy(),
+        date_only=rows["date_only"].to_numpy(),
+        unit=_codes(rows["unit"], unit_names, NO_UNIT),
+        reason=_codes(rows["reason"], reasons, 0),
+    )
+    runs = rows["machine"].rle().struct.unnest()
+    ends = runs["len"].cum_sum()
+    machines = {name: stops[end - count : end] for (count, name), end in zip(runs.iter_rows(), ends, strict=True)}
+    return Log(dict(sorted(machines.items(), key=lambda item: _natural(item[0]))), tuple(unit_names), tuple(reasons))
+
+
+def _codes(texts: pl.Series, names: Iterable[str | None], otherwise: int) -> np.ndarray:
+    codes = {name: code for code, name in enumerate(names) if name is not None}
+    return texts.replace_strict(codes, default=otherwise, return_dtype=pl.Int32).fill_null(otherwise).to_numpy()
+
+
+def _natural(name: str) -> list[str]:
+    """An order in which PM2 comes before PM10."""
+    return [part.zfill(20) if part.isdecimal() else part for part in re.split(r"(\d+)", name.casefold())]
+
+
+def logged_names(plant: Plant, logged: Iterable[str], given: Iterable[str]) -> Mapping[str, str]:
+    """The log's name for each machine that the plant file names, whatever its case, spacing or alias there."""
+    given = list(given)
+    names = labels(plant).names([*logged, *given])
+    return {name: names[name] for name in given}
+
+
+def logged_units(plant: Plant, logged: Iterable[str], given: Mapping[str, T]) -> dict[str, T]:
+    """A table of the plant file, by the log's spelling of each unit."""
+    names = labels(plant).unit_names([*logged, *given])
+    return {names[name]: value for name, value in given.items()}
+
+
+def analysis_options(plant: Plant, log: Log) -> Options:
+    machines = list(log.machines)
+    names = logged_names(plant, machines, plant.machines)
+    own = {
+        names[name]: MachineOptions(
+            machine.working_hours and machine.working_hours.week,
+            *machine.observed(plant.timezone),
+            machine.clock,
+            logged_units(plant, log.unit_names, machine.unit_clocks),
+        )
+        for name, machine in plant.machines.items()
+    }
+    groups = {}
+    for group, patterns in plant.groups.items():
+        matches = matcher([*patterns, *logged_names(plant, machines, patterns).values()])
+        groups[group] = tuple(filter(matches, machines))
+    return Options(
+        timezone=plant.timezone,
+        week=plant.working_hours and plant.working_hours.week,
+        join_within_minutes=plant.analysis.join_within_minutes,
+        idle_restarts=plant.analysis.idle == "restart",
+        unlogged_after_hours=plant.analysis.unlogged_after_hours,
+        machines={name: options for name, options in own.items() if options != MachineOptions()},
+        groups=groups,
+        seed=plant.analysis.seed,
+    )

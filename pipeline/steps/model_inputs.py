@@ -1,0 +1,171 @@
+"""What the analysis tells the optimisers, and the plant file in the log's own spelling."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from difflib import get_close_matches
+from typing import Any, TypeVar
+
+import numpy as np
+from pydantic import BaseModel
+
+from ...errors import InputError
+from ...models.inputs import Evidence, Record
+from ...models.settings import FromLog
+from ...stats.analysis.machine import seed_of
+from ...stats.analysis.results import Analysis, MachineAnalysis, UnitAnalysis
+from ...stats.failure_model import FailureModel
+from ...stats.fitting.select import FEWEST_FOR_A_MEAN
+from ...stats.repairable.ageing import ageing_of, sample_model
+from ...stats.timeline.fleet import observe
+from ...stats.timeline.up_down_times import part_process
+from ...storage.database import open_database
+from ..config.load import from_logs
+from ..config.schema import Plant
+from ..job import Job
+from ..reading.text.patterns import matcher
+from .load_log import analysis_options, load_log, logged_names, logged_units
+
+T = TypeVar("T")
+
+
+def in_logged_spelling(plant: Plant, analysis: Analysis | None) -> Plant:
+    """The plant file with every machine and unit under the name that the log has for it."""
+    logged = analysis.machines if analysis else {}
+    scenario_names = [name for scenario in plant.scenarios.values() for name in scenario.machines]
+    names = logged_names(plant, logged, [*plant.machines, *scenario_names, *(law.from_log for law in from_logs(plant))])
+
+    def units(machine: str, given: Mapping[str, T]) -> dict[str, T]:
+        return logged_units(plant, logged[machine].units if machine in logged else (), given)
+
+    def machines(table: Mapping[str, Any]) -> dict[str, Any]:
+        if len({names[name] for name in table}) < len(table):
+            twins = [name for name in table if sum(names[other] == names[name] for other in table) > 1]
+            raise InputError(f"The plant file has tables for {' and '.join(twins)}, which are one machine. Keep one.")
+        return {
+            names[name]: own.model_copy(update={"units": units(names[name], own.units)}) if own.units else own
+            for name, own in table.items()
+        }
+
+    def respelt(law: FromLog) -> FromLog:
+        machine = law.from_log if law.from_log in plant.groups else names[law.from_log]
+        unit = law.unit and next(iter(units(machine, {law.unit: None})))
+        return law.model_copy(update={"from_log": machine, "unit": unit})
+
+    scenarios = {
+        name: each.model_copy(update={"machines": machines(each.machines)}) for name, each in plant.scenarios.items()
+    }
+    return _with_laws(plant.model_copy(update={"machines": machines(plant.machines), "scenarios": scenarios}), respelt)
+
+
+def _with_laws(settings: Any, change: Callable[[FromLog], FromLog]) -> Any:
+    if isinstance(settings, FromLog):
+        return change(settings)
+    if not any(from_logs(settings)):
+        return settings
+    if isinstance(settings, BaseModel):
+        return settings.model_copy(
+            update={name: _with_laws(value, change) for name, value in settings if any(from_logs(value))}
+        )
+    if isinstance(settings, Mapping):
+        return {name: _with_laws(value, change) for name, value in settings.items()}
+    return type(settings)(_with_laws(value, change) for value in settings)
+
+
+def evidence_of(job: Job, analysis: Analysis | None) -> Evidence:
+    """The job's plant must be in the log's spelling."""
+    plant = job.plant
+    calendar = Evidence(
+        timezone=plant.timezone,
+        working_week=plant.working_hours and plant.working_hours.week,
+        machine_weeks={name: own.working_hours.week for name, own in plant.machines.items() if own.working_hours},
+        seed=plant.analysis.seed,
+    )
+    if analysis is None:
+        return calendar
+    return replace(
+        calendar,
+        machines={name: _machine_record(machine, analysis) for name, machine in analysis.machines.items()},
+        named={law: _named_model(job, analysis, law) for law in dict.fromkeys(from_logs(plant))},
+        log_ends_at=analysis.ends_at,
+    )
+
+
+def _record(part: MachineAnalysis | UnitAnalysis) -> Record:
+    return Record(
+        model=part.ageing and part.ageing.model,
+        doubted=part.verdict.doubted,
+        ppr_hours=part.ppr.median_hours,
+        usual_run_hours=part.ppr.usual_run_hours,
+        longest_run_hours=part.ppr.longest_run_hours,
+        since_ppr_hours=part.ppr.since_last_hours,
+        since_repair_hours=part.since_repair_hours,
+    )
+
+
+def _machine_record(machine: MachineAnalysis, analysis: Analysis) -> Record:
+    group = analysis.groups.get(machine.law_from_group or "")
+    units = {
+        name: replace(
+            _record(unit),
+            failures=unit.causes["mech"].up.study.complete,
+            failed_hours=unit.causes["mech"].down.study.hours,
+            observed_hours=machine.history.observed_hours,
+        )
+        for name, unit in machine.units.items()
+    }
+    return replace(
+        _record(machine),
+        failures=machine.history.stops["mech"],
+        failed_hours=machine.history.failed_hours,
+        observed_hours=machine.history.observed_hours,
+        unknown_share=machine.unknown_share,
+        doubted=machine.verdict.doubted or (group is not None and group.sampled("mech").up.pooling_justified is False),
+        retired=machine.retired,
+        units=units,
+    )
+
+
+def _named_model(job: Job, analysis: Analysis, law: FromLog) -> FailureModel:
+    machine, group = analysis.machines.get(law.from_log), analysis.groups.get(law.from_log)
+    if machine is None and group is not None and not law.unit and not law.reasons:
+        mech = group.sampled("mech")
+        model = sample_model(
+            mech.up.study.sample, mech.down.study.sample, seed_of(job.plant.analysis.seed, law.from_log)
+        )
+    elif machine is None:
+        raise _unknown(f'from_log = "{law.from_log}" names no machine of the log', law.from_log, analysis.machines)
+    elif law.unit and law.unit not in machine.units:
+        raise _unknown(f'unit = "{law.unit}" names no unit of {law.from_log} in the log', law.unit, machine.units)
+    elif law.reasons:
+        model = _model_of_reasons(job, law)
+    else:
+        ageing = (machine.units[law.unit] if law.unit else machine).ageing
+        model = ageing and ageing.model
+    if model is None:
+        which = ", ".join(filter(None, (law.from_log, law.unit, *law.reasons)))
+        raise InputError(
+            f"from_log ({which}): the log holds too few such mech failures for a law, which takes "
+            f"{FEWEST_FOR_A_MEAN} whole lives. Give the law in the plant file, or pool like machines in [groups]."
+        )
+    return model
+
+
+def _model_of_reasons(job: Job, law: FromLog) -> FailureModel | None:
+    with open_database(job.database) as database:
+        log = load_log(database, job.plant.timezone).log
+    options = analysis_options(job.plant, log)
+    timeline = observe(log, options, job.period and job.period.moments(options.timezone)[1]).timelines[law.from_log]
+    matches = matcher(law.reasons)
+    rows = np.array([reason is not None and matches(reason) for reason in log.reasons])[timeline.stops.reason]
+    unit = log.unit_names.index(law.unit) if law.unit else None
+    process = part_process(timeline, rows if unit is None else rows & (timeline.stops.unit == unit), unit)
+    seed = seed_of(options.seed, law.from_log, *law.reasons)
+    ageing = ageing_of(process, seed, joined_within_hours=options.join_within_minutes / 60)
+    return ageing and ageing.model
+
+
+def _unknown(fault: str, name: str, known: Mapping[str, object]) -> InputError:
+    near = get_close_matches(name, list(known), n=1)
+    listed = ", ".join(list(known)[:8]) + (", …" if len(known) > 8 else "")
+    remedy = f'Did you mean "{near[0]}"?' if near else f"It has {listed or 'none in this period'}."
+    return InputError(f"In the plant file, {fault}. {remedy}")

@@ -1,0 +1,52 @@
+"""All that a report is made from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+
+from ..models.plan import Plan
+from ..stats.analysis.results import Analysis
+from ..stats.timeline.period import Period
+from .wording import Language, Wording
+
+
+@dataclass(frozen=True)
+class Source:
+    """An imported file and its quality. Times are the plant's wall-clock time."""
+
+    file: str
+    imported_at: datetime
+    rows: int
+    skipped: int = 0
+    rejected: int = 0
+    """Bad rows that no later export has mended."""
+    first_stop_at: datetime | None = None
+    last_stop_at: datetime | None = None
+    warnings: Sequence[str] = ()
+    rejected_rows: Sequence[tuple[int, str, str]] = ()
+    """The line, the problem and the text of the first few."""
+
+
+@dataclass(frozen=True)
+class Material:
+    analysis: Analysis | None
+    """None for a plan with no log."""
+    plan: Plan
+    results: Mapping[str, object]
+    """The document that is published as results.json."""
+    period: Period | None = None
+    name: str | None = None
+    currency: str | None = None
+    language: Language = "en"
+    timezone: str | None = None
+    simulated: bool = False
+    provisional: bool = False
+    """Whether the log may not yet cover the whole period."""
+    sources: Sequence[Source] = ()
+    causes_snippet: str = ""
+    """Lines for the plant file that class the unknown reasons."""
+    issued_at: datetime = field(default_factory=lambda: datetime.now(UTC))
+
+    @property
+    def wording(self) -> Wording:
+        return Wording(self.language, self.currency, self.timezone)

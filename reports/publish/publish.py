@@ -1,0 +1,96 @@
+"""Publishing a period's report in all its forms."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...stats.timeline.period import label_of
+from ..compose import compose
+from ..content import Actions, Finding, Paragraph, Report, Section, Tiles, walk
+from ..formats.html import html_of
+from ..formats.ics import calendar_of
+from ..formats.pdf import pdf_of
+from ..formats.xlsx import workbook_of
+from ..inputs import Material
+from ..wording import Wording, plain
+from .atomic_folder import SUMMARY_FILE, publishing_in, replace_folder
+from .index import Entry, rewrite_index
+
+
+@dataclass(frozen=True)
+class Published:
+    folder: Path
+    subject: str
+    """One line, fit for a mail header."""
+    summary: str
+    """The first page, as plain text."""
+
+
+def publish(material: Material, out: Path) -> Published:
+    """Write `out/PERIOD`, whole or not at all, and list it in `out/index.html`."""
+    say = material.wording
+    report = compose(material)
+    files = _files(report, material)
+    folder = out / label_of(material.period)
+    with publishing_in(out):
+        replace_folder(folder, files)
+        rewrite_index(out)
+    subject = say("summary.subject", plant=report.title, report=report.subtitle)
+    if material.provisional:
+        subject += f" ({say('index.provisional')})"
+    return Published(folder, _unbroken(subject)[:200], _as_text(report, say))
+
+
+def _files(report: Report, material: Material) -> dict[str, bytes]:
+    say, schedule = material.wording, material.plan.maintenance.schedule
+    links = [("PDF", "report.pdf"), ("Excel", "report.xlsx")]
+    files = {
+        "report.pdf": pdf_of(report, say),
+        "report.xlsx": workbook_of(report, say),
+        "results.json": json.dumps(material.results, ensure_ascii=False, allow_nan=False).encode(errors="replace"),
+        SUMMARY_FILE: _entry(material).encoded(),
+    }
+    if schedule is not None and schedule.machines:
+        files["calendar.ics"] = calendar_of(schedule, say, material.name or "", material.issued_at)
+        links.append((say("index.calendar"), "calendar.ics"))
+    links.append((say("common.page.all_reports"), "../index.html"))
+    return {**files, "report.html": html_of(report, say, tuple(links)).encode()}
+
+
+def _entry(material: Material) -> Entry:
+    figures = material.analysis.plant.figures if material.analysis else None
+    return Entry(
+        issued_at=material.issued_at,
+        name=material.name,
+        language=material.language,
+        timezone=material.timezone,
+        provisional=material.provisional,
+        availability=figures and figures.availability,
+        failures=figures and figures.failures,
+        failed_hours=figures.failed_hours if figures and figures.availability is not None else None,
+    )
+
+
+def _as_text(report: Report, say: Wording) -> str:
+    lines = list(report.notices)
+    for _, block in walk(report.sections[0]):
+        match block:
+            case Section():
+                has_words = any(isinstance(each, Tiles | Paragraph | Finding | Actions) for _, each in walk(block))
+                lines += ["", block.title] if has_words else []
+            case Tiles():
+                lines += [f"{tile.label}: {tile.value}" + (tile.note and f" ({tile.note})") for tile in block.tiles]
+            case Paragraph():
+                lines.append(block.text)
+            case Finding():
+                lines.append(f"- {block.text}")
+            case Actions():
+                for number, (action, _) in enumerate(block.entries, 1):
+                    gain = say.money(action.money) if action.money else action.hours and say.hours(action.hours)
+                    notes = [f"{gain} {say('common.page.a_year')}"] if gain else []
+                    lines.append(f"{number}. {action.text} ({'; '.join([*notes, say(f'common.sure.{action.sure}')])})")
+    return "\n".join(map(_unbroken, lines)).strip()
+
+
+def _unbroken(text: str) -> str:
+    return " ".join(plain(text).split())

@@ -1,0 +1,1 @@
+"""The chapters on what the log shows."""

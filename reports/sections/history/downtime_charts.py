@@ -1,0 +1,185 @@
+"""Pictures of the downtime. None of them has more marks for a larger log."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ....stats.analysis.results import Analysis, Bands
+from ....stats.arrays import Floats
+from ....stats.timeline.kpis import Figures
+from ....stats.timeline.stops import CAUSES
+from ....stats.timeline.working_time import moment_of
+from ...charts import ACCENT, CAUSE_COLOURS, MUTED, RULE, chart, label, ticks
+from ...content import Chart, Share, Shares
+from ...wording import Wording
+from ..names import DOZEN, SHOWN_CAUSES, amounts, cause_name, is_timed, sentences, worst_first
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_BARS = 10
+_MOST_MONTHS = 60
+_SLICES = 330
+
+
+@dataclass(frozen=True)
+class Bar:
+    name: str
+    parts: Mapping[str | None, float]
+    """Hours or stops by class; None where they are of several classes."""
+
+    @property
+    def total(self) -> float:
+        return sum(self.parts.values())
+
+
+def share_bar(figures: Figures, timed: bool, say: Wording) -> Shares | None:
+    shares = {cause: amount for cause, amount in amounts(figures, timed).items() if amount}
+    total, written = sum(shares.values()), say.hours if timed else say.count
+    parts = [
+        Share(cause_name(cause, say), f"{written(part)} · {say.percent(part / total)}", part, CAUSE_COLOURS[cause])
+        for cause, part in shares.items()
+    ]
+    return Shares(parts) if parts else None
+
+
+def pareto_chart(kind: str, bars: Sequence[Bar], timed: bool, say: Wording) -> Chart | None:
+    """The largest bars, each with the share of the whole that it and those above it make."""
+    bars = [bar for bar in bars if bar.total > 0]
+    if len(bars) < 2:
+        return None
+    shown, total = bars[:_MOST_BARS], sum(bar.total for bar in bars)
+    totals = np.array([bar.total for bar in shown])
+    running = np.cumsum(totals) / total
+    written = say.hours if timed else say.count
+
+    def draw(axes: "Axes") -> None:
+        left = np.zeros(len(shown))
+        for cause in (*SHOWN_CAUSES, None):
+            widths = np.array([bar.parts.get(cause, 0.0) for bar in shown])
+            if (rows := np.flatnonzero(widths)).size:
+                colour, name = (CAUSE_COLOURS[cause], cause_name(cause, say)) if cause else (ACCENT, None)
+                axes.barh(rows, widths[rows], 0.68, left[rows], color=colour, label=name)
+            left += widths
+        for row, amount in enumerate(totals):
+            axes.text(amount + totals.max() / 100, row, written(amount), va="center", size=7)
+            axes.text(totals.max() * 1.3, row, say.percent(running[row], 0), va="center", ha="right", color=MUTED)
+        axes.set_yticks(range(len(shown)), [label(bar.name, 40) for bar in shown])
+        axes.set(xlim=(0, totals.max() * 1.3), ylim=(len(shown) - 0.5, -0.5), xticks=[])
+        axes.spines["bottom"].set_visible(False)
+        axes.grid(False)
+
+    rest = total - totals.sum()
+    caption = sentences(
+        say("downtime.pareto.caption"),
+        say("downtime.pareto.rest", count=len(bars) - len(shown), amount=written(rest)) if bars[_MOST_BARS:] else "",
+    )
+    title = say(f"downtime.pareto.{kind}_{'hours' if timed else 'stops'}")
+    alt = f"{title}: " + "; ".join(f"{say.name(bar.name)}, {written(bar.total)}" for bar in shown[:3])
+    inches = 0.185 * len(shown) + (0.1 if None in shown[0].parts else 0.35)
+    return chart(say, draw, title=title, alt=alt, caption=caption, inches=inches)
+
+
+def months_chart(analysis: Analysis, say: Wording) -> Chart | None:
+    months, timed, period = analysis.plant.months, is_timed(analysis), analysis.period
+    most = _MOST_MONTHS if period is None else 24
+    days = months.first_days[-most:]
+    values = (months.tally.hours if timed else months.tally.stops)[-most:]
+    if len(days) < 2 or not values.any():
+        return None
+
+    def draw(axes: "Axes") -> None:
+        bottom = np.zeros(len(days))
+        # One stepped shape for each class is far cheaper than a rectangle for each bar.
+        edges = (np.arange(len(days))[:, None] + [-0.38, 0.38]).ravel()
+        for cause in SHOWN_CAUSES:
+            top = bottom + values[:, CAUSES.index(cause)]
+            if (top > bottom).any():
+                style = {"color": CAUSE_COLOURS[cause], "label": cause_name(cause, say), "linewidth": 0}
+                axes.stairs(_spaced(top), edges, baseline=_spaced(bottom), fill=True, **style)
+            bottom = top
+        step = next(step for step in (1, 2, 3, 6, 12) if len(days) <= 8 * step)
+        marked = [index for index, day in enumerate(days) if (day.month - 1) % step == 0]
+        axes.set_xticks(marked, [say.date(days[index], "common.short_month_pattern") for index in marked])
+        axes.set(xlim=(-0.7, len(days) - 0.3), ylabel=say("downtime.axis.hours" if timed else "downtime.column.stops"))
+        if not timed:
+            ticks(axes.yaxis, say, "count")
+
+    peak = int(values.sum(axis=1).argmax())
+    amount = (say.hours if timed else say.count)(values[peak].sum())
+    caption = sentences(
+        say("downtime.months.caption"),
+        say("downtime.months.latest", count=len(days)) if len(days) < len(months.first_days) else "",
+    )
+    alt = say("downtime.months.alt", month=days[peak], amount=amount)
+    return chart(say, draw, title=say("downtime.months.title"), alt=alt, caption=caption, inches=2.1)
+
+
+def _spaced(heights: Floats) -> Floats:
+    """Steps of these heights, with one of no height between neighbours."""
+    return np.column_stack((heights, np.zeros(len(heights)))).ravel()[:-1]
+
+
+def timeline_chart(analysis: Analysis, say: Wording) -> Chart | None:
+    stopped = [(name, each) for name, each in worst_first(analysis).items() if len(each.bands.cause)]
+    shown = dict(stopped[:DOZEN])
+    if not shown:
+        return None
+    if analysis.period:
+        first, last = analysis.period.moments(analysis.timezone)
+    else:
+        first = min(int(each.bands.began_at.min()) for each in shown.values())
+        last = max(analysis.ends_at or 0, first + 3600)
+    edges = np.linspace(first, last, _SLICES + 1)
+    middles = np.array([say.local(moment) for moment in (edges[1:] + edges[:-1]) / 2], "datetime64[s]")
+    causes, shares = np.array([_slices(each.bands, edges) for each in shown.values()]).transpose(1, 0, 2)
+    timed = is_timed(analysis)
+    # Each stop with no length was given a second, so the shares then stand for counts.
+    heights = 0.2 + 0.8 * shares / (1.0 if timed else shares.max() or 1.0)
+
+    def draw(axes: "Axes") -> None:
+        from matplotlib.dates import date2num
+
+        x = np.asarray(date2num(middles))
+        for row, each in enumerate(shown.values()):
+            seen = [moment_of(moment, analysis.timezone) for moment in (each.observed_from, each.observed_until)]
+            axes.plot(np.interp(seen, edges[1:], x), [row + 0.42] * 2, color=RULE, linewidth=1, zorder=1)
+        for cause in SHOWN_CAUSES:
+            rows, slices = np.nonzero(causes == CAUSES.index(cause))
+            if len(rows):
+                y = np.column_stack((rows + 0.4, rows + 0.4 - 0.82 * heights[rows, slices], np.full(len(rows), np.nan)))
+                style = {"color": CAUSE_COLOURS[cause], "linewidth": 1.45, "solid_capstyle": "butt"}
+                axes.plot(np.repeat(x[slices], 3), y.ravel(), label=cause_name(cause, say), **style)
+        axes.set_yticks(range(len(shown)), [label(name, 22) for name in shown])
+        axes.set(xlim=(2 * x[0] - x[2], 2 * x[-1] - x[-3]), ylim=(len(shown) - 0.4, -0.5))
+        axes.grid(False)
+        ticks(axes.xaxis, say, "date")
+
+    caption = sentences(
+        say("downtime.timeline.mark", slice=float(f"{(last - first) / _SLICES / 3600:.2g}")),
+        say("downtime.timeline.height" if timed else "downtime.timeline.height_untimed"),
+        say("downtime.timeline.worst", count=len(shown)) if len(stopped) > DOZEN else "",
+    )
+    alt = say("downtime.timeline.alt", names=say.names(list(shown)))
+    title = say("downtime.timeline.title")
+    return chart(say, draw, title=title, alt=alt, caption=caption, inches=0.6 + 0.27 * len(shown))
+
+
+def _slices(bands: Bands, edges: Floats) -> tuple[Floats, Floats]:
+    """Each slice's main class, or −1 where nothing stopped; and the share of it that the machine stood."""
+    seconds = np.zeros((len(CAUSES), len(edges) - 1))
+    for cause in np.unique(bands.cause):
+        began, ended = bands.began_at[bands.cause == cause], bands.ended_at[bands.cause == cause]
+        ended = np.maximum(ended, began + 1)
+        seconds[cause] = np.diff(_time_since(began, edges) - _time_since(ended, edges))
+    share = np.minimum(seconds.sum(axis=0) / np.diff(edges), 1.0)
+    return np.where(seconds.max(axis=0) > 0.01, seconds.argmax(axis=0), -1.0), share
+
+
+def _time_since(moments: np.ndarray, edges: Floats) -> Floats:
+    """At each edge, the sum of the seconds since every earlier moment."""
+    ordered = np.sort(moments) - edges[0]
+    earlier = np.searchsorted(ordered, edges - edges[0])
+    return earlier * (edges - edges[0]) - np.append(0.0, np.cumsum(ordered))[earlier]

@@ -1,0 +1,60 @@
+"""Whether each group's machines are alike enough to share one law."""
+
+from ....stats.analysis.results import Analysis, GroupAnalysis
+from ...content import Block, Cell, Finding, Paragraph, Section, Table, Value
+from ...wording import Wording
+from ..names import DOZEN, columns, law_name, sentences
+from .machine_charts import probability_chart, renewal_chart
+from .verdicts import clearest_difference
+
+_MOST_IN_DETAIL = 4
+
+
+def groups_section(analysis: Analysis, say: Wording) -> Section:
+    groups = dict(sorted(analysis.groups.items(), key=lambda item: -item[1].sampled("mech").up.study.complete))
+    heads = columns(say, "groups", group="text", machines="count", lives="count", pooling="text", law="text")
+    heads += columns(say, "groups", mean="hours", b10="hours", repair="hours")
+    blocks: list[Block] = [
+        Paragraph(say("groups.introduction")),
+        Table(say("groups.table"), heads, [_row(name, group, say) for name, group in groups.items()], limit=DOZEN),
+    ]
+    for name, group in list(groups.items())[:_MOST_IN_DETAIL]:
+        lives = group.sampled("mech").up
+        charts = probability_chart(name, lives.study, say), renewal_chart(name, lives.curves, say)
+        blocks.append(Section(name, [_finding(name, group, analysis, say), *filter(None, charts)]))
+    lenders = {machine.law_from_group for machine in analysis.machines.values()}
+    uneven = [name for name in groups if name in lenders and groups[name].sampled("mech").up.pooling_justified is False]
+    warning = Finding(
+        say("groups.lent_in_doubt", names=say.names(uneven)), say("groups.lent_in_doubt_detail"), "warning"
+    )
+    return Section(say("groups.title"), blocks, warnings=[warning] if uneven else [])
+
+
+def _answer(justified: bool | None) -> str:
+    return "untested" if justified is None else "justified" if justified else "doubtful"
+
+
+def _row(name: str, group: GroupAnalysis, say: Wording) -> tuple[Value | Cell, ...]:
+    mech = group.sampled("mech")
+    lives, justified = mech.up.study, mech.up.pooling_justified
+    pooling = Cell(say(f"groups.short.{_answer(justified)}"), tone="warning" if justified is False else "neutral")
+    law = law_name(lives.law, say) if lives.law else None
+    means = lives.mean_hours, lives.b10_hours, mech.down.study.mean_hours
+    return name, len(group.machines), lives.complete, pooling, law, *means
+
+
+def _finding(name: str, group: GroupAnalysis, analysis: Analysis, say: Wording) -> Finding:
+    lives = group.sampled("mech").up
+    answer, comparison = _answer(lives.pooling_justified), lives.comparison
+    borrowers = [each for each in group.machines if analysis.machines[each].law_from_group == name]
+    detail = sentences(
+        clearest_difference(comparison, say) if comparison else "",
+        say(f"groups.{answer}_detail", count=len(comparison.compared) if comparison else 0),
+        say("groups.no_law_fits") if lives.study.any_law_fits is False else "",
+        say("groups.borrowers", names=say.names(borrowers)) if borrowers else "",
+    )
+    if comparison is None:
+        return Finding(say("groups.untested"), detail)
+    if comparison.alike:
+        return Finding(say("groups.justified"), detail, "good", "likely")
+    return Finding(say("groups.doubtful"), detail, "warning", "firm" if comparison.p_value < 0.01 else "likely")

@@ -1,0 +1,143 @@
+"""The four small charts of a machine's equipment failures."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ....stats.arrays import Floats
+from ....stats.distributions.kaplan_meier import kaplan_meier
+from ....stats.forecast.backtest import Backtest
+from ....stats.hypothesis_tests.sample_study import SampleStudy
+from ....stats.renewal.curves import RenewalCurves
+from ....stats.repairable.ageing import Ageing
+from ...charts import ACCENT, BAND, CAUSE_COLOURS, MUTED, SECOND, chart, ticks
+from ...content import Chart
+from ...wording import Wording, shortened
+from ..names import law_name, sentences
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_LOGGED = CAUSE_COLOURS["mech"]
+_INCHES = 1.75
+_MOST_POINTS = 70
+_FEWEST_POINTS = 5
+_PAPER_TICKS = np.array([0.001, 0.01, 0.1, 0.5, 0.9, 0.999])
+
+
+def probability_chart(name: str, lives: SampleStudy, say: Wording) -> Chart | None:
+    """Kaplan–Meier on Weibull paper, each point at the middle of its step, with the chosen law."""
+    law, steps = lives.law, kaplan_meier(lives.sample)
+    positive = np.flatnonzero(steps.hours > 0)
+    if law is None or len(positive) < _FEWEST_POINTS:
+        return None
+    heights = _on_paper((steps.survival + np.append(1.0, steps.survival[:-1])) / 2)
+    wanted = np.linspace(heights[positive[0]], heights[-1], _MOST_POINTS)
+    shown = np.unique(np.searchsorted(heights, wanted).clip(positive[0], positive[-1]))
+    hours, banded = steps.hours[shown], shown[steps.survival[shown] > 0]
+    grid = np.geomspace(hours[0] / 1.3, hours[-1] * 1.3, 50)
+
+    def draw(axes: "Axes") -> None:
+        band = _on_paper(steps.high[banded]), _on_paper(steps.low[banded])
+        axes.fill_between(np.log10(steps.hours[banded]), *band, color=BAND, linewidth=0)
+        axes.plot(np.log10(hours), heights[shown], "o", color=_LOGGED, markersize=2.4, label=say("machines.mark.log"))
+        fitted = say("machines.mark.law_of", law=law_name(law, say))
+        axes.plot(np.log10(grid), _on_paper(law.sf(grid)), color=ACCENT, linewidth=1.2, label=fitted)
+        axes.set_yticks(_on_paper(1 - _PAPER_TICKS), [_tick_percent(share, say) for share in _PAPER_TICKS])
+        marks = _log_ticks(grid[0], grid[-1])
+        axes.set_xticks(np.log10(marks), [say.number(mark) for mark in marks])
+        axes.set(xlim=np.log10(grid[[0, -1]]), ylim=(heights[shown[0]] - 0.5, max(heights[-1] + 0.3, -0.3)))
+        axes.set_xlabel(say("machines.axis.life"))
+
+    alt = say("machines.alt.probability", machine=name, law=law_name(law, say), median=float(law.quantile(0.5)))
+    return chart(say, draw, title=_title(name, "probability", say), alt=alt, half=True, inches=_INCHES)
+
+
+def _title(name: str, key: str, say: Wording) -> str:
+    return f"{shortened(name, 14)} · {say(f'machines.chart.{key}')}"
+
+
+def _on_paper(survival: Floats) -> Floats:
+    return np.log(-np.log(np.clip(survival, 1e-12, 1 - 1e-12)))
+
+
+def _tick_percent(share: float, say: Wording) -> str:
+    return say("common.percent", value=100 * share)
+
+
+def _log_ticks(low: float, high: float) -> Floats:
+    """The finest usual marks of a logarithmic axis that leave at most six on it."""
+    decades = 10.0 ** np.arange(np.floor(np.log10(low)), np.ceil(np.log10(high)) + 1)
+    for steps in (np.arange(1, 10, 0.1), np.arange(1, 10, 0.5), np.arange(1, 10), [1, 2, 5], [1, 3], [1]):
+        marks = np.outer(decades, steps).ravel()
+        marks = marks[(marks >= low) & (marks <= high)]
+        if len(marks) <= 6:
+            return marks
+    return decades[(decades >= low) & (decades <= high)][::2]
+
+
+def rate_chart(name: str, ageing: Ageing | None, say: Wording) -> Chart | None:
+    if ageing is None or ageing.rate is None:
+        return None
+    rate, edges = ageing.rate, ageing.rate.edges_hours
+    # The last band reaches to the longest life, and would often squeeze all the others into a corner.
+    end = min(edges[-1], edges[-2] + 0.5 * (edges[-2] - edges[0])) if len(edges) > 4 else edges[-1]
+    curve = np.linspace(min(rate.curve_hours[0], (edges[0] + edges[1]) / 2), end, 60)
+    modelled = ageing.life.hazard(curve)
+
+    def draw(axes: "Axes") -> None:
+        axes.stairs(1000 * rate.high, edges, baseline=1000 * rate.low, fill=True, color=BAND, linewidth=0)
+        axes.stairs(1000 * rate.per_hour, edges, baseline=None, color=_LOGGED, label=say("machines.mark.log"), lw=1.3)
+        axes.plot(curve, 1000 * modelled, color=ACCENT, linewidth=1.2, label=say("machines.mark.model"))
+        top = min(1.1 * rate.high.max(), 1.7 * rate.per_hour.max())
+        axes.set(xlim=(edges[0], end), ylim=(0, 1000 * top), xlabel=say(f"machines.axis.{rate.clock}"))
+
+    alt = say("machines.alt.rate", machine=name, first=1000 * rate.per_hour[0], last=1000 * rate.per_hour[-1])
+    return chart(say, draw, title=_title(name, "rate", say), alt=alt, half=True, inches=_INCHES)
+
+
+def renewal_chart(name: str, curves: RenewalCurves | None, say: Wording, renews: bool = True) -> Chart | None:
+    if curves is None or not curves.hours[-1]:
+        return None
+    hours = curves.hours
+
+    def draw(axes: "Axes") -> None:
+        axes.fill_between(hours, curves.sample_low, curves.sample_high, color=BAND, linewidth=0)
+        axes.plot(hours, curves.from_events, color=_LOGGED, linewidth=1.3, label=say("machines.mark.events"))
+        axes.plot(hours, curves.from_sample, "--", color=SECOND, linewidth=1.1, label=say("machines.mark.sample"))
+        axes.plot(hours, curves.from_law, color=ACCENT, linewidth=1.2, label=say("machines.mark.law"))
+        axes.plot(hours, curves.line, ":", color=MUTED, linewidth=1, label=say("machines.mark.line"))
+        top = np.nanmax([curves.sample_high, curves.from_law, curves.from_events])
+        axes.set(xlim=(0, hours[-1]), ylim=(0, 1.05 * top or 1), xlabel=say("machines.axis.run"))
+
+    alt = say("machines.alt.renewal", machine=name, hours=hours[-1], count=curves.from_law[-1])
+    caption = sentences(
+        "" if renews else say("machines.parting"), say("machines.tail") if curves.tail == "exponential" else ""
+    )
+    return chart(say, draw, title=_title(name, "renewal", say), alt=alt, caption=caption, half=True, inches=_INCHES)
+
+
+def backtest_chart(name: str, backtest: Backtest | None, say: Wording) -> Chart | None:
+    if backtest is None or len(backtest.months) < 3:
+        return None
+    months, x = backtest.months, np.arange(len(backtest.months))
+    outlooks = [month.forecast.failures for month in months]
+    inside = sum(outlook.holds(month.failures) for month, outlook in zip(months, outlooks, strict=True))
+    plain = round(backtest.constant_mtbf.failures_coverage * len(months))
+
+    def draw(axes: "Axes") -> None:
+        low, high = np.array([(outlook.low, outlook.high) for outlook in outlooks]).T
+        edges = np.append(x, len(x)) - 0.5
+        axes.stairs(high, edges, baseline=low, fill=True, color=BAND, linewidth=0)
+        axes.plot(x, [month.failures for month in months], "o", color=_LOGGED, zorder=3, label=say("machines.mark.log"))
+        expected = [outlook.expected for outlook in outlooks]
+        axes.stairs(expected, edges, baseline=None, color=ACCENT, linewidth=1.2, label=say("machines.mark.forecast"))
+        marked = x[len(x) // 6 :: -(-len(x) // 3)]
+        axes.set_xticks(marked, [say.date(months[index].first_day, "common.short_month_pattern") for index in marked])
+        top = max(high.max(), *(month.failures for month in months), 1)
+        axes.set(xlim=edges[[0, -1]], ylim=(-0.04 * top, 1.08 * top))
+        ticks(axes.yaxis, say, "count")
+
+    caption = say("machines.backtest.caption", inside=inside, count=len(months), plain=plain)
+    alt = f"{say.name(name)}. {caption}"
+    return chart(say, draw, title=_title(name, "backtest", say), alt=alt, caption=caption, half=True, inches=_INCHES)

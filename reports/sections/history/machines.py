@@ -1,0 +1,198 @@
+"""The machines' verdicts and forecasts: all of them in tables, and the worst dozen in detail."""
+
+from collections.abc import Mapping
+
+from ....stats.analysis.results import Analysis, MachineAnalysis, UnitAnalysis
+from ....stats.forecast.backtest import Backtest
+from ....stats.forecast.from_law import Outlook
+from ...content import Block, Cell, Column, Finding, Folded, Paragraph, Section, Table, Terms, Value
+from ...wording import Wording
+from ..names import DOZEN, cause_name, columns, law_name, sentences, worst_first
+from .machine_charts import backtest_chart, probability_chart, rate_chart, renewal_chart
+from .statistics import machine_tables, workbook_tables
+from .verdicts import (
+    ageing_finding,
+    ageing_kind,
+    clearest_difference,
+    fell_short,
+    forecast_finding,
+    rounded_alike,
+    verdict_cell,
+    verdict_finding,
+)
+
+
+def machines_section(analysis: Analysis, say: Wording) -> Section:
+    machines = worst_first(analysis)
+    detailed = [_machine_section(name, machine, say) for name, machine in list(machines.items())[:DOZEN]]
+    backtests = {name: machine.backtest for name, machine in machines.items() if machine.backtest}
+    track_record = _backtest_finding(backtests, say)
+    more = say("machines.worst_dozen", count=len(machines) - DOZEN) if len(machines) > DOZEN else ""
+    charted = any(machine.sampled("mech").up.curves for machine in list(machines.values())[:DOZEN])
+    blocks = [
+        Paragraph(sentences(say("machines.introduction"), more)),
+        _overview_table(machines, say),
+        track_record,
+        _likeness_finding(analysis, say),
+        _chart_guide(say) if charted else None,
+        *detailed,
+        _forecasts_table(analysis, say),
+        _backtests_table(backtests, say),
+        _all_units_table(analysis, say),
+        *workbook_tables(analysis, say),
+    ]
+    missed = [track_record] if track_record and track_record.tone == "warning" else []
+    warnings = [Finding(each.text, say("machines.backtest.narrow"), "warning") for each in missed]
+    return Section(say("machines.title"), list(filter(None, blocks)), warnings=warnings)
+
+
+def _machine_section(name: str, machine: MachineAnalysis, say: Wording) -> Section:
+    lives = machine.sampled("mech").up
+    tables = machine_tables(machine, say)
+    blocks: list[Block | None] = [
+        verdict_finding(machine, say),
+        ageing_finding(machine, say),
+        forecast_finding(machine, say),
+        Paragraph(say("machines.retired", day=machine.observed_until), small=True) if machine.retired else None,
+        probability_chart(name, lives.study, say),
+        rate_chart(name, machine.ageing, say),
+        renewal_chart(name, lives.curves, say, renews=machine.verdict.status != "only_ppr_renews"),
+        backtest_chart(name, machine.backtest, say),
+        _units_table(machine, say),
+        Folded(say("machines.tests"), tables) if tables else None,
+    ]
+    return Section(name, list(filter(None, blocks)))
+
+
+def _chart_guide(say: Wording) -> Section:
+    charts = ("probability", "rate", "renewal", "backtest")
+    entries = [(say(f"machines.chart.{key}"), say(f"machines.guide.{key}")) for key in charts]
+    return Section(say("machines.guide.title"), [Terms(entries)])
+
+
+def _overview_table(machines: Mapping[str, MachineAnalysis], say: Wording) -> Table:
+    rows = []
+    for name, machine in machines.items():
+        forecast = machine.forecast.get("mech")
+        outlooks = (forecast.failures, forecast.down_hours) if forecast else (None, None)
+        ageing = say(f"machines.ageing_short.{ageing_kind(machine.ageing)}")
+        failures = machine.history.stops["mech"]
+        rows.append((name, failures, verdict_cell(machine.verdict, say), ageing, *(_ranged(o, say) for o in outlooks)))
+    heads = columns(
+        say, "machines", logged="count", verdict="text", ageing="text", next_failures="number", next_hours="hours"
+    )
+    title, note = say("machines.table.overview"), say("machines.table.overview_note")
+    limit = DOZEN if len(rows) > 2 * DOZEN else 2 * DOZEN
+    return Table(title, [Column(say("common.machine")), *heads], rows, note, limit)
+
+
+def _ranged(outlook: Outlook | None, say: Wording) -> Cell | None:
+    if outlook is None:
+        return None
+    expected, low, high = rounded_alike(outlook, say)
+    return Cell(outlook.expected, f"{expected}\u00a0({low}–{high})")
+
+
+def _outlook_cells(outlook: Outlook | None) -> tuple[Value, ...]:
+    return (outlook.expected, outlook.low, outlook.high) if outlook else (None, None, None)
+
+
+def _outlook_columns(say: Wording) -> list[Column]:
+    failures = columns(say, "machines", expected="number", expected_low="count", expected_high="count")
+    return failures + columns(say, "machines", down="hours", down_low="hours", down_high="hours")
+
+
+def _forecasts_table(analysis: Analysis, say: Wording) -> Table:
+    rows = [
+        (name, cause_name(cause, say), *_outlook_cells(forecast.failures), *_outlook_cells(forecast.down_hours))
+        for name, machine in analysis.machines.items()
+        for cause, forecast in machine.forecast.items()
+    ]
+    heads = [Column(say("common.machine")), Column(say("downtime.column.cause")), *_outlook_columns(say)]
+    return Table(say("machines.table.forecasts"), heads, rows, place="workbook")
+
+
+def _backtests_table(backtests: Mapping[str, Backtest], say: Wording) -> Table:
+    rows = [
+        (
+            *(name, month.first_day, month.failures, month.down_hours),
+            *_outlook_cells(month.forecast.failures),
+            *_outlook_cells(month.forecast.down_hours),
+            *_outlook_cells(month.constant_mtbf.failures),
+        )
+        for name, backtest in backtests.items()
+        for month in backtest.months
+    ]
+    heads = [
+        Column(say("common.machine")),
+        *columns(say, "machines", month="month", actual="count", actual_hours="hours"),
+        *_outlook_columns(say),
+        *columns(say, "machines", plain="number", plain_low="count", plain_high="count"),
+    ]
+    return Table(say("machines.table.backtests"), heads, rows, place="workbook")
+
+
+def _backtest_finding(backtests: Mapping[str, Backtest], say: Wording) -> Finding | None:
+    months = [month for backtest in backtests.values() for month in backtest.months]
+    if not months:
+        return None
+    scores, hours_covered = {}, {}
+    for rule in ("forecast", "constant_mtbf"):
+        said = [(month, getattr(month, rule)) for month in months]
+        scores[f"{rule}_inside"] = sum(each.failures.holds(month.failures) for month, each in said) / len(months)
+        scores[f"{rule}_error"] = sum(abs(each.failures.expected - month.failures) for month, each in said) / len(said)
+        timed = [(month.down_hours, each.down_hours) for month, each in said if each.down_hours]
+        if held := [outlook.holds(hours) for hours, outlook in timed if hours is not None]:
+            hours_covered[rule] = sum(held) / len(held)
+    detail = sentences(
+        say("machines.backtest.detail", count=len(months), **scores),
+        say("machines.backtest.hours", **hours_covered) if len(hours_covered) == 2 else "",
+    )
+    tone = "warning" if fell_short(months) else "neutral"
+    return Finding(
+        say("machines.backtest.text", share=say.percent(scores["forecast_inside"], 0)), detail, tone, "measured"
+    )
+
+
+def _likeness_finding(analysis: Analysis, say: Wording) -> Finding | None:
+    comparison = analysis.plant.comparisons.get("mech", {}).get("up")
+    if comparison is None:
+        return None
+    count = len(comparison.compared)
+    if comparison.alike:
+        return Finding(say("machines.alike", count=count), say("machines.alike_detail"), sure="tentative")
+    sure = "firm" if comparison.p_value < 0.01 else "likely"
+    return Finding(say("machines.unlike"), clearest_difference(comparison, say), sure=sure)
+
+
+def _unit_columns(say: Wording) -> list[Column]:
+    kinds = columns(
+        say, "machines", logged="count", law="text", mean="hours", b10="hours", ageing="text", verdict="text"
+    )
+    return [Column(say("common.unit")), *kinds]
+
+
+def _unit_cells(name: str, unit: UnitAnalysis, say: Wording) -> tuple[Value | Cell, ...]:
+    lives = unit.causes["mech"].up.study
+    law = law_name(lives.law, say) if lives.law else None
+    ageing = say(f"machines.ageing_short.{ageing_kind(unit.ageing)}")
+    failures = len(unit.causes["mech"].down.study.sample)
+    return name, failures, law, lives.mean_hours, lives.b10_hours, ageing, verdict_cell(unit.verdict, say)
+
+
+def _units_table(machine: MachineAnalysis, say: Wording) -> Table | None:
+    """Units with too few failures for a law would be rows of dashes, so only the workbook has them."""
+    known = [(name, unit) for name, unit in machine.units.items() if unit.causes["mech"].up.study.law]
+    known.sort(key=lambda item: -item[1].causes["mech"].up.study.complete)
+    rows = [_unit_cells(name, unit, say) for name, unit in known]
+    return Table(say("machines.table.units"), _unit_columns(say), rows, limit=8, place="report") if rows else None
+
+
+def _all_units_table(analysis: Analysis, say: Wording) -> Table:
+    rows = [
+        (name, *_unit_cells(unit_name, unit, say))
+        for name, machine in analysis.machines.items()
+        for unit_name, unit in machine.units.items()
+    ]
+    heads = [Column(say("common.machine")), *_unit_columns(say)]
+    return Table(say("machines.table.units"), heads, rows, place="workbook")

@@ -1,0 +1,1 @@
+"""The chapters on PPR, replacement and inspection."""

@@ -1,0 +1,1 @@
+"""The analysis of each machine and of the plant, and its results."""

@@ -1,0 +1,173 @@
+"""From the machines' findings to the plant's: totals, groups, and comparisons between machines."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..distributions.sample import blind_hours_of, blurred_hours_of
+from ..fitting.select import FEWEST_FOR_A_SHAPE
+from ..hypothesis_tests.homogeneity import compare
+from ..hypothesis_tests.pooling import pooled, study_group
+from ..renewal.curves import renewal_curves
+from ..repairable.ageing import borrowed_ageing, sample_model
+from ..timeline.coverage import gaps_in_log, unworked_time
+from ..timeline.fleet import Fleet, Log, Options
+from ..timeline.kpis import Months, summed, total
+from ..timeline.period import Period
+from ..timeline.process import Process
+from ..timeline.stops import CAUSES
+from ..timeline.up_down_times import SAMPLED
+from ..verdicts import Comparison
+from .machine import Findings, forecast_for, seed_of, shares
+from .results import (
+    Analysis,
+    Caveats,
+    GroupAnalysis,
+    LeftOut,
+    MachineAnalysis,
+    PlantAnalysis,
+    PooledSample,
+    PooledStoppage,
+    ReasonShare,
+    SampleAnalysis,
+    SampledStoppage,
+    Stoppage,
+    UnitShare,
+)
+
+
+def analyse_plant(
+    findings: Sequence[Findings],
+    fleet: Fleet,
+    log: Log,
+    options: Options,
+    period: Period | None,
+    future: tuple[LeftOut, ...] = (),
+) -> Analysis:
+    machines = {found.name: found.analysis for found in findings}
+    groups = {
+        name: _group(
+            {member: machines[member] for member in members if member in machines},
+            seed_of(options.seed, name),
+            options.join_within_minutes / 60,
+        )
+        for name, members in options.groups.items()
+        if any(member in machines for member in members)
+    }
+    scant = {found.name: found.scant for found in findings if found.scant}
+    for name, group in groups.items():
+        machines |= _lend_law(name, group, machines, scant, fleet, options.seed)
+    return Analysis(
+        plant=_plant(findings, fleet, log, options.timezone),
+        machines=machines,
+        groups=groups,
+        caveats=Caveats(unworked_time(fleet, options), gaps_in_log(fleet, options.timezone), future),
+        period=period,
+        timezone=options.timezone,
+        ends_at=fleet.ends_at,
+        log_ends_at=fleet.log_ends_at,
+    )
+
+
+def _plant(findings: Sequence[Findings], fleet: Fleet, log: Log, timezone: str | None) -> PlantAnalysis:
+    machines = {found.name: found.analysis for found in findings}
+    first_days, _ = fleet.months(timezone)
+    tallies = [(first_days.index(each.months.first_days[0]), each.months.tally) for each in machines.values()]
+    months = Months(first_days, total(tallies, len(first_days)))
+    previous = [each.previous for each in machines.values() if each.previous]
+    units = [
+        UnitShare(found.name, log.unit_names[code], stops, hours)
+        for found in findings
+        for code, hours, stops in found.units.rows()
+    ]
+    return PlantAnalysis(
+        machines=len(machines),
+        figures=summed([each.figures for each in machines.values()], months.tally.timed),
+        previous=summed(previous, months.tally.timed) if previous else None,
+        months=months,
+        reasons=_reasons(findings, log),
+        units=tuple(sorted(units, key=lambda share: (-share.hours, -share.stops))),
+        comparisons={cause: _comparisons(machines, cause) for cause in SAMPLED},
+    )
+
+
+def _reasons(findings: Sequence[Findings], log: Log) -> tuple[ReasonShare, ...]:
+    if not findings:
+        return ()
+    together = shares(
+        np.concatenate([found.reasons.codes for found in findings]),
+        np.concatenate([found.reasons.hours for found in findings]),
+        np.concatenate([found.reasons.stops for found in findings]),
+    )
+    reasons = [
+        ReasonShare(log.reasons[code // len(CAUSES)], CAUSES[code % len(CAUSES)], stops, hours)
+        for code, hours, stops in together.rows()
+    ]
+    return tuple(sorted(reasons, key=lambda share: (-share.hours, -share.stops)))
+
+
+def _comparisons(machines: Mapping[str, MachineAnalysis], cause: str) -> dict[str, Comparison]:
+    found = {
+        "up": compare({name: each.sampled(cause).up.study.sample for name, each in machines.items()}),
+        "down": compare({name: each.sampled(cause).down.study.sample for name, each in machines.items()}),
+    }
+    return {side: comparison for side, comparison in found.items() if comparison}
+
+
+def _group(members: Mapping[str, MachineAnalysis], seed: int, join_within_hours: float) -> GroupAnalysis:
+    causes: dict[str, Stoppage] = {}
+    for cause in CAUSES:
+        stops = sum(each.causes[cause].stops for each in members.values())
+        hours = sum(each.causes[cause].hours for each in members.values())
+        if cause in SAMPLED:
+            sampled = {name: each.sampled(cause) for name, each in members.items()}
+            causes[cause] = PooledStoppage(stops, hours, *_pooled_times(sampled, seed, join_within_hours))
+        else:
+            causes[cause] = Stoppage(stops, hours)
+    return GroupAnalysis(tuple(members), causes)
+
+
+def _pooled_times(
+    members: Mapping[str, SampledStoppage], seed: int, join_within_hours: float
+) -> tuple[PooledSample, PooledSample]:
+    ups, downs = {name: each.up for name, each in members.items()}, {name: each.down for name, each in members.items()}
+    up, down = (pooled([each.study.sample for each in side.values()]) for side in (ups, downs))
+    blind_hours = blind_hours_of(up, join_within_hours)
+    return _pooled(ups, seed, blind_hours), _pooled(downs, seed, blurred_hours_of(down, blind_hours))
+
+
+def _pooled(samples: Mapping[str, SampleAnalysis], seed: int, tested_above_hours: float) -> PooledSample:
+    group = study_group({name: each.study.sample for name, each in samples.items()}, seed, tested_above_hours)
+    study = group.study
+    curves = study.law and renewal_curves(study.sample, study.law, seed)
+    began_at = np.concatenate([each.began_at for each in samples.values()])
+    return PooledSample(study, curves, began_at, group.comparison, group.pooling_justified)
+
+
+def _lend_law(
+    name: str,
+    group: GroupAnalysis,
+    machines: Mapping[str, MachineAnalysis],
+    scant: Mapping[str, Process],
+    fleet: Fleet,
+    seed: int,
+) -> dict[str, MachineAnalysis]:
+    """The members that take the group's law.
+
+    Where the group is alike, those are all with too few failures for a shape. Otherwise only those with no law at all.
+    """
+    mech = group.sampled("mech")
+    model = sample_model(mech.up.study.sample, mech.down.study.sample, seed_of(seed, name))
+    tells_more = mech.up.pooling_justified is not False and mech.up.study.complete >= FEWEST_FOR_A_SHAPE
+    lent: dict[str, MachineAnalysis] = {}
+    for machine in group.machines:
+        own, process = machines[machine], scant.get(machine)
+        if model is None or process is None or own.law_from_group or (own.ageing and not tells_more):
+            continue
+        ageing, forecast = borrowed_ageing(model, process), dict(own.forecast)
+        if not own.retired:
+            timeline = fleet.timelines[machine]
+            forecast["mech"] = forecast_for(timeline, "mech", ageing.model, process, seed_of(seed, machine))
+        lent[machine] = replace(own, ageing=ageing, law_from_group=name, forecast=forecast)
+    return lent

@@ -1,0 +1,218 @@
+"""Everything that `analyse` finds.
+
+Hours and counts of stops are those of the period. Samples, laws and tests use all history up to its end.
+"""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Moments
+from ..forecast.backtest import Backtest
+from ..forecast.from_law import Forecast
+from ..hypothesis_tests.sample_study import SampleStudy
+from ..renewal.curves import RenewalCurves
+from ..repairable.ageing import Ageing
+from ..timeline.coverage import Gap, Unworked
+from ..timeline.kpis import Figures, Months
+from ..timeline.period import Period
+from ..verdicts import Comparison, MachineVerdict, ProcessChecks
+
+_UNSHOWN = {"json": False}
+_RATIOS = ("observed_hours", "running_hours", "availability", "utilisation", "failures", "mtbf_hours", "mttr_hours")
+
+
+@dataclass(frozen=True)
+class SampleAnalysis:
+    study: SampleStudy = field(metadata={"json": "inline"})
+    curves: RenewalCurves | None = field(metadata=_UNSHOWN)
+    """None where the sample has no law."""
+    began_at: Moments = field(metadata=_UNSHOWN)
+    """When each value of `study.sample` began."""
+
+
+@dataclass(frozen=True)
+class Stoppage:
+    """The counted stops of one class, and its hours."""
+
+    stops: int
+    hours: float
+
+
+@dataclass(frozen=True)
+class SampledStoppage(Stoppage):
+    """The same for mech, tech and other, which also have samples."""
+
+    up: SampleAnalysis
+    down: SampleAnalysis
+    checks: ProcessChecks
+
+
+@dataclass(frozen=True)
+class PprHabit:
+    """How renewing PPR has been done. Runs are in working hours, and a PPR's length in clock hours."""
+
+    count: int = 0
+    median_hours: float | None = None
+    usual_run_hours: float | None = None
+    longest_run_hours: float | None = None
+    since_last_hours: float | None = None
+
+
+@dataclass(frozen=True)
+class UnitAnalysis:
+    causes: dict[str, SampledStoppage]
+    """mech alone."""
+    verdict: MachineVerdict
+    ageing: Ageing | None
+    ppr: PprHabit = field(metadata=_UNSHOWN)
+    since_repair_hours: float = field(metadata=_UNSHOWN)
+
+
+@dataclass(frozen=True, eq=False)
+class Bands:
+    """A machine's joined stops in the period, for drawing its timeline."""
+
+    began_at: Moments
+    ended_at: Moments
+    cause: NDArray[np.int8]
+    """An index into CAUSES."""
+
+
+@dataclass(frozen=True)
+class MachineAnalysis:
+    figures: Figures = field(metadata={"json": _RATIOS})
+    observed_from: datetime
+    observed_until: datetime
+    retired: bool
+    stopped_since: datetime | None
+    """The start of a stop that was still going on at the end of observation."""
+    causes: dict[str, Stoppage]
+    """Every class; mech, tech and other are SampledStoppage."""
+    units: dict[str, UnitAnalysis]
+    verdict: MachineVerdict
+    ageing: Ageing | None
+    """None where there are too few failures for a law."""
+    law_from_group: str | None
+    """The group whose law stands in for the machine's own."""
+    forecast: dict[str, Forecast]
+    """For the next 30 days, by class: mech and tech, where they have a law."""
+    backtest: Backtest | None
+    previous: Figures | None = field(metadata=_UNSHOWN)
+    """The period before; None for the whole log, or where the machine was not observed then."""
+    history: Figures = field(metadata=_UNSHOWN)
+    """From the start of observation to the period's end."""
+    months: Months = field(metadata=_UNSHOWN)
+    bands: Bands = field(metadata=_UNSHOWN)
+    ppr: PprHabit = field(metadata=_UNSHOWN)
+    since_repair_hours: float = field(metadata=_UNSHOWN)
+    date_only: bool = field(metadata=_UNSHOWN)
+    """Whether some stops have a date and no time, and were spread over their day."""
+    untimed_stops: int = field(metadata=_UNSHOWN)
+    """Rows that count as stops, and have no length."""
+
+    def sampled(self, cause: str) -> SampledStoppage:
+        found = self.causes[cause]
+        assert isinstance(found, SampledStoppage)
+        return found
+
+    @property
+    def unknown_share(self) -> float:
+        """The share of all down hours so far, or with no lengths of all stops, whose reason has no class."""
+        amounts = self.history.hours if self.history.down_hours else self.history.stops
+        return amounts["unknown"] / (sum(amounts.values()) or 1)
+
+
+@dataclass(frozen=True)
+class PooledSample(SampleAnalysis):
+    comparison: Comparison | None
+    pooling_justified: bool | None
+
+
+@dataclass(frozen=True)
+class PooledStoppage(Stoppage):
+    up: PooledSample
+    down: PooledSample
+
+
+@dataclass(frozen=True)
+class GroupAnalysis:
+    machines: tuple[str, ...]
+    causes: dict[str, Stoppage]
+    """Every class; mech, tech and other are PooledStoppage."""
+
+    def sampled(self, cause: str) -> PooledStoppage:
+        found = self.causes[cause]
+        assert isinstance(found, PooledStoppage)
+        return found
+
+
+@dataclass(frozen=True)
+class ReasonShare:
+    """One reason's counted stops and hours in the period. The reason is None in a log with no reason column."""
+
+    reason: str | None
+    cause: str
+    stops: int
+    hours: float
+
+
+@dataclass(frozen=True)
+class UnitShare:
+    """One unit's failures (mech, tech and unknown) and their hours in the period."""
+
+    machine: str
+    unit: str
+    stops: int
+    hours: float
+
+
+@dataclass(frozen=True)
+class PlantAnalysis:
+    machines: int
+    figures: Figures = field(metadata={"json": ("down_hours", "hours", *_RATIOS)})
+    previous: Figures | None = field(metadata=_UNSHOWN)
+    months: Months = field(metadata=_UNSHOWN)
+    """All history up to the period's end."""
+    reasons: tuple[ReasonShare, ...] = field(metadata=_UNSHOWN)
+    """By hours, then by stops, the largest first; so are the units."""
+    units: tuple[UnitShare, ...] = field(metadata=_UNSHOWN)
+    comparisons: dict[str, dict[str, Comparison]] = field(metadata=_UNSHOWN)
+    """Homogeneity between all machines, by class and then "up" or "down"."""
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """A stop dated after its import: a plan or a slip."""
+
+    machine: str
+    start: datetime
+    reason: str | None
+
+
+@dataclass(frozen=True)
+class Caveats:
+    """What undermines the figures of the whole plant."""
+
+    unworked_time: tuple[Unworked, ...]
+    """When failures do not happen, though no working hours were given: availability is overstated."""
+    gaps: tuple[Gap, ...]
+    future_stops: tuple[LeftOut, ...]
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Every datetime is the plant's wall-clock time."""
+
+    plant: PlantAnalysis
+    machines: dict[str, MachineAnalysis]
+    groups: dict[str, GroupAnalysis]
+    caveats: Caveats
+    period: Period | None = field(metadata=_UNSHOWN)
+    timezone: str | None = field(metadata=_UNSHOWN)
+    ends_at: int | None = field(metadata=_UNSHOWN)
+    """The last moment that the analysis covers: the end of the log, or of the period. None for an empty log."""
+    log_ends_at: int | None = field(metadata=_UNSHOWN)
+    """The end of the whole log. Before the period's end, the report is provisional."""

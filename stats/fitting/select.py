@@ -1,0 +1,111 @@
+"""Fitting a law to one sample, and choosing among the families."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from numpy.typing import ArrayLike
+
+from ..distributions.parametric import LAWS, Law
+from ..distributions.sample import Sample, as_sample
+from .confidence import Interval, intervals_of
+from .mle import Fitter
+
+FEWEST_FOR_A_MEAN = 3
+FEWEST_FOR_A_SHAPE = 8
+_EXPONENTIAL_LEAD = 2.0
+
+
+class NotEstimable(ValueError):
+    """The sample's likelihood has no maximum, so there is no best law of that family."""
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The law of one family that makes a sample most likely."""
+
+    law: Law = field(metadata={"json": "inline"})
+    log_likelihood: float
+    aicc: float
+    """Infinite where there are too few complete values for the correction."""
+    intervals: dict[str, Interval]
+    """95% intervals on each parameter, `mean_hours` and `b10_hours`."""
+
+
+def fit(sample: Sample | ArrayLike, family: str) -> Fit:
+    """Fit "exponential", "erlang", "gamma", "lognormal" or "weibull" by maximum likelihood."""
+    sample = as_sample(sample)
+    if not sample.complete_count:
+        raise NotEstimable("the sample has no complete value, so it bounds the mean life only from below")
+    found = _fit(_fitter_of(sample), family)
+    if found is None:
+        raise NotEstimable(f"the {family} likelihood of this sample has no maximum: it needs more distinct failures")
+    return found
+
+
+def fit_families(sample: Sample) -> dict[str, Fit]:
+    """Every fit that the sample is large enough to support."""
+    families = _families_for(sample)
+    if not families:
+        return {}
+    fitter = _remembered_fitter(sample)
+    return {family: found for family in families if (found := _fit(fitter, family))}
+
+
+def choose_law(sample: Sample) -> Law | None:
+    """The law that a sample's study would choose, without the cost of its tests and intervals."""
+    # Erlang laws are among the gamma laws and count as many parameters, so they never do better.
+    families = [family for family in _families_for(sample) if family != "erlang"]
+    if not families:
+        return None
+    fitter = _remembered_fitter(sample)
+    scores = filter(None, (_score(fitter, family) for family in families))
+    return best_law((law, aicc) for law, _, aicc in scores)
+
+
+def shaped_laws(sample: Sample) -> dict[str, Law]:
+    """The Weibull, gamma and lognormal fits, where they exist."""
+    fitter = _remembered_fitter(sample)
+    return {family: law for family in ("weibull", "gamma", "lognormal") if (law := fitter.fit(family).laws()[0])}
+
+
+def best_law(candidates: Iterable[tuple[Law, float]]) -> Law | None:
+    """The law of least AICc; but the exponential stays unless another beats it by more than 2."""
+
+    def handicapped(candidate: tuple[Law, float]) -> float:
+        law, aicc = candidate
+        return aicc - _EXPONENTIAL_LEAD if law.family == "exponential" else aicc
+
+    best = min(candidates, key=handicapped, default=None)
+    return None if best is None else best[0]
+
+
+def _families_for(sample: Sample) -> list[str]:
+    count = sample.complete_count
+    return list(LAWS) if count >= FEWEST_FOR_A_SHAPE else ["exponential"] if count >= FEWEST_FOR_A_MEAN else []
+
+
+def _fitter_of(sample: Sample) -> Fitter:
+    return Fitter(sample.hours[None], sample.complete[None], sample.resolution)
+
+
+_remembered_fitter = lru_cache(maxsize=8)(_fitter_of)
+"""A machine's study, failure model and forecast each ask for the fits of the same few samples."""
+
+
+def _fit(fitter: Fitter, family: str) -> Fit | None:
+    scored = _score(fitter, family)
+    return None if scored is None else Fit(*scored, intervals_of(fitter, family))
+
+
+def _score(fitter: Fitter, family: str) -> tuple[Law, float, float] | None:
+    """The law, its log-likelihood and its AICc."""
+    fits = fitter.fit(family)
+    (law,) = fits.laws()
+    if law is None:
+        return None
+    log_likelihood, free = float(fits.log_likelihood[0]), len(fits.parameters)
+    spare = float(fits.data.complete_count[0]) - free - 1
+    correction = 2 * free * (free + 1) / spare if spare > 0 else math.inf
+    return law, log_likelihood, 2 * free - 2 * log_likelihood + correction

@@ -1,0 +1,1 @@
+"""Forecasts of failures and downtime, and their backtest."""

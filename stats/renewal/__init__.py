@@ -1,0 +1,1 @@
+"""Renewal functions: from a law, from a sample and from events."""

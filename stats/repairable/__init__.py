@@ -1,0 +1,1 @@
+"""Repairable systems: what renews a machine, and the failures to expect."""

@@ -1,0 +1,119 @@
+"""N(u) and D(u): the expected failures and repair hours in a stretch of u hours without PPR, on any clock."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+from ..distributions.parametric import Exponential
+from ..failure_model import FailureModel
+from ..renewal.process import Renewal, remaining_life
+from ..renewal.solver import Curve, Lattice, Transform, checked_hours
+
+_MOST_HAZARD = 1e300
+
+
+class Expected(NamedTuple):
+    failures: Floats
+    down_hours: Floats
+
+
+class Stretch:
+    """Call it with the lengths of stretches. Keep the object: it remembers what it has solved.
+
+    A stretch begins after PPR, or at the present age where `aged`. With `timed`, a machine under repair does not fail.
+    PPR changes nothing on a trend, so there every stretch gets the mean rate of the coming `horizon_hours`.
+    """
+
+    def __init__(self, model: FailureModel, horizon_hours: float, *, timed: bool = True, aged: bool = False) -> None:
+        self._model, self._horizon_hours, self._timed, self._aged = model, horizon_hours, timed, aged
+        self._draws = model.draws or (model,)
+        self._renewal = Renewal(model.life, model.repair if timed else None, age_hours=self._age(model))
+        self._renewing = np.array([draw.clock == "since_repair" for draw in self._draws])
+        renewing = [draw for draw in self._draws if draw.clock == "since_repair"]
+        self._batch = Curve(
+            lambda lattice: self._transforms(renewing, lattice), 2 * len(renewing), [d.life for d in renewing], True
+        )
+
+    def __call__(self, hours: ArrayLike) -> Expected:
+        """N and D of the model itself, each like `hours`."""
+        times, model = checked_hours(hours), self._model
+        if model.clock != "since_repair":
+            failures = self._unrenewed(model, times, rough=False)
+        else:
+            failures = self._renewal.failures(times)
+            if self._timed:
+                return Expected(failures, self._renewal.down_hours(times))
+        return Expected(failures, failures * model.repair_hours)
+
+    def of_draws(self, hours: ArrayLike) -> Expected:
+        """N and D with a row for each draw, to about three digits. A model with no draws gives its own one row."""
+        times = checked_hours(hours)
+        if not self._model.draws:
+            return Expected(*(values[None] for values in self(times)))
+        failures, down_hours = np.empty((2, len(self._draws), *times.shape))
+        if self._renewing.any():
+            failures[self._renewing], down_hours[self._renewing] = np.split(self._batch(times), 2)
+        for row in np.flatnonzero(~self._renewing):
+            failures[row] = self._unrenewed(self._draws[row], times, rough=True)
+            down_hours[row] = failures[row] * self._draws[row].repair_hours
+        return Expected(failures, down_hours)
+
+    def _age(self, model: FailureModel) -> float:
+        return model.age_hours if self._aged else 0.0
+
+    def _transforms(self, draws: Sequence[FailureModel], lattice: Lattice) -> Transform:
+        life = first = lattice.transform([draw.life for draw in draws])
+        if any(self._age(draw) for draw in draws):
+            first = lattice.transform([remaining_life(draw.life, draw.age_hours) for draw in draws])
+        if not self._timed or any(draw.repair is None for draw in draws):
+            failures = first / (1 - life)
+            return np.vstack((failures, failures * np.array([[draw.repair_hours] for draw in draws])))
+        repair = lattice.transform([draw.repair for draw in draws if draw.repair])
+        failures = first / (1 - life * repair)
+        return np.vstack((failures, failures * (1 - repair) * lattice.integral))
+
+    def _unrenewed(self, model: FailureModel, times: Floats, rough: bool) -> Floats:
+        repair_hours = model.repair_hours if self._timed else 0.0
+        if model.clock == "none" or isinstance(model.life, Exponential):
+            return times / (model.life.mean + repair_hours)
+        if model.clock == "since_ppr":
+            return _MinimalRepair(model, self._age(model), repair_hours).failures(times, rough)
+        horizon = np.array(max(self._horizon_hours, 1.0))
+        return times * _MinimalRepair(model, model.age_hours, repair_hours).failures(horizon, rough) / horizon
+
+
+class _MinimalRepair:
+    """Repairs pause the clock: N is the rise in Λ over the running time w that solves w + N(w) × repair = u."""
+
+    def __init__(self, model: FailureModel, age_hours: float, repair_hours: float) -> None:
+        self._life, self._age_hours, self._repair_hours = model.life, age_hours, repair_hours
+        self._spent = min(float(model.life.cumulative_hazard(age_hours)), _MOST_HAZARD)
+
+    def failures(self, times: Floats, rough: bool) -> Floats:
+        if not self._repair_hours or not times.any():
+            return self._rise(times)
+        running = self._running_hours(times, 256 if rough else 2048)
+        for _ in range(0 if rough else 3):
+            with np.errstate(invalid="ignore", over="ignore"):
+                slope = 1 + self._repair_hours * self._life.hazard(self._age_hours + running)
+                step = np.nan_to_num((running + self._repair_hours * self._rise(running) - times) / slope)
+            running = np.clip(running - step, running / 2, times)
+        return np.minimum(self._rise(running), times / self._repair_hours)
+
+    def _rise(self, running: Floats) -> Floats:
+        return np.clip(self._life.cumulative_hazard(self._age_hours + running) - self._spent, 0.0, _MOST_HAZARD)
+
+    def _running_hours(self, times: Floats, points: int) -> Floats:
+        """w(u), read backwards from a table of u(w). Running or repair fills at least half of u, which bounds w."""
+        bounds = np.array([times[times > 0].min() / 2, times.max()])
+        with np.errstate(over="ignore"):
+            by_repair = self._life.age_at(self._spent + bounds / self._repair_hours) - self._age_hours
+        low, high = np.log(np.clip(by_repair, bounds * 1e-30, bounds))
+        logs = low + (high - low) / (points - 1) * np.arange(points)
+        running = np.exp(logs)
+        stretches = np.log(running + self._repair_hours * self._rise(running))
+        with np.errstate(divide="ignore"):
+            return np.minimum(np.exp(np.interp(np.log(times), stretches, logs)), times)

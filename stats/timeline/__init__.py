@@ -1,0 +1,1 @@
+"""From stops to each machine's timeline, its hours and its samples."""

@@ -1,0 +1,1 @@
+"""The record of imports, and the rules for importing again."""
