@@ -15,7 +15,7 @@ import surpyval
 from harness import best_seconds, figure
 from repyability import ComponentOption, NonRepairableRBD
 
-from stopbook.models.inputs import Evidence
+from stopbook.models.inputs import ModelInputs
 from stopbook.models.reserve.inputs import Laws
 from stopbook.models.reserve.plan import plan_reserve
 from stopbook.models.reserve.rbd.equipment import Equipment
@@ -49,7 +49,7 @@ def mesh(width, layers):
         structure_of.cache_clear()
         blocks = {name: {"life": Weibull(shape, scale)} for name, (shape, scale) in laws.items()}
         settings = ReserveSettings.model_validate({"blocks": blocks, "systems": {"it": {"diagram": {"links": links}}}})
-        return Equipment(settings, Laws(Evidence())).system_life("it").sf(HOURS)
+        return Equipment(settings, Laws(ModelInputs())).system_life("it").sf(HOURS)
 
     models = {name: surpyval.Weibull.from_params([scale, shape]) for name, (shape, scale) in laws.items()}
     compare(f"Mesh of {width} × {layers} blocks", ours, lambda: NonRepairableRBD(links, models).sf(HOURS))
@@ -58,7 +58,7 @@ def mesh(width, layers):
 def allocation():
     def ours():
         settings = ReserveSettings.model_validate({"allocations": {"it": ALLOCATION}})
-        return plan_reserve(settings, Evidence()).allocations["it"].reliability
+        return plan_reserve(settings, ModelInputs()).allocations["it"].reliability
 
     def theirs():
         options = {
@@ -98,7 +98,9 @@ def solved_store(laws, capacity, speed_ratio):
     stages = {"upstream": {"repair": laws[0], "life": laws[1]}, "downstream": {"repair": laws[2], "life": laws[3]}}
     store = {**stages, "capacity_hours": capacity, "speed_ratio": speed_ratio}
     return (
-        plan_reserve(ReserveSettings.model_validate({"buffers": {"it": store}}), Evidence()).buffers["it"].availability
+        plan_reserve(ReserveSettings.model_validate({"buffers": {"it": store}}), ModelInputs())
+        .buffers["it"]
+        .availability
     )
 
 

@@ -15,14 +15,14 @@ import time
 import numpy as np
 from harness import figure, in_child
 
-from stopbook.models.inputs import Evidence
+from stopbook.models.inputs import ModelInputs
 from stopbook.models.settings import MONTH_HOURS
 from stopbook.models.spares.campaigns import campaigns_in
 from stopbook.models.spares.demand.backorders import Counts
 from stopbook.models.spares.installed_base import lay_out
 from stopbook.models.spares.plan import plan_spares
 from stopbook.models.spares.settings import SparesSettings
-from stopbook.models.spares.solver.formulation import Period, Stocking
+from stopbook.models.spares.solver.formulation import DeliveryPeriod, Stocking
 from stopbook.models.spares.solver.repair_level import quickest_mends
 
 
@@ -86,25 +86,25 @@ def even_service(stocking):
 
 
 def coordinate_descent(settings):
-    layout, costs = lay_out(settings, Evidence()), []
+    layout, costs = lay_out(settings, ModelInputs()), []
     periods = [months * MONTH_HOURS for months in settings.spares.periods_months]
     counts = Counts(periods)
     for hours in periods:
-        stocking = Stocking(layout, Period(hours, settings, counts), quickest_mends(layout))
+        stocking = Stocking(layout, DeliveryPeriod(hours, settings, counts), quickest_mends(layout))
         if stocking.out_of_reach():
             continue
         dearest_first = np.argsort([-shelf.part.price for shelf in stocking.shelves])
         even = even_service(stocking)
         for start, order in [(stocking.tops, dearest_first), (even, dearest_first), (even, range(len(even)))]:
             cost = stocking.cost(descended(stocking.problem, start, order))
-            costs.append(cost / campaigns_in(hours, settings.spares, Evidence()))
+            costs.append(cost / campaigns_in(hours, settings.spares, ModelInputs()))
     return min(costs)
 
 
 def timed_plan(parts, seed):
     settings = random_plant(parts, seed)
     began, cpu_began = time.perf_counter(), time.process_time()
-    plan = plan_spares(settings, Evidence())
+    plan = plan_spares(settings, ModelInputs())
     times = {"seconds": time.perf_counter() - began, "cpu": time.process_time() - cpu_began}
     return times | {"cost": plan.cost_per_campaign, "bound": plan.cost_bound}
 
@@ -125,7 +125,7 @@ def main():
     figure("The same, cost above the bound, worst", f"{gap:.2%}", "1%", gap <= 0.01)
     large = [1 - run["cost"] / coordinate_descent(random_plant(500, seed)) for seed, run in enumerate(runs)]
     plants = [random_plant(parts, seed) for seed, parts in enumerate([5, 10, 20, 50] * 5)]
-    small = [1 - plan_spares(plant, Evidence()).cost_per_campaign / coordinate_descent(plant) for plant in plants]
+    small = [1 - plan_spares(plant, ModelInputs()).cost_per_campaign / coordinate_descent(plant) for plant in plants]
     for what, gains in (("3 plants of 500 parts", large), ("20 plants of 5 to 50 parts", small)):
         gain = f"{np.mean(gains):.1%} on average, {min(gains):.1%} to {max(gains):.1%}"
         figure(f"Saving on coordinate descent, {what}", gain, "never dearer", min(gains) >= -1e-9)

@@ -6,14 +6,14 @@ import numpy as np
 
 from ..stats.distributions.parametric import Exponential
 from ..stats.failure_model import FailureModel
-from .inputs import Evidence, Record
+from .inputs import MachineHistory, ModelInputs
 from .settings import FromLog
 
 _WIDEST_MISS = 5.0  # Wide, since the observed hours include idle time.
 _FEWEST_FAILURES = 30
 
 
-def belies_the_log(record: Record) -> bool:
+def belies_the_log(record: MachineHistory) -> bool:
     """A skewed law that fits badly can miss the mean life many times over, as where failures come in bursts."""
     model = record.model
     if model is None or not record.doubted or not record.observed_hours or record.failures < _FEWEST_FAILURES:
@@ -24,16 +24,16 @@ def belies_the_log(record: Record) -> bool:
     return not expected / _WIDEST_MISS <= record.failures <= expected * _WIDEST_MISS
 
 
-def credible(evidence: Evidence) -> Evidence:
+def credible(evidence: ModelInputs) -> ModelInputs:
     """The evidence with the logged failure rate in place of each such law."""
 
-    def mended(record: Record) -> Record:
+    def mended(record: MachineHistory) -> MachineHistory:
         units = {name: mended(unit) for name, unit in record.units.items()}
         return replace(record, model=_at_logged_rate(record, evidence.seed) or record.model, units=units)
 
     def named(source: FromLog, model: FailureModel) -> FailureModel:
-        record = evidence.machines.get(source.from_log, Record())
-        record = record.units.get(source.unit, Record()) if source.unit else record
+        record = evidence.machines.get(source.from_log, MachineHistory())
+        record = record.units.get(source.unit, MachineHistory()) if source.unit else record
         return model if source.reasons else _at_logged_rate(record, evidence.seed) or model
 
     return replace(
@@ -43,7 +43,7 @@ def credible(evidence: Evidence) -> Evidence:
     )
 
 
-def _at_logged_rate(record: Record, seed: int) -> FailureModel | None:
+def _at_logged_rate(record: MachineHistory, seed: int) -> FailureModel | None:
     """None where the fitted law may stand."""
     if record.model is None or not belies_the_log(record):
         return None

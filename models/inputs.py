@@ -10,7 +10,7 @@ from .settings import FromLog
 
 
 @dataclass(frozen=True)
-class Record:
+class MachineHistory:
     """One machine or unit, as the log shows it. Hours are working hours unless said otherwise."""
 
     model: FailureModel | None = None
@@ -34,14 +34,14 @@ class Record:
     """From the end of the last renewing PPR to the end of the log."""
     since_repair_hours: float = 0.0
     """The age at the end of the log, if every repair and PPR renews."""
-    units: Mapping[str, "Record"] = field(default_factory=dict)
+    units: Mapping[str, "MachineHistory"] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
-class Evidence:
+class ModelInputs:
     """The log's records, and the plant's calendar. The default is a plant with no log."""
 
-    machines: Mapping[str, Record] = field(default_factory=dict)
+    machines: Mapping[str, MachineHistory] = field(default_factory=dict)
     named: Mapping[FromLog, FailureModel] = field(default_factory=dict)
     """The model behind each `from_log` of the plant file."""
     log_ends_at: int | None = None

@@ -17,13 +17,13 @@ MONTH_HOURS = 730
 _LARGEST_MU, _LONGEST_MEAN = 40, 1e100
 
 
-class Section(BaseModel):
+class SettingsTable(BaseModel):
     """A table of the plant file. An unknown key is an error."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
-class FromLog(Section):
+class FromLog(SettingsTable):
     """The mech law fitted to a machine's stops, or to those of one unit or of some reasons."""
 
     from_log: str

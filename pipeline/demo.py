@@ -9,13 +9,13 @@ import numpy as np
 
 from ..errors import InputError
 from ..stats.distributions.parametric import Exponential, Gamma, Lognormal, Weibull
-from ..stats.timeline.simulate import Machine, Part, simulate
+from ..stats.timeline.simulate import SimulatedMachine, SimulatedPart, simulate
 
 _FIRST_DAY = datetime(2023, 12, 1)
 _HOURS = (datetime(2026, 12, 1) - _FIRST_DAY) / timedelta(hours=1)
 _WEEK = 168
 _FIRST_MONDAY_AT_8 = 3 * 24 + 8
-_IDLE = Part(Exponential(900), Lognormal(2.2, 0.7))
+_IDLE = SimulatedPart(Exponential(900), Lognormal(2.2, 0.7))
 
 # Mech life and repair as (mu, sigma), published for Segezha 1, 9, 10 and 11, and Arkhangelsk 3 and 4.
 _PUBLISHED = {
@@ -28,29 +28,29 @@ _PUBLISHED = {
 }
 
 MILL = {
-    name: Machine(
-        mech=[Part(Lognormal(*life), Lognormal(*repair))],
-        tech=Part(Weibull(0.9, 70), Lognormal(-0.9, 0.7)),
+    name: SimulatedMachine(
+        mech=[SimulatedPart(Lognormal(*life), Lognormal(*repair))],
+        tech=SimulatedPart(Weibull(0.9, 70), Lognormal(-0.9, 0.7)),
         other=_IDLE,
         ppr_every_hours=4 * _WEEK,
         first_ppr_hour=_FIRST_MONDAY_AT_8 + 24 * (index % 3) + _WEEK * (index // 3),
     )
     for index, (name, (life, repair)) in enumerate(_PUBLISHED.items())
 } | {
-    "Winder": Machine(
+    "Winder": SimulatedMachine(
         mech=[
-            Part(Weibull(3.2, 620), Gamma(3, 4), "knives"),
-            Part(Weibull(2.6, 1100), Gamma(3, 8), "drums"),
-            Part(Weibull(2.4, 1400), Gamma(2.5, 12), "bearings"),
+            SimulatedPart(Weibull(3.2, 620), Gamma(3, 4), "knives"),
+            SimulatedPart(Weibull(2.6, 1100), Gamma(3, 8), "drums"),
+            SimulatedPart(Weibull(2.4, 1400), Gamma(2.5, 12), "bearings"),
         ],
         other=_IDLE,
         ppr_every_hours=10 * _WEEK,
         ppr_hours=4,
         first_ppr_hour=_FIRST_MONDAY_AT_8 + 72,
     ),
-    "Coater": Machine(
-        mech=[Part(Weibull(2.5, 620), Lognormal(1.7, 0.6), repair_renews=False)],
-        tech=Part(Exponential(150), Lognormal(-0.7, 0.6)),
+    "Coater": SimulatedMachine(
+        mech=[SimulatedPart(Weibull(2.5, 620), Lognormal(1.7, 0.6), repair_renews=False)],
+        tech=SimulatedPart(Exponential(150), Lognormal(-0.7, 0.6)),
         other=_IDLE,
         ppr_every_hours=7 * _WEEK,
         ppr_hours=6,
@@ -94,7 +94,7 @@ def _log(seed: int) -> str:
     stops = sorted((stop, name) for name, machine in MILL.items() for stop in simulate(machine, _HOURS, rng))
     text = StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["Machine", "Unit", "Start", "End", "Reason"])
+    writer.writerow(["SimulatedMachine", "Unit", "Start", "End", "Reason"])
     for stop, name in stops:
         reasons = _REASONS[stop.unit or stop.cause]
         reason = reasons[(rng.geometric(0.35) - 1) % len(reasons)]

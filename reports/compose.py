@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from ..models.plan import Plan
 from .content import Paragraph, Report, Section
-from .inputs import Material
+from .inputs import ReportInputs
 from .sections.data_quality import sources_section
 from .sections.history.downtime import downtime_section
 from .sections.history.groups import groups_section
@@ -18,7 +18,7 @@ from .sections.summary.first_page import summary_section
 from .wording import Wording
 
 
-def compose(material: Material) -> Report:
+def compose(material: ReportInputs) -> Report:
     say, analysis = material.wording, material.analysis
     chapters: list[Section] = []
     if analysis and analysis.machines:
@@ -50,7 +50,7 @@ def _plan_sections(plan: Plan, say: Wording) -> list[Section]:
     return [*sections, Section(say("method.more.title"), hints)] if hints else sections
 
 
-def _subtitle(material: Material, say: Wording) -> str:
+def _subtitle(material: ReportInputs, say: Wording) -> str:
     if material.analysis is None:
         return say("summary.plan_only")
     machines = material.analysis.machines.values()
@@ -61,7 +61,7 @@ def _subtitle(material: Material, say: Wording) -> str:
     return say("summary.subtitle", period=covers) if material.name else covers
 
 
-def _notices(material: Material, say: Wording) -> list[str]:
+def _notices(material: ReportInputs, say: Wording) -> list[str]:
     notices = [say("summary.simulated")] if material.simulated else []
     ends_at = material.analysis and material.analysis.log_ends_at
     if material.provisional:

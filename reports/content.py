@@ -27,7 +27,7 @@ class Paragraph:
 
 
 @dataclass(frozen=True)
-class Finding:
+class Statement:
     """One short sentence with its number, set in bold, and what a reader needs beside it."""
 
     text: str
@@ -74,7 +74,7 @@ class Share:
 
 
 @dataclass(frozen=True)
-class Shares:
+class ShareBar:
     """One bar, divided among the parts of a whole."""
 
     parts: Sequence[Share]
@@ -155,7 +155,7 @@ class Section:
     title: str
     blocks: Sequence["Block"]
     actions: Sequence[Action] = ()
-    warnings: Sequence[Finding] = ()
+    warnings: Sequence[Statement] = ()
     """Whatever undermines the section's figures."""
 
 
@@ -166,7 +166,7 @@ class Actions:
     entries: Sequence[tuple[Action, str]]
 
 
-Block = Paragraph | Finding | Tiles | Shares | Table | Chart | Code | Terms | Folded | Section | Actions
+Block = Paragraph | Statement | Tiles | ShareBar | Table | Chart | Code | Terms | Folded | Section | Actions
 
 
 @dataclass(frozen=True)

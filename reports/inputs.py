@@ -28,7 +28,7 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Material:
+class ReportInputs:
     analysis: Analysis | None
     """None for a plan with no log."""
     plan: Plan

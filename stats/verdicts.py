@@ -92,7 +92,7 @@ Fault = Literal[
 
 
 @dataclass(frozen=True)
-class Finding:
+class Violation:
     """One thing that contradicts the model, after the correction across tests."""
 
     cause: str
@@ -107,7 +107,7 @@ class MachineVerdict:
     """Whether the renewal model holds for a machine's mech failures, on which the advice rests."""
 
     status: Literal["holds", "only_ppr_renews", "no_law_fits", "broken", "too_little_data"]
-    findings: tuple[Finding, ...]
+    findings: tuple[Violation, ...]
     """Those of mech first. Findings of the other classes leave the status as it is."""
     tests: int
     """How many tests the verdict rests on."""

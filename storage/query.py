@@ -23,12 +23,12 @@ _VIEW_NAMES = f"The views are {', '.join(VIEWS)}."
 
 
 @dataclass(frozen=True)
-class Answer:
+class QueryResult:
     columns: tuple[str, ...]
     rows: list[tuple[Any, ...]]
 
 
-def run_query(database: Database, query: str) -> Answer:
+def run_query(database: Database, query: str) -> QueryResult:
     """The result of one SELECT statement."""
     if not query.strip(" \t\r\n;"):
         raise InputError(f'The query is empty: try "SELECT * FROM stops LIMIT 10". {_VIEW_NAMES}')
@@ -37,7 +37,7 @@ def run_query(database: Database, query: str) -> Answer:
     with _answering(database, query) as cursor:
         if cursor.description is None:
             raise InputError(_ONE_SELECT)
-        return Answer(tuple(column[0] for column in cursor.description), cursor.fetchall())
+        return QueryResult(tuple(column[0] for column in cursor.description), cursor.fetchall())
 
 
 def read_view(name: str, db: str | Path | None = None) -> "pd.DataFrame":

@@ -11,9 +11,9 @@ import numpy as np
 
 from ...stats.arrays import Floats
 from ...stats.failure_model import FailureModel
-from ...stats.repairable.expected_failures import Expected, Stretch
+from ...stats.repairable.expected_failures import Expected, PmIntervalModel
 from .horizon import Horizon
-from .machines import Machine, Unit
+from .machines import PlannedMachine, Unit
 
 Calendar = tuple[Floats, ...]
 """The start times of one machine's jobs, for each of its units. Jobs that start together are one stop."""
@@ -24,7 +24,7 @@ _SHORT_HOURS = 17.0
 _MOST = 1e12
 
 
-class Wear:
+class ExpectedFailureTable:
     """A table of N(u) and D(u) up to the horizon, with a row for each draw."""
 
     def __init__(self, model: FailureModel, hours: float, timed: bool, aged: bool) -> None:
@@ -36,7 +36,7 @@ class Wear:
         else:
             steps = np.linspace(0, 1, _EXACT_POINTS)
             self.hours = max(hours, 1.0) * steps * (steps + 0.05) / 1.05  # Denser where stretches are short.
-        found = Stretch(model, hours, timed=timed, aged=aged).of_draws(self.hours)
+        found = PmIntervalModel(model, hours, timed=timed, aged=aged).of_draws(self.hours)
         if model.draws and not wears:
             # D stops counting a repair when the next PPR begins. Where repairs can be very long, that alone would make
             # PPR pay on a machine that the log shows not to wear. So here each failure costs its whole repair.
@@ -67,7 +67,7 @@ class LossCurve(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class HorizonTotals:
     """A machine's horizon under a calendar. Each array has a value for each draw, or just one."""
 
     loss: Floats
@@ -86,35 +86,38 @@ class Pricing:
     """Prices calendars on one horizon, and remembers each model's tables."""
 
     horizon: Horizon
-    _tables: dict[tuple[int, float, bool], tuple[FailureModel, Wear]] = field(default_factory=dict)
+    _tables: dict[tuple[int, float, bool], tuple[FailureModel, ExpectedFailureTable]] = field(default_factory=dict)
 
-    def wear(self, machine: Machine, unit: Unit, stretch: Literal["first", "later"]) -> Wear:
+    def wear(self, machine: PlannedMachine, unit: Unit, stretch: Literal["first", "later"]) -> ExpectedFailureTable:
         # Hashing a model with all its draws is slow, so it is known by identity, and kept alive by the table.
         model, hours = unit.model, self.horizon.working_hours(machine.week)
         aged = stretch == "first" and any(each.age_hours and each.clock != "none" for each in model.draws or [model])
         key = (id(model), hours, aged)
         if key not in self._tables:
-            self._tables[key] = model, Wear(model, hours, self.horizon.settings.repairs == "timed", aged)
+            self._tables[key] = (
+                model,
+                ExpectedFailureTable(model, hours, self.horizon.settings.repairs == "timed", aged),
+            )
         return self._tables[key][1]
 
-    def curve(self, machine: Machine, unit: Unit, stretch: Literal["first", "later"]) -> LossCurve:
+    def curve(self, machine: PlannedMachine, unit: Unit, stretch: Literal["first", "later"]) -> LossCurve:
         wear = self.wear(machine, unit, stretch)
         return LossCurve(wear.hours, failure_loss(machine, unit, wear.mean))
 
-    def stopped_hours(self, machine: Machine, starts: Floats, hours: Floats | float) -> Floats:
+    def stopped_hours(self, machine: PlannedMachine, starts: Floats, hours: Floats | float) -> Floats:
         """The working hours that stops take."""
         return self.horizon.worked(machine.week, starts + hours) - self.horizon.worked(machine.week, starts)
 
-    def stretches(self, machine: Machine, unit: Unit, starts: Floats) -> Floats:
+    def stretches(self, machine: PlannedMachine, unit: Unit, starts: Floats) -> Floats:
         begins = self.horizon.worked(machine.week, np.append(0.0, starts + unit.ppr_hours))
         return self.horizon.worked(machine.week, np.append(starts, self.horizon.hours)) - begins
 
-    def rest_loss(self, machine: Machine) -> float:
+    def rest_loss(self, machine: PlannedMachine) -> float:
         if machine.rest is None:
             return 0.0
         return float(self.curve(machine, machine.rest, "later")(self.horizon.working_hours(machine.week)))
 
-    def outcome(self, machine: Machine, calendar: Calendar) -> Outcome:
+    def outcome(self, machine: PlannedMachine, calendar: Calendar) -> HorizonTotals:
         stopped = float(self.stopped_hours(machine, *stops_of(machine, calendar)).sum())
         jobs = list(zip(machine.units, calendar, strict=True))
         losses = [np.array([machine.output_per_hour * stopped])]
@@ -128,26 +131,28 @@ class Pricing:
             losses.append(failure_loss(machine, unit, total) + len(starts) * job_cost(machine, unit))
             down_hours.append(total.down_hours)
             failures.append(float(total.failures.mean()))
-        return Outcome(add_draws(losses), add_draws(down_hours), tuple(failures[: len(jobs)]), sum(failures), stopped)
+        return HorizonTotals(
+            add_draws(losses), add_draws(down_hours), tuple(failures[: len(jobs)]), sum(failures), stopped
+        )
 
-    def loss(self, machines: Sequence[Machine], calendars: Sequence[Calendar]) -> float:
+    def loss(self, machines: Sequence[PlannedMachine], calendars: Sequence[Calendar]) -> float:
         return sum(self.outcome(*pair).expected_loss for pair in zip(machines, calendars, strict=True))
 
 
-def failure_loss(machine: Machine, unit: Unit, expected: Expected) -> Floats:
+def failure_loss(machine: PlannedMachine, unit: Unit, expected: Expected) -> Floats:
     per_hour = machine.output_per_hour + machine.repair_cost_per_hour
     return per_hour * expected.down_hours + unit.failure_cost * expected.failures
 
 
-def job_cost(machine: Machine, unit: Unit) -> float:
+def job_cost(machine: PlannedMachine, unit: Unit) -> float:
     return machine.ppr_cost_per_hour * unit.ppr_hours + unit.ppr_cost
 
 
-def no_stops(machine: Machine) -> Calendar:
+def no_stops(machine: PlannedMachine) -> Calendar:
     return tuple(np.empty(0) for _ in machine.units)
 
 
-def stops_of(machine: Machine, calendar: Calendar) -> tuple[Floats, Floats]:
+def stops_of(machine: PlannedMachine, calendar: Calendar) -> tuple[Floats, Floats]:
     """The start and the length of each stop."""
     starts = np.unique(np.concatenate(calendar))
     hours = np.zeros(len(starts))

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ...errors import InputError
 from ...stats.arrays import Floats
 from ...stats.timeline.working_time import WorkingWeek, local_time, moment_of, working_clock
-from ..inputs import Evidence
+from ..inputs import ModelInputs
 from .settings import ScheduleSettings
 
 INSTANT = 1e-6
@@ -69,7 +69,7 @@ class Horizon:
         return float(self.worked(week, self.hours))
 
 
-def horizon_of(settings: ScheduleSettings, evidence: Evidence) -> Horizon:
+def horizon_of(settings: ScheduleSettings, evidence: ModelInputs) -> Horizon:
     if settings.start:
         start = settings.start
     elif evidence.log_ends_at is None:

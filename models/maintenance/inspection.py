@@ -7,7 +7,7 @@ import numpy as np
 from ...errors import InputError
 from ...stats.arrays import Floats
 from ...stats.distributions.parametric import Law
-from ..inputs import Evidence
+from ..inputs import ModelInputs
 from .replacement import lives_of
 from .results import Inspection, InspectionPolicy
 from .settings import InspectionSettings, ReservePrice
@@ -33,7 +33,7 @@ class _Cycles(NamedTuple):
         return InspectionPolicy(self.interval_hours, index + 1, float(self.reserve[index]), float(cost[index]))
 
 
-def plan_inspection(name: str, given: InspectionSettings, evidence: Evidence) -> Inspection:
+def plan_inspection(name: str, given: InspectionSettings, evidence: ModelInputs) -> Inspection:
     life = lives_of(given.life, evidence)[0]
     prices = given.reserves or {"hot": ReservePrice()}
     policies = {kind: _best_policy(given, life, price) for kind, price in prices.items()}

@@ -9,7 +9,7 @@ from ...errors import InputError
 from ...stats.distributions.parametric import Exponential, Law
 from ...stats.failure_model import Clock, FailureModel
 from ...stats.timeline.working_time import DAY, WorkingWeek
-from ..inputs import Evidence, Record
+from ..inputs import MachineHistory, ModelInputs
 from ..settings import FromLog
 from .results import NotPlanned
 from .settings import MachineChange, MachineSettings, MaintenanceSettings, UnitSettings
@@ -50,7 +50,7 @@ class Unit:
 
 
 @dataclass(frozen=True)
-class Machine:
+class PlannedMachine:
     name: str
     units: tuple[Unit, ...]
     """From the shortest job to the longest."""
@@ -68,14 +68,16 @@ class Machine:
     doubted: bool = False
 
 
-def machines_of(settings: MaintenanceSettings, evidence: Evidence) -> tuple[list[Machine], dict[str, NotPlanned]]:
+def machines_of(
+    settings: MaintenanceSettings, evidence: ModelInputs
+) -> tuple[list[PlannedMachine], dict[str, NotPlanned]]:
     """The machines that can be planned, and why each of the others cannot."""
-    planned: list[Machine] = []
+    planned: list[PlannedMachine] = []
     not_planned: dict[str, NotPlanned] = {}
     for name in sorted({*settings.machines, *evidence.machines}):
         changes = [each.machines[name] for each in settings.scenarios.values() if name in each.machines]
         found = _machine(name, settings.machines.get(name) or MachineSettings(), evidence, changes)
-        if isinstance(found, Machine):
+        if isinstance(found, PlannedMachine):
             planned.append(found)
         else:
             not_planned[name] = found
@@ -95,11 +97,13 @@ def with_fields(model: FailureModel, **fields: object) -> FailureModel:
     return replace(model, **fields, draws=tuple(replace(draw, **fields) for draw in model.draws))
 
 
-def repair_law(setting: Law | FromLog, evidence: Evidence) -> Law | None:
+def repair_law(setting: Law | FromLog, evidence: ModelInputs) -> Law | None:
     return evidence.model(setting).repair if isinstance(setting, FromLog) else setting
 
 
-def life_model(setting: Law | FromLog, clock: Clock | None, evidence: Evidence, record: Record) -> FailureModel:
+def life_model(
+    setting: Law | FromLog, clock: Clock | None, evidence: ModelInputs, record: MachineHistory
+) -> FailureModel:
     """The model behind a `life` of the plant file, at the age that the log shows on its clock."""
     model = (
         evidence.model(setting)
@@ -117,9 +121,9 @@ def life_model(setting: Law | FromLog, clock: Clock | None, evidence: Evidence, 
 
 
 def _machine(
-    name: str, given: MachineSettings, evidence: Evidence, changes: list[MachineChange]
-) -> Machine | NotPlanned:
-    record = evidence.machines.get(name, Record())
+    name: str, given: MachineSettings, evidence: ModelInputs, changes: list[MachineChange]
+) -> PlannedMachine | NotPlanned:
+    record = evidence.machines.get(name, MachineHistory())
     tables = [given, *given.units.values()]
     rests_on_log = any(table.life is None for table in given.units.values() or [given])
     if rests_on_log and evidence.machines and name not in evidence.machines:
@@ -133,7 +137,7 @@ def _machine(
     if not isinstance(units, list):
         return units
     records = [record.units.get(unit.name, record) for unit in units]
-    return Machine(
+    return PlannedMachine(
         name,
         by_length(_in_clock_hours(unit, week) for unit in units),
         output_per_hour=1.0 if given.output_per_hour is None else given.output_per_hour,
@@ -151,7 +155,7 @@ def _machine(
 
 
 def _units(
-    name: str, given: MachineSettings, record: Record, evidence: Evidence, changes: list[MachineChange]
+    name: str, given: MachineSettings, record: MachineHistory, evidence: ModelInputs, changes: list[MachineChange]
 ) -> list[Unit] | NotPlanned:
     """The listed units and the log's; or the machine whole, where its units would explain too little."""
     if given.life is None:
@@ -160,7 +164,7 @@ def _units(
         logged = record.units if given.units.keys() <= record.units.keys() else {}
         for part in sorted({*given.units, *logged}):
             table = given.units.get(part, UnitSettings())
-            found = _unit(part, table, given, record.units.get(part, Record()), record, evidence)
+            found = _unit(part, table, given, record.units.get(part, MachineHistory()), record, evidence)
             if isinstance(found, Unit):
                 units.append(found)
             elif part in given.units and not (found == "no_life_law" and part in logged):
@@ -172,7 +176,7 @@ def _units(
     return [replace(whole, ppr_count=None)] if isinstance(whole, Unit) else whole
 
 
-def _refuse_unknown_unit(machine: str, unit: str, fault: NotPlanned, record: Record) -> None:
+def _refuse_unknown_unit(machine: str, unit: str, fault: NotPlanned, record: MachineHistory) -> None:
     if fault == "no_life_law" and record.units and unit not in record.units:
         known = ", ".join(sorted(record.units)[:12])
         raise InputError(
@@ -180,7 +184,7 @@ def _refuse_unknown_unit(machine: str, unit: str, fault: NotPlanned, record: Rec
         )
 
 
-def _are_worth_planning(units: list[Unit], record: Record, changes: list[MachineChange]) -> bool:
+def _are_worth_planning(units: list[Unit], record: MachineHistory, changes: list[MachineChange]) -> bool:
     if any(change.units for change in changes):
         return True
     if any(change.life for change in changes):
@@ -191,7 +195,12 @@ def _are_worth_planning(units: list[Unit], record: Record, changes: list[Machine
 
 
 def _unit(
-    name: str, table: UnitSettings, machine: MachineSettings, record: Record, whole: Record, evidence: Evidence
+    name: str,
+    table: UnitSettings,
+    machine: MachineSettings,
+    record: MachineHistory,
+    whole: MachineHistory,
+    evidence: ModelInputs,
 ) -> Unit | NotPlanned:
     """The unit with the log's runs still in working hours, and the plant file's in clock hours."""
     clock = table.clock or machine.clock
@@ -242,7 +251,7 @@ def _in_clock_hours(unit: Unit, week: WorkingWeek | None) -> Unit:
     )
 
 
-def _rest(units: list[Unit], given: MachineSettings, record: Record) -> Unit | None:
+def _rest(units: list[Unit], given: MachineSettings, record: MachineHistory) -> Unit | None:
     if record.model is None or any(unit.name not in record.units for unit in units):
         return None
     failures = record.failures - sum(record.units[unit.name].failures for unit in units)

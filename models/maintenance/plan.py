@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ...errors import InputError
 from ..credible import credible
-from ..inputs import Evidence
+from ..inputs import ModelInputs
 from .costs import Pricing
 from .horizon import horizon_of
 from .inspection import plan_inspection
@@ -17,7 +17,7 @@ from .settings import MaintenanceSettings
 
 
 def plan_maintenance(
-    settings: MaintenanceSettings, evidence: Evidence, previous: Iterable[PreviousStop] = ()
+    settings: MaintenanceSettings, evidence: ModelInputs, previous: Iterable[PreviousStop] = ()
 ) -> MaintenancePlan:
     """The PPR calendar, replacements, inspections and scenarios. `previous` holds the stops of the last plan."""
     evidence = credible(evidence)

@@ -7,21 +7,21 @@ import numpy as np
 from ...stats.arrays import Floats
 from ...stats.distributions.parametric import Exponential, Gamma, Law, Weibull
 from ...stats.renewal.process import Renewal
-from ..inputs import Evidence
+from ..inputs import ModelInputs
 from ..settings import FromLog
-from .results import Curve, Replacement
+from .results import ChartPoints, Replacement
 from .settings import ReplacementSettings
 
 _MOST_DRAWS = 100
 _FARTHEST_MEANS = {"minimal_repair": 1e9, "age": 100.0, "block": 20.0}
 
 
-def plan_replacement(given: ReplacementSettings, evidence: Evidence) -> Replacement:
+def plan_replacement(given: ReplacementSettings, evidence: ModelInputs) -> Replacement:
     life, draws = lives_of(given.life, evidence)
     cost, without = cost_per_hour(given, life), _cost_without(given, life)
     interval = _best_interval(given, life, cost, without)
     shown = np.linspace(0.1, 3, 120) * (interval or life.mean)
-    curve = Curve(shown, cost(shown))
+    curve = ChartPoints(shown, cost(shown))
     if interval is None:
         return Replacement(given.policy, None, without, None, without, None, curve)
     at = np.array([interval])
@@ -30,7 +30,7 @@ def plan_replacement(given: ReplacementSettings, evidence: Evidence) -> Replacem
     return Replacement(given.policy, interval, float(cost(at)[0]), float(life.sf(interval)), without, chance, curve)
 
 
-def lives_of(setting: Law | FromLog, evidence: Evidence) -> tuple[Law, list[Law]]:
+def lives_of(setting: Law | FromLog, evidence: ModelInputs) -> tuple[Law, list[Law]]:
     """The life of a new part, and its draws. A trend says nothing of wear, so it stands for its latest rate."""
     if not isinstance(setting, FromLog):
         return setting, []

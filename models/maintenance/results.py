@@ -45,7 +45,7 @@ class CountLoss:
 
 
 @dataclass(frozen=True)
-class Rhythm:
+class PmInterval:
     """How often a unit, or a machine that is planned whole, is renewed."""
 
     ppr_count: int
@@ -116,9 +116,9 @@ class MachinePlan:
     costs_given: bool
     """False where an hour of output counts as 1 and nothing else costs anything."""
     doubted: bool
-    whole: Rhythm | None
+    whole: PmInterval | None
     """None where the machine is planned by units."""
-    units: dict[str, Rhythm]
+    units: dict[str, PmInterval]
 
 
 @dataclass(frozen=True)
@@ -138,7 +138,7 @@ class Schedule:
 
 
 @dataclass(frozen=True)
-class Curve:
+class ChartPoints:
     """Points for a chart."""
 
     x: Floats
@@ -157,7 +157,7 @@ class Replacement:
     """With no planned replacement; infinite where minimal repairs come ever faster."""
     chance_pays: float | None
     """None where the law was given, or replacing never pays."""
-    cost_by_interval: Curve = field(compare=False, metadata={"json": False})
+    cost_by_interval: ChartPoints = field(compare=False, metadata={"json": False})
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from difflib import get_close_matches
 
 from ...errors import InputError
 from ...stats.failure_model import FailureModel
-from ..inputs import Evidence, Record
-from .machines import Machine, Unit, by_length, life_model, repair_law, with_fields
+from ..inputs import MachineHistory, ModelInputs
+from .machines import PlannedMachine, Unit, by_length, life_model, repair_law, with_fields
 from .results import Scenario, Schedule
 from .schedule.infeasibility import ImpossiblePlan
 from .schedule.planner import Planner
@@ -20,10 +20,10 @@ _UNIT_KEYS = ("ppr_hours", "failure_cost", "ppr_cost")
 def plan_scenario(
     name: str,
     given: ScenarioSettings,
-    machines: Sequence[Machine],
+    machines: Sequence[PlannedMachine],
     today: Schedule,
     planner: Planner,
-    evidence: Evidence,
+    evidence: ModelInputs,
 ) -> Scenario:
     where = f"scenarios.{name}.machines"
     _refuse_unknown(
@@ -51,12 +51,14 @@ def _refuse_unknown(where: str, names: Iterable[str], known: list[str], what: st
             )
 
 
-def _changed_machine(where: str, machine: Machine, change: MachineChange, evidence: Evidence) -> Machine:
+def _changed_machine(
+    where: str, machine: PlannedMachine, change: MachineChange, evidence: ModelInputs
+) -> PlannedMachine:
     names = [unit.name for unit in machine.units if unit.name]
     _refuse_unknown(f"{where}.units", change.units, names, "unit with a law and a PPR length")
     if names and change.life:
         raise InputError(f"{where}.life cannot stand for a machine with units: give it to a unit, or use life_factor.")
-    record = evidence.machines.get(machine.name, Record())
+    record = evidence.machines.get(machine.name, MachineHistory())
     units = []
     for unit in machine.units:
         own, own_record = change.units.get(unit.name, UnitChange()), record.units.get(unit.name, record)
@@ -72,7 +74,7 @@ def _given(change: UnitChange, keys: Iterable[str]) -> dict[str, object]:
     return {key: getattr(change, key) for key in keys if getattr(change, key) is not None}
 
 
-def _changed_unit(unit: Unit, change: UnitChange, evidence: Evidence, record: Record) -> Unit:
+def _changed_unit(unit: Unit, change: UnitChange, evidence: ModelInputs, record: MachineHistory) -> Unit:
     model = unit.model
     if change.life:
         life = life_model(change.life, change.clock, evidence, record)

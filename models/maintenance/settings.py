@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ...stats.failure_model import Clock
-from ..settings import LawSetting, NonNegative, Positive, Section
+from ..settings import LawSetting, NonNegative, Positive, SettingsTable
 
 Grid = Literal["workdays", "days", "continuous"]
 Policy = Literal["minimal_repair", "block", "age"]
@@ -17,7 +17,7 @@ Crews = Annotated[int, Field(ge=1, strict=True)]
 MOST_CYCLES = 200_000
 
 
-class ScheduleSettings(Section):
+class ScheduleSettings(SettingsTable):
     """The horizon, the days on which a stop may start, and the crews."""
 
     start: date | None = None
@@ -31,7 +31,7 @@ class ScheduleSettings(Section):
     time_limit_seconds: Positive = 60
 
 
-class UnitSettings(Section):
+class UnitSettings(SettingsTable):
     """What one PPR job renews. A unit takes from its machine whatever it leaves out, except laws and the count."""
 
     life: LawSetting | None = None
@@ -61,7 +61,7 @@ class MachineSettings(UnitSettings):
         return self
 
 
-class ReplacementSettings(Section):
+class ReplacementSettings(SettingsTable):
     """A part that is replaced at a fixed interval."""
 
     policy: Policy
@@ -70,7 +70,7 @@ class ReplacementSettings(Section):
     failure_cost: NonNegative
 
 
-class ReservePrice(Section):
+class ReservePrice(SettingsTable):
     """A reserve of multiplicity ω multiplies the cost by slope·ω + offset."""
 
     slope: NonNegative = 1
@@ -83,7 +83,7 @@ class ReservePrice(Section):
         return self
 
 
-class InspectionSettings(Section):
+class InspectionSettings(SettingsTable):
     """A system of like elements that is inspected, mended, and at last replaced whole."""
 
     life: LawSetting
@@ -122,14 +122,14 @@ class MachineChange(UnitChange):
     units: dict[str, UnitChange] = Field(default_factory=dict)
 
 
-class ScenarioSettings(Section):
+class ScenarioSettings(SettingsTable):
     """A plant that differs from today's."""
 
     crews: Crews | None = None
     machines: dict[str, MachineChange] = Field(default_factory=dict)
 
 
-class MaintenanceSettings(Section):
+class MaintenanceSettings(SettingsTable):
     """The top-level keys that the maintenance optimiser reads."""
 
     schedule: ScheduleSettings = Field(default_factory=ScheduleSettings)

@@ -17,7 +17,7 @@ _FORMS = (
 
 
 @dataclass(frozen=True)
-class Group:
+class KOutOfN:
     """Works while at least `need` of its parts do: all of them in a series, and one in parallel."""
 
     need: int
@@ -25,13 +25,13 @@ class Group:
 
 
 @dataclass(frozen=True)
-class Network:
+class LinkedBlocks:
     """Works while a chain of directed links leads from "in" to "out" through working blocks."""
 
     links: tuple[tuple[str, str], ...]
 
 
-Diagram = str | Group | Network
+Diagram = str | KOutOfN | LinkedBlocks
 
 
 @lru_cache(maxsize=256)
@@ -39,7 +39,7 @@ def block_names(diagram: Diagram) -> tuple[str, ...]:
     """Each block of the diagram once, in the order of writing."""
     if isinstance(diagram, str):
         return (diagram,)
-    if isinstance(diagram, Network):
+    if isinstance(diagram, LinkedBlocks):
         return tuple(dict.fromkeys(name for link in diagram.links for name in link if name not in (ENTRY, EXIT)))
     return tuple(dict.fromkeys(name for part in diagram.parts for name in block_names(part)))
 
@@ -59,7 +59,7 @@ def steps_from(start: str, links: Iterable[tuple[str, str]]) -> dict[str, int]:
 
 
 def read_diagram(given: Any) -> Diagram:
-    if isinstance(given, str | Group | Network):
+    if isinstance(given, str | KOutOfN | LinkedBlocks):
         return given
     if not isinstance(given, dict):
         raise ValueError(_FORMS)
@@ -67,14 +67,14 @@ def read_diagram(given: Any) -> Diagram:
         return _read_network(given["links"])
     if set(given) == {"series"}:
         parts = _read_parts(given, "series")
-        return Group(len(parts), parts)
+        return KOutOfN(len(parts), parts)
     if set(given) == {"parallel"}:
-        return Group(1, _read_parts(given, "parallel"))
+        return KOutOfN(1, _read_parts(given, "parallel"))
     if set(given) == {"at_least", "of"}:
         need, parts = given["at_least"], _read_parts(given, "of")
         if isinstance(need, bool) or not isinstance(need, int) or not 1 <= need <= len(parts):
             raise ValueError(f"at_least must be a whole number from 1 to the {len(parts)} parts in `of`, not {need!r}")
-        return Group(need, parts)
+        return KOutOfN(need, parts)
     for key in given:
         if key not in _KEYS:
             raise ValueError(f'a diagram has no key "{key}"{suggestion(key, _KEYS)}; {_FORMS}')
@@ -92,7 +92,7 @@ def _read_parts(given: dict[str, Any], key: str) -> tuple[Diagram, ...]:
     return tuple(read_diagram(part) for part in given[key])
 
 
-def _read_network(given: Any) -> Network:
+def _read_network(given: Any) -> LinkedBlocks:
     if not isinstance(given, list | tuple):
         raise ValueError(_FORMS)
     for link in given:
@@ -102,7 +102,7 @@ def _read_network(given: Any) -> Network:
             raise ValueError(f'the link {list(link)} runs backwards: links lead from "in" towards "out"')
         if link[0] == link[1] or tuple(link) == (ENTRY, EXIT):
             raise ValueError(f"the link {list(link)} leads to no other block: remove it")
-    network = Network(tuple(dict.fromkeys((source, sink) for source, sink in given)))
+    network = LinkedBlocks(tuple(dict.fromkeys((source, sink) for source, sink in given)))
     fed = steps_from(ENTRY, network.links)
     if EXIT not in fed:
         raise ValueError('the links have no path from "in" to "out": add the missing link, and check each direction')
@@ -116,7 +116,7 @@ def _read_network(given: Any) -> Network:
 def _write_diagram(diagram: Diagram) -> str | dict[str, Any]:
     if isinstance(diagram, str):
         return diagram
-    if isinstance(diagram, Network):
+    if isinstance(diagram, LinkedBlocks):
         return {"links": [list(link) for link in diagram.links]}
     parts = [_write_diagram(part) for part in diagram.parts]
     if diagram.need == len(parts):

@@ -9,7 +9,7 @@ import numpy as np
 from ...errors import InputError
 from ...stats.distributions.parametric import Exponential, Law
 from ...stats.failure_model import FailureModel
-from ..inputs import Evidence, Record
+from ..inputs import MachineHistory, ModelInputs
 from ..settings import FromLog
 from .numerics.quadrature import least_reaching
 from .results import Caveat, Range
@@ -21,7 +21,7 @@ _SAFE_SHARE = 0.9
 class Laws:
     """The laws of one study. It notes what it was asked for, and the caveats that the study has earned."""
 
-    def __init__(self, evidence: Evidence, draw: int | None = None, rough: bool = False) -> None:
+    def __init__(self, evidence: ModelInputs, draw: int | None = None, rough: bool = False) -> None:
         self._evidence, self._draw = evidence, draw
         self.rough = rough
         """Whether speed matters more than the last digits, as it does for each of many draws."""
@@ -81,12 +81,12 @@ class Laws:
         start = zlib.crc32(repr((source.from_log, source.unit, source.reasons)).encode())
         return model.draws[(start + self._draw) % len(model.draws)]
 
-    def _record(self, source: FromLog) -> Record:
-        machine = self._evidence.machines.get(source.from_log, Record())
+    def _record(self, source: FromLog) -> MachineHistory:
+        machine = self._evidence.machines.get(source.from_log, MachineHistory())
         return machine.units.get(source.unit or "", machine)
 
 
-def running_life(model: FailureModel, record: Record) -> Law:
+def running_life(model: FailureModel, record: MachineHistory) -> Law:
     """Where repairs do not renew, a constant rate: the mean over today's run between PPRs, or a trend's latest."""
     if model.clock == "since_start":
         return Exponential(1 / max(float(model.life.hazard(max(model.age_hours, 1.0))), 1e-12))

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from ...errors import InputError
 from ..credible import credible
-from ..inputs import Evidence
+from ..inputs import ModelInputs
 from .inputs import Laws
 from .rbd.measures import study_system
 from .redundancy.allocation import study_allocation
@@ -20,7 +20,7 @@ Study = TypeVar("Study")
 Result = TypeVar("Result")
 
 
-def plan_reserve(settings: ReserveSettings, evidence: Evidence) -> ReservePlan:
+def plan_reserve(settings: ReserveSettings, evidence: ModelInputs) -> ReservePlan:
     trusted = credible(evidence)
 
     def each(kind: str, studies: Mapping[str, Study], solve: Callable[[Study, Laws], Result]) -> dict[str, Result]:

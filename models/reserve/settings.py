@@ -6,14 +6,14 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PlainSerializer, PlainValidator, TypeAdapter, model_validator
 
 from ...stats.distributions.parametric import Law
-from ..settings import FromLog, LawSetting, NonNegative, Positive, Probability, Section
+from ..settings import FromLog, LawSetting, NonNegative, Positive, Probability, SettingsTable
 from .diagram import DiagramSetting, block_names, suggestion
 from .study_settings import Allocation, Buffer, Count, Duplication, TimeReserve
 
 _LAW = TypeAdapter(LawSetting)
 
 
-class WholeSystem(Section):
+class WholeSystem(SettingsTable):
     """The life of an element that is a copy of a system."""
 
     system: str
@@ -43,14 +43,14 @@ def _read_priority(given: Any) -> str | tuple[str, ...]:
     raise ValueError(f'write "first_failed", "last_failed" or a list of blocks, most urgent first, not {given!r}')
 
 
-class Derating(Section):
+class Derating(SettingsTable):
     """Running at a share of the rated load stretches the life by load^(−exponent)."""
 
     load: Annotated[float, Field(ge=1e-3, le=1e3, strict=True)]
     exponent: Annotated[float, Field(ge=0, le=20, strict=True)]
 
 
-class Block(Section):
+class Block(SettingsTable):
     """A group of like elements, which works while `need` of its `count` do."""
 
     life: Annotated[Law | FromLog | WholeSystem, PlainValidator(_read_life), PlainSerializer(_write_life)]
@@ -88,14 +88,14 @@ class Block(Section):
         return self
 
 
-class Level(Section):
+class Level(SettingsTable):
     """A way of working, and the output that it gives."""
 
     diagram: DiagramSetting
     output: NonNegative
 
 
-class System(Section):
+class System(SettingsTable):
     """A diagram of blocks. With only `levels`, it works while any level that gives output does."""
 
     diagram: DiagramSetting
@@ -139,7 +139,7 @@ class System(Section):
         return self
 
 
-class ReserveSettings(Section):
+class ReserveSettings(SettingsTable):
     """The top-level keys. A subclass may narrow `blocks` and `systems` to subclasses of Block and System."""
 
     blocks: Mapping[str, Block] = Field(default_factory=dict)

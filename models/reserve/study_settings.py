@@ -5,14 +5,14 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from ..settings import LawSetting, NonNegative, Positive, Probability, Section
+from ..settings import LawSetting, NonNegative, Positive, Probability, SettingsTable
 from .diagram import suggestion
 
 Count = Annotated[int, Field(ge=1, le=1000, strict=True)]
 Target = Annotated[float, Field(gt=0, lt=1, strict=True)]
 
 
-class Duplication(Section):
+class Duplication(SettingsTable):
     """A pair of elements: both running, or one waiting behind a switch."""
 
     life: LawSetting
@@ -25,7 +25,7 @@ class Duplication(Section):
     annual_damage: NonNegative = 0.0
 
 
-class Make(Section):
+class Make(SettingsTable):
     """One kind of element that a stage may hold. Any key not named here is a resource, such as `cost`."""
 
     model_config = ConfigDict(extra="allow")
@@ -48,7 +48,7 @@ class Make(Section):
         return self
 
 
-class Allocation(Section):
+class Allocation(SettingsTable):
     """How many elements to put in each stage of a line, or in each block of a system."""
 
     stages: Mapping[str, Annotated[tuple[Make, ...], Field(min_length=1)]] = Field(default_factory=dict)
@@ -91,7 +91,7 @@ class Allocation(Section):
                 raise ValueError(f"{place} gives no {name}{suggestion(name, make.resources)}: add it, even if it is 0")
 
 
-class TimeReserve(Section):
+class TimeReserve(SettingsTable):
     """A task that must be done in spite of failures."""
 
     life: LawSetting
@@ -118,14 +118,14 @@ class TimeReserve(Section):
         return self
 
 
-class Stage(Section):
+class Stage(SettingsTable):
     """One side of a store."""
 
     life: LawSetting
     repair: LawSetting
 
 
-class Buffer(Section):
+class Buffer(SettingsTable):
     """A store between two stages."""
 
     upstream: Stage

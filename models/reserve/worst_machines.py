@@ -4,7 +4,7 @@ from typing import Literal
 
 from ...stats.failure_model import FailureModel
 from ..credible import belies_the_log
-from ..inputs import Evidence, Record
+from ..inputs import MachineHistory, ModelInputs
 from ..settings import YEAR_HOURS
 from .inputs import MOST_DRAWS, likely_range, running_life
 from .rbd.availability import cold_pair
@@ -15,19 +15,19 @@ STORE_HOURS = 4.0
 _STORE_FITS, _STANDBY_FITS = 0.7, 0.8  # The share of the downtime that each must remove to be the kind that fits.
 
 
-def worst_machines(evidence: Evidence) -> dict[str, MachineReserve]:
+def worst_machines(evidence: ModelInputs) -> dict[str, MachineReserve]:
     """Ranked by the hours that their mech failures took. A retired machine, or one with no sound laws, is left out."""
     known = [(name, record, model) for name, record in evidence.machines.items() if (model := _usable(record))]
     known.sort(key=lambda entry: (-entry[1].failures * entry[2].repair_hours, entry[0]))
     return {name: _remedies(model, record) for name, record, model in known[:MACHINES]}
 
 
-def _usable(record: Record) -> FailureModel | None:
+def _usable(record: MachineHistory) -> FailureModel | None:
     model = record.model
     return model if model and model.repair and not record.retired and not belies_the_log(record) else None
 
 
-def _down_shares(model: FailureModel, record: Record) -> tuple[float, float, float, float]:
+def _down_shares(model: FailureModel, record: MachineHistory) -> tuple[float, float, float, float]:
     """Today; with a cold twin and one crew; with a store that is full at each failure; and with repairs halved."""
     assert model.repair is not None
     life, repair = running_life(model, record), model.repair
@@ -37,7 +37,7 @@ def _down_shares(model: FailureModel, record: Record) -> tuple[float, float, flo
     return repair.mean / cycle, cold_pair(life, repair).down, uncovered / cycle, halved
 
 
-def _remedies(model: FailureModel, record: Record) -> MachineReserve:
+def _remedies(model: FailureModel, record: MachineHistory) -> MachineReserve:
     shares = _down_shares(model, record)
     draws = [_down_shares(draw, record) for draw in model.draws[:MOST_DRAWS] if draw.repair]
 

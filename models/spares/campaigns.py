@@ -3,12 +3,12 @@
 import math
 
 from ...stats.timeline.working_time import local_time
-from ..inputs import Evidence
+from ..inputs import ModelInputs
 from ..settings import YEAR_HOURS
 from .settings import Policy
 
 
-def campaigns_in(period_hours: float, policy: Policy, evidence: Evidence) -> float:
+def campaigns_in(period_hours: float, policy: Policy, evidence: ModelInputs) -> float:
     """With dates, the period begins where the log ends, or with no log at the first date.
 
     Past its last date the calendar repeats, after as many whole years as it spans.

@@ -3,14 +3,14 @@
 import math
 
 from ...errors import InputError
-from .installed_base import Layout, Piece
+from .installed_base import InstalledBase, SeriesModule
 from .settings import WHOLE_PLANT, SparesSettings
 from .solver.formulation import Stocking
 
 _MOST_OF_A_POSITION, _MOST_OF_A_BLOCK = 5_000, 100_000
 
 
-def refuse_endless_demand(layout: Layout, settings: SparesSettings, period_hours: float) -> None:
+def refuse_endless_demand(layout: InstalledBase, settings: SparesSettings, period_hours: float) -> None:
     for name, bank in layout.banks.items():
         for part in {mend.part for mend in bank.mends if mend.part is not None}:
             hours = period_hours + 24 * settings.parts[part].lead_time_days
@@ -51,7 +51,7 @@ def _limit(stocking: Stocking, subject: str | None) -> str:
     systems = stocking.subjects[subject]
     cyclic = systems[0].duty == "cyclic"
 
-    def reach(piece: Piece) -> float:
+    def reach(piece: SeriesModule) -> float:
         return float(stocking.piece_works(piece, cyclic, stocking.tops).mean())
 
     weakest = min((piece for system in systems for piece in system.pieces), key=reach)

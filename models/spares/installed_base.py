@@ -9,28 +9,28 @@ from ...errors import InputError
 from ...stats.arrays import Floats
 from ...stats.distributions.parametric import Exponential, Law
 from ...stats.timeline.working_time import DAY, working_clock
-from ..inputs import Evidence
-from ..reserve.diagram import ENTRY, EXIT, Diagram, Group, Network, block_names
+from ..inputs import ModelInputs
+from ..reserve.diagram import ENTRY, EXIT, Diagram, KOutOfN, LinkedBlocks, block_names
 from ..reserve.inputs import Laws
 from ..reserve.rbd.equipment import Equipment
 from ..reserve.rbd.structure_function import Structure, structure_of
 from ..reserve.settings import WholeSystem
 from ..settings import YEAR_HOURS, FromLog
 from .demand.degradation import time_to_limit
-from .demand.failure_process import Wear
+from .demand.failure_process import FailureProcess
 from .settings import WHOLE_PLANT, Duty, SparesSettings, StockedBlock
 
 
 @dataclass(frozen=True)
 class Position:
-    wear: Wear
+    wear: FailureProcess
     waits_cold: bool = False
     switch: float = 1.0
     """The chance that it takes over when called."""
 
 
 @dataclass(frozen=True)
-class Mend:
+class RepairChoice:
     """One way to mend a bank."""
 
     part: str | None
@@ -40,12 +40,12 @@ class Mend:
 
 
 @dataclass(frozen=True)
-class Bank:
+class InstalledGroup:
     """A block's positions, each kind with its count. It works while `need` of them do."""
 
     positions: Mapping[Position, int]
     need: int
-    mends: tuple[Mend, ...]
+    mends: tuple[RepairChoice, ...]
 
     @property
     def spare(self) -> int:
@@ -53,7 +53,7 @@ class Bank:
 
 
 @dataclass(frozen=True)
-class Piece:
+class SeriesModule:
     """A part of a diagram that is in series with the rest, and shares no bank with it."""
 
     diagram: Diagram
@@ -63,12 +63,12 @@ class Piece:
 
 
 @dataclass(frozen=True)
-class Served:
+class ServedSystem:
     """A system that the stock serves."""
 
     duty: Duty
     target: float | None
-    pieces: tuple[Piece, ...]
+    pieces: tuple[SeriesModule, ...]
     mission_reliability: float = 1.0
 
     @cached_property
@@ -77,14 +77,14 @@ class Served:
 
 
 @dataclass(frozen=True)
-class Layout:
-    banks: Mapping[str, Bank]
+class InstalledBase:
+    banks: Mapping[str, InstalledGroup]
     assemblies: Mapping[str, Diagram]
     """For each block whose elements are whole systems, the diagram of its copies' banks."""
-    systems: Mapping[str, Served]
+    systems: Mapping[str, ServedSystem]
     cyclic_target: float | None
 
-    def works(self, piece: Piece, banks: Mapping[str, Floats]) -> Floats:
+    def works(self, piece: SeriesModule, banks: Mapping[str, Floats]) -> Floats:
         """The chance that a piece works, from those of its banks."""
         return banks[piece.banks[0]] if piece.structure is None else self._works(piece.structure, banks)
 
@@ -97,23 +97,23 @@ class Layout:
         )
 
 
-def lay_out(settings: SparesSettings, evidence: Evidence, rough: bool = False) -> Layout:
+def lay_out(settings: SparesSettings, evidence: ModelInputs, rough: bool = False) -> InstalledBase:
     """`rough` trades the last digits of a standby system's mission reliability for speed."""
     return _Builder(settings, evidence, Laws(evidence, rough=rough)).layout()
 
 
 class _Builder:
-    def __init__(self, settings: SparesSettings, evidence: Evidence, laws: Laws) -> None:
+    def __init__(self, settings: SparesSettings, evidence: ModelInputs, laws: Laws) -> None:
         self._settings, self._evidence, self._laws = settings, evidence, laws
-        self._banks: dict[str, Bank] = {}
+        self._banks: dict[str, InstalledGroup] = {}
         self._assemblies: dict[str, Diagram] = {}
 
-    def layout(self) -> Layout:
+    def layout(self) -> InstalledBase:
         settings, systems = self._settings, {}
         for name, system in settings.systems.items():
             if duty := system.actual_duty:
                 target = system.target or (settings.spares.availability_target if duty == "continuous" else None)
-                systems[name] = Served(duty, target, self._pieces(name, self._placed(system.diagram)))
+                systems[name] = ServedSystem(duty, target, self._pieces(name, self._placed(system.diagram)))
                 if duty == "standby" and system.mission_hours:
                     life = Equipment(settings, self._laws).system_life(name)
                     systems[name] = replace(systems[name], mission_reliability=float(life.sf(system.mission_hours)))
@@ -122,9 +122,9 @@ class _Builder:
             name = WHOLE_PLANT
             while name in settings.systems:
                 name += "*"
-            pieces = self._pieces(name, Group(len(rest), tuple(rest)))
-            systems[name] = Served("continuous", settings.spares.availability_target, pieces)
-        return Layout(self._banks, self._assemblies, systems, settings.spares.cyclic_target)
+            pieces = self._pieces(name, KOutOfN(len(rest), tuple(rest)))
+            systems[name] = ServedSystem("continuous", settings.spares.availability_target, pieces)
+        return InstalledBase(self._banks, self._assemblies, systems, settings.spares.cyclic_target)
 
     def _rest(self) -> list[Diagram]:
         """Whatever holds a part and has no duty: other diagrams, loose blocks, and the parts list's own positions."""
@@ -143,7 +143,7 @@ class _Builder:
             if part.life is not None and part.own_positions:
                 mend = self._mend(name, part.repair, None)
                 positions = {Position(self._wear(part.life)): part.own_positions}
-                self._banks[f"parts.{name}"] = Bank(positions, part.own_positions, (mend,))
+                self._banks[f"parts.{name}"] = InstalledGroup(positions, part.own_positions, (mend,))
                 rest.append(f"parts.{name}")
         return rest
 
@@ -162,29 +162,29 @@ class _Builder:
             if isinstance(block.life, WholeSystem):
                 inner = self._settings.systems[block.life.system].diagram
                 copies = (self._placed(inner, f"{key}/{n + 1}/", block.repair or repair) for n in range(block.count))
-                self._assemblies[key] = Group(block.need, tuple(copies))
+                self._assemblies[key] = KOutOfN(block.need, tuple(copies))
             else:
                 self._banks[key] = self._bank(block, self._wear(block.life, block.life_stretch), repair)
         return _prefixed(diagram, prefix) if prefix else diagram
 
-    def _bank(self, block: StockedBlock, wear: Wear, repair: Law | FromLog | None) -> Bank:
+    def _bank(self, block: StockedBlock, wear: FailureProcess, repair: Law | FromLog | None) -> InstalledGroup:
         ways = [(option.part, option.repair) for option in block.options] or [(None, block.repair)]
         mends = tuple(self._mend(part, own or repair, block.allowed_repair_hours) for part, own in ways)
-        return Bank(Counter(_position(block, wear, place) for place in range(block.count)), block.need, mends)
+        return InstalledGroup(Counter(_position(block, wear, place) for place in range(block.count)), block.need, mends)
 
-    def _mend(self, part: str | None, repair: Law | FromLog | None, allowed_hours: float | None) -> Mend:
+    def _mend(self, part: str | None, repair: Law | FromLog | None, allowed_hours: float | None) -> RepairChoice:
         if repair is None:
-            return Mend(part, 0.0, 1.0)
+            return RepairChoice(part, 0.0, 1.0)
         law = self._laws.repair(repair)
-        return Mend(part, law.mean, 1.0 if allowed_hours is None else float(law.cdf(allowed_hours)))
+        return RepairChoice(part, law.mean, 1.0 if allowed_hours is None else float(law.cdf(allowed_hours)))
 
-    def _wear(self, life: Law | FromLog, stretch: float = 1.0) -> Wear:
+    def _wear(self, life: Law | FromLog, stretch: float = 1.0) -> FailureProcess:
         if isinstance(life, Law):
-            return Wear(life.stretched(stretch) if stretch != 1 else life)
+            return FailureProcess(life.stretched(stretch) if stretch != 1 else life)
         model = self._evidence.model(life)
         rhythm = self._ppr_rhythm(life) if model.clock == "since_ppr" else None
         pace = self._working_share(life.from_log)
-        return Wear(model.life.stretched(stretch), model.age_hours, None, model.clock, pace, rhythm)
+        return FailureProcess(model.life.stretched(stretch), model.age_hours, None, model.clock, pace, rhythm)
 
     def _ppr_rhythm(self, source: FromLog) -> float | None:
         machine = self._evidence.machines.get(source.from_log)
@@ -198,16 +198,16 @@ class _Builder:
         clock = working_clock(self._evidence.week_of(machine), self._evidence.timezone, first, last)
         return max(clock.hours_between(first, last), 1.0) / (364 * 24)
 
-    def _pieces(self, system: str, diagram: Diagram) -> tuple[Piece, ...]:
+    def _pieces(self, system: str, diagram: Diagram) -> tuple[SeriesModule, ...]:
         owners: dict[str, tuple[Diagram, ...]] = {}
         for member in self._in_series(diagram):
             entangled = (other for name in self._banks_in(member) for other in owners.get(name, ()))
             joined = tuple(dict.fromkeys([*entangled, member]))
             owners.update({name: joined for each in joined for name in self._banks_in(each)})
-        diagrams = [each[0] if len(each) == 1 else Group(len(each), each) for each in dict.fromkeys(owners.values())]
+        diagrams = [each[0] if len(each) == 1 else KOutOfN(len(each), each) for each in dict.fromkeys(owners.values())]
         try:
             return tuple(
-                Piece(each, self._banks_in(each), None if isinstance(each, str) else structure_of(each))
+                SeriesModule(each, self._banks_in(each), None if isinstance(each, str) else structure_of(each))
                 for each in diagrams
             )
         except InputError as error:
@@ -216,7 +216,7 @@ class _Builder:
     def _in_series(self, diagram: Diagram) -> list[Diagram]:
         if isinstance(diagram, str) and diagram in self._assemblies:
             return self._in_series(self._assemblies[diagram])
-        if isinstance(diagram, Group) and diagram.need == len(diagram.parts):
+        if isinstance(diagram, KOutOfN) and diagram.need == len(diagram.parts):
             return [member for part in diagram.parts for member in self._in_series(part)]
         return [diagram]
 
@@ -228,13 +228,13 @@ class _Builder:
         )
 
 
-def _position(block: StockedBlock, wear: Wear, place: int) -> Position:
+def _position(block: StockedBlock, wear: FailureProcess, place: int) -> Position:
     """The first `need` positions run, and the rest wait."""
     if block.age_hours:
         wear = replace(wear, age_hours=block.age_hours[min(place, len(block.age_hours) - 1)])
     if block.condition and (first := time_to_limit(block.condition[min(place, len(block.condition) - 1)])):
         later = wear.life if wear.clock == "since_repair" else Exponential(wear.mean_life(YEAR_HOURS))
-        wear = Wear(later, first=first, pace=wear.pace)
+        wear = FailureProcess(later, first=first, pace=wear.pace)
     if place < block.need:
         return Position(wear)
     if block.waiting_share:
@@ -245,7 +245,7 @@ def _position(block: StockedBlock, wear: Wear, place: int) -> Position:
 def _prefixed(diagram: Diagram, prefix: str) -> Diagram:
     if isinstance(diagram, str):
         return prefix + diagram
-    if isinstance(diagram, Group):
-        return Group(diagram.need, tuple(_prefixed(part, prefix) for part in diagram.parts))
+    if isinstance(diagram, KOutOfN):
+        return KOutOfN(diagram.need, tuple(_prefixed(part, prefix) for part in diagram.parts))
     names = {ENTRY: ENTRY, EXIT: EXIT} | {name: prefix + name for name in block_names(diagram)}
-    return Network(tuple((names[source], names[sink]) for source, sink in diagram.links))
+    return LinkedBlocks(tuple((names[source], names[sink]) for source, sink in diagram.links))

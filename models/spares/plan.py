@@ -7,23 +7,23 @@ import numpy as np
 from ...errors import InputError
 from ...stats.arrays import Integers
 from ..credible import credible
-from ..inputs import Evidence
+from ..inputs import ModelInputs
 from ..settings import MONTH_HOURS
 from .campaigns import campaigns_in
 from .demand.backorders import Counts
 from .demand.degradation import drift_of
 from .infeasibility import refuse_endless_demand, unreachable
-from .installed_base import Layout, lay_out
+from .installed_base import InstalledBase, lay_out
 from .results import Measure, PartStock, PeriodCost, Pooling, SaferPlan, SparesPlan
 from .settings import SparesSettings
-from .solver.formulation import ALL_CYCLIC, Period, Shelf, Stocking
+from .solver.formulation import ALL_CYCLIC, DeliveryPeriod, Stocking, StockPoint
 from .solver.repair_level import Best, best_for_period, best_of, quickest_mends
 from .validation.simulation import Simulation
 from .validation.top_up import Simulated, Trial, extra_to_meet
 from .validation.uncertainty import chances_met, doubted_machines
 
 
-def plan_spares(settings: SparesSettings, evidence: Evidence) -> SparesPlan | None:
+def plan_spares(settings: SparesSettings, evidence: ModelInputs) -> SparesPlan | None:
     """The period and stock with the least cost for each campaign; None where the plant file lists no parts."""
     if not settings.parts:
         return None
@@ -64,7 +64,7 @@ def plan_spares(settings: SparesSettings, evidence: Evidence) -> SparesPlan | No
 
 
 def _best_period(
-    layout: Layout, settings: SparesSettings, evidence: Evidence
+    layout: InstalledBase, settings: SparesSettings, evidence: ModelInputs
 ) -> tuple[Best, PeriodCost, tuple[PeriodCost, ...], float]:
     """The best plan and its period, all the periods, and the bound on the cost of a campaign."""
     months = sorted({int(each) if each == int(each) else each for each in settings.spares.periods_months})
@@ -74,7 +74,9 @@ def _best_period(
     periods, least, bound = [], math.inf, math.inf
     for each in months:
         campaigns = campaigns_in(each * MONTH_HOURS, settings.spares, evidence)
-        best = best_for_period(layout, Period(each * MONTH_HOURS, settings, counts), campaigns and least * campaigns)
+        best = best_for_period(
+            layout, DeliveryPeriod(each * MONTH_HOURS, settings, counts), campaigns and least * campaigns
+        )
         cost = best.cost / campaigns if best and campaigns else None
         periods.append(PeriodCost(each, campaigns, cost, best.stocking.purchase(best.levels) if best else None))
         if best and cost is not None:
@@ -89,10 +91,10 @@ def _best_period(
             f"no date in spares.campaigns falls within {months[-1]:g} months of the log's end: "
             "add the coming campaigns, or a longer period to periods_months."
         )
-    raise unreachable(Stocking(layout, Period(held[0] * MONTH_HOURS, settings, counts), quickest_mends(layout)))
+    raise unreachable(Stocking(layout, DeliveryPeriod(held[0] * MONTH_HOURS, settings, counts), quickest_mends(layout)))
 
 
-def _checked(best: Best, campaigns: float, evidence: Evidence) -> tuple[dict[str | None, Measure], SaferPlan | None]:
+def _checked(best: Best, campaigns: float, evidence: ModelInputs) -> tuple[dict[str | None, Measure], SaferPlan | None]:
     """Simulate the plan, add what it lacks, and try the result on the log's draws."""
     stocking, levels, safer = best.stocking, best.levels, None
     simulation = Simulation(stocking, levels, evidence.seed)
@@ -118,7 +120,7 @@ def _checked(best: Best, campaigns: float, evidence: Evidence) -> tuple[dict[str
     return measures, safer
 
 
-def _part_stock(shelf: Shelf, level: int, safer: SaferPlan | None) -> PartStock:
+def _part_stock(shelf: StockPoint, level: int, safer: SaferPlan | None) -> PartStock:
     part, stock = shelf.part, level + shelf.planned
     safer_stock = safer.stock[shelf.name] if safer else stock
     order_now = max(0, safer_stock - part.on_hand - part.on_order)

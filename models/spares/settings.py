@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from ..reserve.diagram import suggestion
 from ..reserve.settings import Block, ReserveSettings, System, WholeSystem
-from ..settings import LawSetting, NonNegative, Positive, Section
+from ..settings import LawSetting, NonNegative, Positive, SettingsTable
 
 Duty = Literal["cyclic", "continuous", "standby"]
 WHOLE_PLANT = "plant"
@@ -30,7 +30,7 @@ Target = Annotated[float, Field(gt=0, le=1), BeforeValidator(_not_a_flag)]
 Pieces = Annotated[int, Field(ge=0, le=1_000_000), BeforeValidator(_not_a_flag)]
 
 
-class Policy(Section):
+class Policy(SettingsTable):
     """The `[spares]` table."""
 
     periods_months: Annotated[
@@ -50,7 +50,7 @@ class Policy(Section):
         return self
 
 
-class Part(Section):
+class Part(SettingsTable):
     """A line of the parts list. `installed` counts the positions that no block describes."""
 
     price: Annotated[float, Field(ge=0, le=1e15), BeforeValidator(_not_a_flag)]
@@ -73,14 +73,14 @@ class Part(Section):
         return self
 
 
-class RepairOption(Section):
+class RepairOption(SettingsTable):
     """One way to mend a block. With no `repair` of its own it takes the block's."""
 
     part: str
     repair: LawSetting | None = None
 
 
-class Condition(Section):
+class Condition(SettingsTable):
     """Readings of a quantity that drifts towards a limit, as pairs of running hours and value."""
 
     limit: Annotated[float, Field(strict=True)]

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from ...models.plan import Plan
     from ...stats.analysis.results import Analysis
     from ...storage.imports.history import Undone
-    from ...storage.query import Answer
+    from ...storage.query import QueryResult
     from ..run import Outcome
     from ..steps.ingest import Ingested
 
@@ -111,7 +111,7 @@ def print_plan(plan: "Plan") -> None:
     print("`stopbook report` explains the whole plan, and --json prints every figure.")
 
 
-def print_answer(answer: "Answer", form: str) -> None:
+def print_answer(answer: "QueryResult", form: str) -> None:
     rows = [[_plain(value) for value in row] for row in answer.rows]
     if form == "json":
         names = [

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import BeforeValidator, Field, Strict, model_validator
 
 from ...models.maintenance.settings import MachineSettings, MaintenanceSettings
-from ...models.settings import NonNegative, Positive, Section
+from ...models.settings import NonNegative, Positive, SettingsTable
 from ...models.spares.settings import SparesSettings
 from ...stats.failure_model import Clock
 from ...stats.timeline.working_time import DAY, WorkingWeek, moment_of
@@ -41,7 +41,7 @@ TimeOfDay = Annotated[int, BeforeValidator(_seconds_of_day)]
 DateOrTime = Annotated[Annotated[datetime, Strict()] | Annotated[date, Strict()], BeforeValidator(_date_or_time)]
 
 
-class WorkingHours(Section):
+class WorkingHours(SettingsTable):
     days: Annotated[tuple[Weekday, ...], Field(min_length=1)] = get_args(Weekday)
     from_seconds: TimeOfDay = Field(default=0, alias="from")
     to_seconds: TimeOfDay = Field(default=DAY, alias="to")
@@ -53,14 +53,14 @@ class WorkingHours(Section):
         return WorkingWeek(days, self.from_seconds, self.to_seconds, frozenset(self.closed))
 
 
-class AnalysisSettings(Section):
+class AnalysisSettings(SettingsTable):
     idle: Literal["pause", "restart"] = "pause"
     join_within_minutes: Annotated[NonNegative, Field(le=1e6)] = 0
     unlogged_after_hours: Positive | None = None
     seed: Annotated[int, Field(ge=0, strict=True)] = 0
 
 
-class Machine(MachineSettings):
+class MachineSection(MachineSettings):
     working_hours: WorkingHours | None = None
     observed_from: DateOrTime | None = None
     observed_until: DateOrTime | None = None
@@ -77,7 +77,7 @@ class Machine(MachineSettings):
         return first and moment_of(first, timezone), last and moment_of(last, timezone)
 
     @model_validator(mode="after")
-    def _is_observed_for_a_while(self) -> "Machine":
+    def _is_observed_for_a_while(self) -> "MachineSection":
         for given in (self.observed_from, self.observed_until):
             if given is not None and not 1900 <= given.year <= 2200:
                 raise ValueError(f"{given} is no date on which a machine was observed: check the year")
@@ -98,4 +98,4 @@ class Plant(ReadingSettings, MaintenanceSettings, SparesSettings):
     working_hours: WorkingHours | None = None
     groups: dict[str, Texts] = Field(default_factory=dict)
     service: ServiceSettings = Field(default_factory=ServiceSettings)
-    machines: dict[str, Machine] = Field(default_factory=dict)  # pyright: ignore[reportIncompatibleVariableOverride]
+    machines: dict[str, MachineSection] = Field(default_factory=dict)  # pyright: ignore[reportIncompatibleVariableOverride]

@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 from cronsim import CronSim, CronSimError
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from ...models.settings import NonNegative, Section
+from ...models.settings import NonNegative, SettingsTable
 from ...stats.timeline.period import Length
 from ..reading.settings import Texts
 
@@ -38,7 +38,7 @@ Addresses = Annotated[
 ]
 
 
-class MailSettings(Section):
+class MailSettings(SettingsTable):
     host: Annotated[str, Field(min_length=1)]
     port: Annotated[int, Field(ge=1, le=65535)] | None = None
     security: Literal["starttls", "tls", "none"] = "starttls"
@@ -47,7 +47,7 @@ class MailSettings(Section):
     to: Annotated[Addresses, Field(min_length=1)]
 
 
-class ServiceSettings(Section):
+class ServiceSettings(SettingsTable):
     """Paths begin at the plant file's folder."""
 
     inbox: str = "inbox"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 from ...errors import InputError
-from .formats.table import Table
+from .formats.table import TextTable
 from .settings import DEFAULT_SOURCE, LogSettings
 from .text.spelling import fold, words_of
 from .text.toml_text import one_or_list, quoted, table_key
@@ -27,8 +27,8 @@ class NotALog(InputError):
 
 
 @dataclass(frozen=True, eq=False)
-class Scan:
-    table: Table
+class ReadContext:
+    table: TextTable
     settings: LogSettings
     timezone: str | None = None
     source: str = DEFAULT_SOURCE

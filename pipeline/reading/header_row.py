@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from .columns.profiles import is_number, is_time
 from .context import NotALog
 from .formats.grid import LINE, Grid
-from .formats.table import Table, opening_rows, table_under
+from .formats.table import TextTable, opening_rows, table_under
 from .settings import LogSettings
 from .text.headers import MACHINE_TAGS, tags_of, unit_in
 from .text.spelling import fold, words_of
@@ -17,7 +17,7 @@ _ROLES = ("start", "end", "halt", "date", "clock", "duration", "reason", "catego
 _SPECIFIC = {"start", "end", "halt", "duration"}
 
 
-def log_table(grid: Grid, settings: LogSettings) -> Table:
+def log_table(grid: Grid, settings: LogSettings) -> TextTable:
     if grid.headed:
         return table_under(grid, 0)
     rows = opening_rows(grid)

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...errors import InputError
 from ...storage.rows import Batch
-from .context import Scan, listed
+from .context import ReadContext, listed
 from .detected import Reading
 from .formats.discover import LogFile, Paths, find_logs, settings_digest
 from .formats.frames import frame_grid
@@ -42,9 +42,9 @@ def read_frame(frame: Any, settings: ReadingSettings, name: str = "frame", sourc
     return _reading(read, name, source, hashlib.sha256(grid.cells.write_csv().encode()).hexdigest(), settings)
 
 
-def _scan(grid: Grid, settings: ReadingSettings, source: str) -> Scan:
+def _scan(grid: Grid, settings: ReadingSettings, source: str) -> ReadContext:
     own = settings.settings_of(source)
-    return Scan(log_table(grid, own), own, settings.timezone, source)
+    return ReadContext(log_table(grid, own), own, settings.timezone, source)
 
 
 def _reading(read: SheetReading, name: str, source: str, content_digest: str, settings: ReadingSettings) -> Reading:

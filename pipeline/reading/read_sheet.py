@@ -7,10 +7,10 @@ import polars as pl
 from ...storage.rows import READ_STOPS, REJECTED_ROWS
 from .columns.duration_columns import read_lengths
 from .columns.duration_values import Lengths
-from .columns.mapping import Layout, find_layout
+from .columns.mapping import ColumnMapping, find_layout
 from .columns.profiles import profiles_of
 from .columns.start_end import Moments, read_moments
-from .context import NotALog, Scan
+from .context import NotALog, ReadContext
 from .detected import Detected
 from .formats.grid import LINE
 from .rows.filter import cancelled_rows, kept_rows, other_rows
@@ -28,7 +28,7 @@ class SheetReading:
     warnings: tuple[str, ...]
 
 
-def read_sheet(scan: Scan) -> SheetReading:
+def read_sheet(scan: ReadContext) -> SheetReading:
     grid, rows = scan.table.grid, len(scan.table.cells)
     if not rows:
         raise NotALog(f"{scan.place} has no rows below its header, so there are no stops to read. Export it again.")
@@ -55,11 +55,11 @@ def read_sheet(scan: Scan) -> SheetReading:
     return SheetReading(stops, rejected, rows - len(scan.table.cells), detected, tuple(scan.warnings))
 
 
-def no_stops(scan: Scan, skipped: int = 0) -> SheetReading:
+def no_stops(scan: ReadContext, skipped: int = 0) -> SheetReading:
     return SheetReading(READ_STOPS.to_frame(), REJECTED_ROWS.to_frame(), skipped, Detected(), tuple(scan.warnings))
 
 
-def _warn_of_dated_ends(scan: Scan, moments: Moments) -> None:
+def _warn_of_dated_ends(scan: ReadContext, moments: Moments) -> None:
     lines = scan.table.cells[LINE].filter(moments.rows["end_by_date"] & ~moments.rows["date_only"])
     if len(lines):
         scan.warn(
@@ -67,7 +67,9 @@ def _warn_of_dated_ends(scan: Scan, moments: Moments) -> None:
         )
 
 
-def _detected(scan: Scan, layout: Layout, moments: Moments, lengths: Lengths | None, stops: pl.DataFrame) -> Detected:
+def _detected(
+    scan: ReadContext, layout: ColumnMapping, moments: Moments, lengths: Lengths | None, stops: pl.DataFrame
+) -> Detected:
     grid = scan.table.grid
     parts = vars(layout) | {"duration": (lengths.column,) if lengths else ()}
     columns = {part: scan.names(parts[part]) for part, _ in scan.settings.columns if parts[part]}

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from ...models.settings import Section
+from ...models.settings import SettingsTable
 from .text.spelling import name_key
 
 DEFAULT_SOURCE = "log"
@@ -51,7 +51,7 @@ Texts = Annotated[tuple[str, ...], BeforeValidator(_as_texts)]
 Timezone = Annotated[str, AfterValidator(_known_timezone)]
 
 
-class Columns(Section):
+class Columns(SettingsTable):
     """The headers for each part of a stop. A part left out is detected; an empty list says that there is none."""
 
     machine: Texts | None = None
@@ -64,7 +64,7 @@ class Columns(Section):
     id: Texts | None = None
 
 
-class LogSettings(Section):
+class LogSettings(SettingsTable):
     """How to read one kind of log. Whatever is left out is detected."""
 
     sheet: Texts | None = None
@@ -114,7 +114,7 @@ def _one_name_each(aliases: Mapping[str, tuple[str, ...]]) -> Mapping[str, tuple
     return aliases
 
 
-class ReadingSettings(Section):
+class ReadingSettings(SettingsTable):
     timezone: Timezone | None = None
     log: LogSettings = LogSettings()
     sources: Mapping[str, SourceSettings] = Field(default_factory=dict)

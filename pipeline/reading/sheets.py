@@ -8,7 +8,7 @@ import polars as pl
 
 from ...errors import InputError
 from .columns.profiles import profiles_of
-from .context import NotALog, Scan, Unclear, listed, setting_text
+from .context import NotALog, ReadContext, Unclear, listed, setting_text
 from .formats.grid import Grid
 from .read_sheet import SheetReading, read_sheet
 from .text.headers import MACHINE_TAGS, tags_of
@@ -17,7 +17,7 @@ from .text.spelling import fold
 
 
 def read_chosen_sheets(
-    grids: Sequence[Grid], named: Sequence[str] | None, source: str, scan_of: Callable[[Grid], Scan]
+    grids: Sequence[Grid], named: Sequence[str] | None, source: str, scan_of: Callable[[Grid], ReadContext]
 ) -> SheetReading:
     """The sheets that the plant file names; or the likeliest, with those that continue it under the same header."""
     if grids[0].sheet is None or (len(grids) == 1 and not named):
@@ -68,7 +68,7 @@ def _named(grids: Sequence[Grid], patterns: Sequence[str], source: str) -> list[
     return [grid for grid in grids if matcher(patterns)(grid.sheet or "")]
 
 
-def _likeness(scan: Scan) -> float:
+def _likeness(scan: ReadContext) -> float:
     """How much a sheet looks like a log of stops."""
     profiles = profiles_of(scan.table)
     times = [each for each in profiles if each.kind in ("moment", "date", "clock")]
@@ -88,10 +88,10 @@ def _likeness(scan: Scan) -> float:
     return sum(signs) + 10 * len(named & set(_header(scan))) - 2 * scan.table.grid.hidden
 
 
-def _read_all(scans: Sequence[Scan]) -> list[SheetReading]:
+def _read_all(scans: Sequence[ReadContext]) -> list[SheetReading]:
     """The order of day and month is the whole workbook's, so one sheet may settle it for the others."""
     scans = [scan for scan in scans if len(scan.table.cells)] or scans[:1]
-    readings: dict[Scan, SheetReading | Unclear] = {}
+    readings: dict[ReadContext, SheetReading | Unclear] = {}
     for scan in scans:
         try:
             readings[scan] = read_sheet(scan)
@@ -138,9 +138,9 @@ def _joined(readings: Sequence[SheetReading]) -> SheetReading:
     )
 
 
-def _header(scan: Scan) -> list[str]:
+def _header(scan: ReadContext) -> list[str]:
     return sorted(fold(name) for name in scan.table.written if name)
 
 
-def _titles(scans: Sequence[Scan]) -> list[str]:
+def _titles(scans: Sequence[ReadContext]) -> list[str]:
     return [scan.table.grid.sheet or "" for scan in scans]

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from ...stats.analysis.results import LeftOut
-from ...stats.timeline.fleet import Log, MachineOptions, Options
+from ...stats.timeline.fleet import DowntimeLog, MachineOptions, Options
 from ...stats.timeline.stops import CAUSES, NO_UNIT, PPR, Stops
 from ...stats.timeline.working_time import local_time
 from ...storage.database import Database
@@ -23,7 +23,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class StoredLog:
-    log: Log
+    log: DowntimeLog
     future: tuple[LeftOut, ...]
 
 
@@ -36,7 +36,7 @@ def load_log(database: Database, timezone: str | None) -> StoredLog:
     )
 
 
-def _as_log(rows: pl.DataFrame) -> Log:
+def _as_log(rows: pl.DataFrame) -> DowntimeLog:
     rows = rows.sort("machine", maintain_order=True)
     unit_names = rows["unit"].unique().sort().to_list()
     unit_names = [name for name in unit_names if name]
@@ -55,7 +55,9 @@ def _as_log(rows: pl.DataFrame) -> Log:
     runs = rows["machine"].rle().struct.unnest()
     ends = runs["len"].cum_sum()
     machines = {name: stops[end - count : end] for (count, name), end in zip(runs.iter_rows(), ends, strict=True)}
-    return Log(dict(sorted(machines.items(), key=lambda item: _natural(item[0]))), tuple(unit_names), tuple(reasons))
+    return DowntimeLog(
+        dict(sorted(machines.items(), key=lambda item: _natural(item[0]))), tuple(unit_names), tuple(reasons)
+    )
 
 
 def _codes(texts: pl.Series, names: Iterable[str | None], otherwise: int) -> np.ndarray:
@@ -81,7 +83,7 @@ def logged_units(plant: Plant, logged: Iterable[str], given: Mapping[str, T]) ->
     return {names[name]: value for name, value in given.items()}
 
 
-def analysis_options(plant: Plant, log: Log) -> Options:
+def analysis_options(plant: Plant, log: DowntimeLog) -> Options:
     machines = list(log.machines)
     names = logged_names(plant, machines, plant.machines)
     own = {

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from ...errors import InputError
-from ...models.inputs import Evidence, Record
+from ...models.inputs import MachineHistory, ModelInputs
 from ...models.settings import FromLog
 from ...stats.analysis.machine import seed_of
 from ...stats.analysis.results import Analysis, MachineAnalysis, UnitAnalysis
@@ -71,10 +71,10 @@ def _with_laws(settings: Any, change: Callable[[FromLog], FromLog]) -> Any:
     return type(settings)(_with_laws(value, change) for value in settings)
 
 
-def evidence_of(job: Job, analysis: Analysis | None) -> Evidence:
+def evidence_of(job: Job, analysis: Analysis | None) -> ModelInputs:
     """The job's plant must be in the log's spelling."""
     plant = job.plant
-    calendar = Evidence(
+    calendar = ModelInputs(
         timezone=plant.timezone,
         working_week=plant.working_hours and plant.working_hours.week,
         machine_weeks={name: own.working_hours.week for name, own in plant.machines.items() if own.working_hours},
@@ -90,8 +90,8 @@ def evidence_of(job: Job, analysis: Analysis | None) -> Evidence:
     )
 
 
-def _record(part: MachineAnalysis | UnitAnalysis) -> Record:
-    return Record(
+def _record(part: MachineAnalysis | UnitAnalysis) -> MachineHistory:
+    return MachineHistory(
         model=part.ageing and part.ageing.model,
         doubted=part.verdict.doubted,
         ppr_hours=part.ppr.median_hours,
@@ -102,7 +102,7 @@ def _record(part: MachineAnalysis | UnitAnalysis) -> Record:
     )
 
 
-def _machine_record(machine: MachineAnalysis, analysis: Analysis) -> Record:
+def _machine_record(machine: MachineAnalysis, analysis: Analysis) -> MachineHistory:
     group = analysis.groups.get(machine.law_from_group or "")
     units = {
         name: replace(

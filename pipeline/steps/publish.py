@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from ...models.plan import Plan
 from ...reports.formats.json import json_form
-from ...reports.inputs import Material, Source
+from ...reports.inputs import ReportInputs, Source
 from ...reports.publish.publish import Published
 from ...reports.publish.publish import publish as publish_material
 from ...stats.analysis.results import Analysis
@@ -23,7 +23,7 @@ def publish(job: Job, analysis: Analysis | None, plan: Plan) -> Published:
         imports = list_imports(database)
         provisional = analysis is not None and is_provisional(database, plant, job.period, analysis.log_ends_at)
     unknown = [share.reason or "" for share in analysis.plant.reasons if share.cause == "unknown"] if analysis else []
-    material = Material(
+    material = ReportInputs(
         analysis=analysis,
         plan=plan,
         results={"analyse": json_form(analysis), "plan": json_form(plan)},

@@ -79,12 +79,12 @@ class _Layout:
                 return {"type": "folded", "title": plain(block.title), "blocks": self.blocks(block.blocks, level)}
             case content.Paragraph():
                 return {"type": "paragraph", "text": plain(block.text), "small": block.small}
-            case content.Finding():
+            case content.Statement():
                 texts = {"text": plain(block.text), "detail": plain(block.detail)}
                 return {"type": "finding", **texts, "tone": block.tone, "sure": self.sure(block.sure)}
             case content.Tiles():
                 return {"type": "tiles", "tiles": [_texts(tile) for tile in block.tiles]}
-            case content.Shares():
+            case content.ShareBar():
                 return {"type": "shares", "parts": [_texts(part) for part in block.parts]}
             case content.Chart():
                 return {"type": "chart", **_texts(block), "svg": block.svg}

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from ...stats.timeline.period import label_of
 from ..compose import compose
-from ..content import Actions, Finding, Paragraph, Report, Section, Tiles, walk
+from ..content import Actions, Paragraph, Report, Section, Statement, Tiles, walk
 from ..formats.html import html_of
 from ..formats.ics import calendar_of
 from ..formats.pdf import pdf_of
 from ..formats.xlsx import workbook_of
-from ..inputs import Material
+from ..inputs import ReportInputs
 from ..wording import Wording, plain
 from .atomic_folder import SUMMARY_FILE, publishing_in, replace_folder
 from .index import Entry, rewrite_index
@@ -26,7 +26,7 @@ class Published:
     """The first page, as plain text."""
 
 
-def publish(material: Material, out: Path) -> Published:
+def publish(material: ReportInputs, out: Path) -> Published:
     """Write `out/PERIOD`, whole or not at all, and list it in `out/index.html`."""
     say = material.wording
     report = compose(material)
@@ -41,7 +41,7 @@ def publish(material: Material, out: Path) -> Published:
     return Published(folder, _unbroken(subject)[:200], _as_text(report, say))
 
 
-def _files(report: Report, material: Material) -> dict[str, bytes]:
+def _files(report: Report, material: ReportInputs) -> dict[str, bytes]:
     say, schedule = material.wording, material.plan.maintenance.schedule
     links = [("PDF", "report.pdf"), ("Excel", "report.xlsx")]
     files = {
@@ -57,7 +57,7 @@ def _files(report: Report, material: Material) -> dict[str, bytes]:
     return {**files, "report.html": html_of(report, say, tuple(links)).encode()}
 
 
-def _entry(material: Material) -> Entry:
+def _entry(material: ReportInputs) -> Entry:
     figures = material.analysis.plant.figures if material.analysis else None
     return Entry(
         issued_at=material.issued_at,
@@ -76,13 +76,13 @@ def _as_text(report: Report, say: Wording) -> str:
     for _, block in walk(report.sections[0]):
         match block:
             case Section():
-                has_words = any(isinstance(each, Tiles | Paragraph | Finding | Actions) for _, each in walk(block))
+                has_words = any(isinstance(each, Tiles | Paragraph | Statement | Actions) for _, each in walk(block))
                 lines += ["", block.title] if has_words else []
             case Tiles():
                 lines += [f"{tile.label}: {tile.value}" + (tile.note and f" ({tile.note})") for tile in block.tiles]
             case Paragraph():
                 lines.append(block.text)
-            case Finding():
+            case Statement():
                 lines.append(f"- {block.text}")
             case Actions():
                 for number, (action, _) in enumerate(block.entries, 1):

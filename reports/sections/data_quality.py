@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from ...stats.analysis.results import Analysis
 from ..content import Block, Code, Column, Paragraph, Section, Table
-from ..inputs import Material, Source
+from ..inputs import ReportInputs, Source
 from ..wording import Wording, shortened
 from .names import DOZEN, columns, is_timed, reason_name
 
 _MOST_SNIPPET_LINES = 40
 
 
-def sources_section(material: Material, say: Wording) -> Section:
+def sources_section(material: ReportInputs, say: Wording) -> Section:
     zone = say("sources.zone", zone=material.timezone) if material.timezone else say("sources.no_zone")
     blocks: list[Block] = [Paragraph(zone), *_of_files(material.sources, say)]
     if material.analysis:

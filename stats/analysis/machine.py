@@ -26,7 +26,7 @@ from ..timeline.timeline import Joined, Timeline
 from ..timeline.up_down_times import SAMPLED, part_process, process_of, unit_renewals
 from ..timeline.working_time import DAY, local_time
 from ..verdicts import MachineVerdict
-from .results import Bands, MachineAnalysis, PprHabit, SampleAnalysis, SampledStoppage, Stoppage, UnitAnalysis
+from .results import Bands, MachineAnalysis, PprPractice, SampleAnalysis, SampledStoppage, Stoppage, UnitAnalysis
 
 FORECAST_DAYS = 30
 MOST_UNITS = 200
@@ -36,7 +36,7 @@ _BATCH_SECONDS = 1.0
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
+class AnalysisContext:
     """What the machines of a plant share."""
 
     options: Options
@@ -51,13 +51,13 @@ class Setting:
 @dataclass(frozen=True, eq=False)
 class MachineBatch:
     timelines: dict[str, Timeline]
-    setting: Setting
+    setting: AnalysisContext
     seconds: float
     """A rough guess at its time on one core."""
 
 
 @dataclass(frozen=True, eq=False)
-class Shares:
+class HoursByCode:
     """The period's hours and counted stops for each of some codes."""
 
     codes: Integers
@@ -69,14 +69,14 @@ class Shares:
 
 
 @dataclass(frozen=True, eq=False)
-class Findings:
+class MachineResults:
     """A machine's analysis, and what the plant's needs of it."""
 
     name: str
     analysis: MachineAnalysis
-    reasons: Shares
+    reasons: HoursByCode
     """A code is the reason's index × len(CAUSES) + the cause's."""
-    units: Shares
+    units: HoursByCode
     scant: Process | None
     """The mech process, where it has too few failures for a law with a shape, and may borrow its group's."""
 
@@ -84,7 +84,7 @@ class Findings:
 def in_batches(
     fleet: Fleet, unit_names: tuple[str, ...], options: Options, period: Period | None
 ) -> list[MachineBatch]:
-    setting = Setting(options, unit_names, period, fleet.retired, *fleet.months(options.timezone))
+    setting = AnalysisContext(options, unit_names, period, fleet.retired, *fleet.months(options.timezone))
     batches: list[MachineBatch] = []
     timelines: dict[str, Timeline] = {}
     seconds = 0.0
@@ -97,7 +97,7 @@ def in_batches(
     return batches
 
 
-def analyse_batch(batch: MachineBatch) -> list[Findings]:
+def analyse_batch(batch: MachineBatch) -> list[MachineResults]:
     # A copy takes the timeline's cached arrays with it when it goes.
     return [_analyse(name, replace(timeline), batch.setting) for name, timeline in batch.timelines.items()]
 
@@ -117,7 +117,7 @@ def forecast_for(timeline: Timeline, cause: Cause, model: FailureModel, process:
     return forecast_of(model, process, float(hours), exposed_shares(timeline)[cause], seed)
 
 
-def _analyse(name: str, timeline: Timeline, setting: Setting) -> Findings:
+def _analyse(name: str, timeline: Timeline, setting: AnalysisContext) -> MachineResults:
     options, period = setting.options, setting.period
     timezone, clock, seed = options.timezone, options.of(name).clock, seed_of(options.seed, name)
     first, last = period.moments(timezone) if period else (timeline.first, timeline.last + 1)
@@ -162,7 +162,7 @@ def _analyse(name: str, timeline: Timeline, setting: Setting) -> Findings:
         date_only=bool(stops.date_only.any()),
         untimed_stops=int(np.count_nonzero(~stops.has_end & ~timeline.unfinished)),
     )
-    return Findings(
+    return MachineResults(
         name,
         analysis,
         reasons=shares(stops.reason.astype(np.int64) * len(CAUSES) + stops.cause, hours, opens),
@@ -171,12 +171,12 @@ def _analyse(name: str, timeline: Timeline, setting: Setting) -> Findings:
     )
 
 
-def shares(codes: np.ndarray, hours: Floats, stops: np.ndarray) -> Shares:
+def shares(codes: np.ndarray, hours: Floats, stops: np.ndarray) -> HoursByCode:
     """The totals for each code that has any."""
     some = (hours > 0) | (stops > 0)
     distinct, index = np.unique(codes[some], return_inverse=True)
     counts = np.bincount(index, stops[some]).astype(np.int64)
-    return Shares(distinct.astype(np.int64), np.bincount(index, hours[some]).astype(np.float64), counts)
+    return HoursByCode(distinct.astype(np.int64), np.bincount(index, hours[some]).astype(np.float64), counts)
 
 
 def _figures(timeline: Timeline, first: int, last: int) -> Figures:
@@ -230,7 +230,7 @@ def _units_of(timeline: Timeline) -> list[int]:
 
 
 def _unit(
-    machine: str, timeline: Timeline, unit: int, row_hours: Floats, period: tuple[int, int], setting: Setting
+    machine: str, timeline: Timeline, unit: int, row_hours: Floats, period: tuple[int, int], setting: AnalysisContext
 ) -> UnitAnalysis:
     name, options = setting.unit_names[unit], setting.options
     own, seed = options.of(machine), seed_of(options.seed, machine, name)
@@ -245,9 +245,9 @@ def _unit(
     return UnitAnalysis({"mech": mech}, verdict_of({"mech": mech}, ageing), ageing, habit, process.age_hours)
 
 
-def _habit(timeline: Timeline, renewals: Joined) -> PprHabit:
+def _habit(timeline: Timeline, renewals: Joined) -> PprPractice:
     if not len(renewals.spans):
-        return PprHabit()
+        return PprPractice()
     first, last = timeline.window
     starts, ends = np.append(first, renewals.spans.ends), np.append(renewals.spans.starts, last)
     seconds = ends - starts - timeline.rules.unlogged.covered_between(starts, ends)
@@ -255,7 +255,7 @@ def _habit(timeline: Timeline, renewals: Joined) -> PprHabit:
     # A burst of PPRs in a long log is no rhythm, so a run cut short by the log's edge counts if it is the longest.
     usual = runs + [run for run in (until_first, since_last) if run > max(runs, default=0)]
     lengths = (renewals.ended_at - renewals.began_at)[renewals.measured & ~renewals.unfinished] / 3600
-    return PprHabit(
+    return PprPractice(
         count=len(renewals.spans),
         median_hours=(float(np.median(lengths)) or None) if len(lengths) else None,
         usual_run_hours=float(np.mean(usual)) if any(runs) else None,
@@ -264,7 +264,7 @@ def _habit(timeline: Timeline, renewals: Joined) -> PprHabit:
     )
 
 
-def _months(timeline: Timeline, setting: Setting) -> Months:
+def _months(timeline: Timeline, setting: AnalysisContext) -> Months:
     edges = setting.month_edges
     first = min(int(np.searchsorted(edges, timeline.first, side="right")) - 1, len(setting.months) - 1)
     last = max(int(np.searchsorted(edges, timeline.last_touched, side="right")), first + 1)

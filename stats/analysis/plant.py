@@ -12,14 +12,14 @@ from ..hypothesis_tests.pooling import pooled, study_group
 from ..renewal.curves import renewal_curves
 from ..repairable.ageing import borrowed_ageing, sample_model
 from ..timeline.coverage import gaps_in_log, unworked_time
-from ..timeline.fleet import Fleet, Log, Options
+from ..timeline.fleet import DowntimeLog, Fleet, Options
 from ..timeline.kpis import Months, summed, total
 from ..timeline.period import Period
 from ..timeline.process import Process
 from ..timeline.stops import CAUSES
 from ..timeline.up_down_times import SAMPLED
 from ..verdicts import Comparison
-from .machine import Findings, forecast_for, seed_of, shares
+from .machine import MachineResults, forecast_for, seed_of, shares
 from .results import (
     Analysis,
     Caveats,
@@ -38,9 +38,9 @@ from .results import (
 
 
 def analyse_plant(
-    findings: Sequence[Findings],
+    findings: Sequence[MachineResults],
     fleet: Fleet,
-    log: Log,
+    log: DowntimeLog,
     options: Options,
     period: Period | None,
     future: tuple[LeftOut, ...] = (),
@@ -70,7 +70,7 @@ def analyse_plant(
     )
 
 
-def _plant(findings: Sequence[Findings], fleet: Fleet, log: Log, timezone: str | None) -> PlantAnalysis:
+def _plant(findings: Sequence[MachineResults], fleet: Fleet, log: DowntimeLog, timezone: str | None) -> PlantAnalysis:
     machines = {found.name: found.analysis for found in findings}
     first_days, _ = fleet.months(timezone)
     tallies = [(first_days.index(each.months.first_days[0]), each.months.tally) for each in machines.values()]
@@ -92,7 +92,7 @@ def _plant(findings: Sequence[Findings], fleet: Fleet, log: Log, timezone: str |
     )
 
 
-def _reasons(findings: Sequence[Findings], log: Log) -> tuple[ReasonShare, ...]:
+def _reasons(findings: Sequence[MachineResults], log: DowntimeLog) -> tuple[ReasonShare, ...]:
     if not findings:
         return ()
     together = shares(

@@ -51,7 +51,7 @@ class SampledStoppage(Stoppage):
 
 
 @dataclass(frozen=True)
-class PprHabit:
+class PprPractice:
     """How renewing PPR has been done. Runs are in working hours, and a PPR's length in clock hours."""
 
     count: int = 0
@@ -67,7 +67,7 @@ class UnitAnalysis:
     """mech alone."""
     verdict: MachineVerdict
     ageing: Ageing | None
-    ppr: PprHabit = field(metadata=_UNSHOWN)
+    ppr: PprPractice = field(metadata=_UNSHOWN)
     since_repair_hours: float = field(metadata=_UNSHOWN)
 
 
@@ -106,7 +106,7 @@ class MachineAnalysis:
     """From the start of observation to the period's end."""
     months: Months = field(metadata=_UNSHOWN)
     bands: Bands = field(metadata=_UNSHOWN)
-    ppr: PprHabit = field(metadata=_UNSHOWN)
+    ppr: PprPractice = field(metadata=_UNSHOWN)
     since_repair_hours: float = field(metadata=_UNSHOWN)
     date_only: bool = field(metadata=_UNSHOWN)
     """Whether some stops have a date and no time, and were spread over their day."""

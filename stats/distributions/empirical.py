@@ -17,7 +17,7 @@ _FAR = 1e6
 
 
 @dataclass(frozen=True, eq=False)
-class LoggedLaw:
+class EmpiricalLaw:
     """A cumulative hazard that is straight between the sample's values, and then keeps its mean slope."""
 
     hours: Floats
@@ -47,11 +47,11 @@ def misses_the_mean(law: Law, sample: Sample, horizon_hours: float) -> bool:
     return seen > sample.resolution and not fitted / allowed <= seen <= fitted * allowed
 
 
-def logged_laws(sample: Sample, count: int, rng: np.random.Generator) -> list[LoggedLaw]:
+def logged_laws(sample: Sample, count: int, rng: np.random.Generator) -> list[EmpiricalLaw]:
     """Bootstrap draws of the Nelson–Aalen estimate: each failure's step is weighted by an exponential variate."""
     estimate = kaplan_meier(sample)
     # The last knot but one lies at the longest value, which may be censored.
     ends = np.append(estimate.hours, sample.hours.max()) + sample.resolution / 2
     hours = np.concatenate(([0.0], ends, _FAR * ends[-1:]))
     hazards = np.cumsum(rng.gamma(estimate.ended, 1 / estimate.at_risk, (count, len(estimate.hours))), axis=1)
-    return [LoggedLaw(hours, np.concatenate(([0.0], row, row[-1:], _FAR * row[-1:]))) for row in hazards]
+    return [EmpiricalLaw(hours, np.concatenate(([0.0], row, row[-1:], _FAR * row[-1:]))) for row in hazards]

@@ -16,7 +16,7 @@ from ..timeline.stops import MECH
 from ..timeline.timeline import Timeline
 from ..timeline.up_down_times import process_of
 from ..timeline.working_time import local_time
-from .from_law import Forecast, Outlook, exposed_shares, forecast_of
+from .from_law import Forecast, PredictionInterval, exposed_shares, forecast_of
 
 FEWEST_PAST_FAILURES = 10
 _FAILURES_FOR_A_MONTH = 5
@@ -111,6 +111,6 @@ def _score(months: Sequence[BacktestMonth], forecasts: Sequence[Forecast]) -> Sc
     return Score(*counts, *(_coverage_and_error(hours) if hours else (None, None)))
 
 
-def _coverage_and_error(pairs: Sequence[tuple[Outlook, float]]) -> tuple[float, float]:
+def _coverage_and_error(pairs: Sequence[tuple[PredictionInterval, float]]) -> tuple[float, float]:
     inside = sum(outlook.holds(truth) for outlook, truth in pairs)
     return inside / len(pairs), sum(abs(outlook.expected - truth) for outlook, truth in pairs) / len(pairs)

@@ -11,13 +11,13 @@ from ..timeline.kpis import tally
 from ..timeline.process import Process
 from ..timeline.stops import CAUSES, Cause
 from ..timeline.timeline import Timeline
-from .monte_carlo import Draw, Rhythm, simulate_futures
+from .monte_carlo import Draw, RestartIntervals, simulate_futures
 
 COVERAGE = 0.9
 
 
 @dataclass(frozen=True)
-class Outlook:
+class PredictionInterval:
     """A mean and its 90% range, both ends included."""
 
     expected: float
@@ -33,8 +33,8 @@ class Forecast:
     """For one class of stop, if the plant keeps its rhythm of PPR and its share of idle time."""
 
     working_hours: float
-    failures: Outlook
-    down_hours: Outlook | None
+    failures: PredictionInterval
+    down_hours: PredictionInterval | None
     """None where the log gives no down times."""
     from_sample: bool = False
     """Whether the logged lives or repairs stood in for a law that misses their mean."""
@@ -44,9 +44,15 @@ def forecast_of(model: FailureModel, process: Process, hours: float, exposed_sha
     """The forecast for the coming working `hours`, of which `exposed_share` are free of outer stops."""
     rng = np.random.default_rng([seed, 1])
     draws, from_sample = _draws(model, process, hours, rng)
-    futures = simulate_futures(draws, hours * exposed_share, Rhythm.of(process), _open_repair_hours(process), rng)
-    down_hours = Outlook(futures.mean_down_hours, *_hours_range(futures.down_hours)) if model.repair else None
-    return Forecast(hours, Outlook(futures.mean_failures, *_count_range(futures.failures)), down_hours, from_sample)
+    futures = simulate_futures(
+        draws, hours * exposed_share, RestartIntervals.of(process), _open_repair_hours(process), rng
+    )
+    down_hours = (
+        PredictionInterval(futures.mean_down_hours, *_hours_range(futures.down_hours)) if model.repair else None
+    )
+    return Forecast(
+        hours, PredictionInterval(futures.mean_failures, *_count_range(futures.failures)), down_hours, from_sample
+    )
 
 
 def exposed_shares(timeline: Timeline) -> dict[Cause, float]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..distributions.empirical import LoggedLaw
+from ..distributions.empirical import EmpiricalLaw
 from ..distributions.parametric import Law, Weibull
 from ..failure_model import Clock
 from ..timeline.process import Process
@@ -22,13 +22,13 @@ class Draw(NamedTuple):
     """A draw of a failure model, in which the sample may stand in for a law."""
 
     clock: Clock
-    life: Law | LoggedLaw
-    repair: Law | LoggedLaw | None
+    life: Law | EmpiricalLaw
+    repair: Law | EmpiricalLaw | None
     age_hours: float
 
 
 @dataclass(frozen=True, eq=False)
-class Futures:
+class SamplePaths:
     """The failures and repair hours of each path, and their means with less noise than the paths' own."""
 
     failures: Integers
@@ -38,21 +38,23 @@ class Futures:
 
 
 @dataclass(frozen=True, eq=False)
-class Rhythm:
+class RestartIntervals:
     """How outer stops, such as PPR, have restarted a process: the up hours between them, and since the last."""
 
     gaps_hours: Floats
     since_hours: float
 
     @staticmethod
-    def of(process: Process) -> "Rhythm":
+    def of(process: Process) -> "RestartIntervals":
         ran = np.append(0.0, np.cumsum(process.up.hours))
         # A PPR that comes during a repair cuts no run short, and shows only in the next run's age.
         restarted = np.append(process.ppr_age_hours == 0, process.since_ppr_hours == 0)
         cut_short = ~process.up.complete
         cut_short[-1:] &= process.age_hours == 0
         restarts = np.unique(ran[restarted | np.append(False, cut_short)])
-        return Rhythm(np.diff(restarts)[-_RECENT_GAPS:], float(ran[-1] - restarts[-1]) if len(restarts) else 0.0)
+        return RestartIntervals(
+            np.diff(restarts)[-_RECENT_GAPS:], float(ran[-1] - restarts[-1]) if len(restarts) else 0.0
+        )
 
     @property
     def goes_on(self) -> bool:
@@ -70,8 +72,12 @@ class Rhythm:
 
 
 def simulate_futures(
-    draws: Sequence[Draw], hours: float, rhythm: Rhythm, in_repair_hours: float | None, rng: np.random.Generator
-) -> Futures:
+    draws: Sequence[Draw],
+    hours: float,
+    rhythm: RestartIntervals,
+    in_repair_hours: float | None,
+    rng: np.random.Generator,
+) -> SamplePaths:
     """Run the process for `hours` of up and repair time. `in_repair_hours` is the length so far of an open repair.
 
     A law on a clock that repairs leave as it is must be Weibull or exponential.
@@ -91,7 +97,7 @@ def simulate_futures(
     pace = hours / np.maximum(hours - paths.left, hours * 1e-6) if hours else 1.0
     failures, down_hours = paths.failures * pace, paths.down_hours * pace
     # Where failures are rare, most of the noise is in whether the first one comes; its chance is known.
-    return Futures(
+    return SamplePaths(
         np.rint(failures).astype(np.int64),
         down_hours,
         max(float(np.mean(failures - surprise)), 0.0),
@@ -102,7 +108,7 @@ def simulate_futures(
 class _Paths:
     """Each array has an entry for each path; a draw's paths lie side by side."""
 
-    def __init__(self, draws: Sequence[Draw], hours: float, rhythm: Rhythm, rng: np.random.Generator) -> None:
+    def __init__(self, draws: Sequence[Draw], hours: float, rhythm: RestartIntervals, rng: np.random.Generator) -> None:
         self._draws, self._rhythm, self._rng = draws, rhythm, rng
         self._each = max(_PATHS // len(draws), 1)
         size = self._each * len(draws)
@@ -171,6 +177,6 @@ class _Paths:
         size = (steps, self._each)
         return np.hstack([d.repair.draw(self._rng, size) if d.repair else np.zeros(size) for d in self._draws])
 
-    def _remainder(self, law: Law | LoggedLaw, age_hours: float) -> Floats:
+    def _remainder(self, law: Law | EmpiricalLaw, age_hours: float) -> Floats:
         hazard = law.cumulative_hazard(age_hours) + self._rng.standard_exponential(self._each)
         return np.maximum(law.age_at(hazard) - age_hours, 0.0)

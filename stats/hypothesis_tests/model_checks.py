@@ -13,7 +13,7 @@ from ..fitting.bootstrap import rounded
 from ..fitting.select import FEWEST_FOR_A_SHAPE
 from ..timeline.process import Process
 from ..timeline.working_time import DAY, local_time, moment_of
-from ..verdicts import LEVEL, Comparison, Fault, Finding, MachineVerdict, ProcessChecks, Trend, Verdict, holm
+from ..verdicts import LEVEL, Comparison, Fault, MachineVerdict, ProcessChecks, Trend, Verdict, Violation, holm
 from .goodness_of_fit import quick_goodness
 from .homogeneity import FEWEST_TO_COMPARE, compare
 from .independence import filled_ranks, rank_correlations
@@ -66,7 +66,7 @@ def machine_verdict(
     Holm's correction gives the tests of mech 5% between them, and all the others 2%.
     """
     tested = [
-        Finding(cause, fault, p_value)
+        Violation(cause, fault, p_value)
         for cause in checks
         for fault, p_value in _p_values(checks[cause], *studies[cause])
     ]
@@ -74,7 +74,9 @@ def machine_verdict(
     side = _surviving([each for each in tested if each.cause != "mech"], _SIDE_LEVEL)
     trend = checks["mech"].trend
     if clock == "since_start" and trend and _trend_fault(trend) not in (each.fault for each in mech):
-        mech.insert(0, Finding("mech", _trend_fault(trend), trend.p_value))  # The choice of that clock was a test too.
+        mech.insert(
+            0, Violation("mech", _trend_fault(trend), trend.p_value)
+        )  # The choice of that clock was a test too.
     if any(each.fault not in _LAW_FAULTS for each in mech):
         status = "broken"
     elif mech:
@@ -110,7 +112,7 @@ def _trend_fault(trend: Trend) -> Fault:
     return "worsening" if trend.laplace.statistic > 0 else "improving"
 
 
-def _surviving(tested: list[Finding], level: float) -> list[Finding]:
+def _surviving(tested: list[Violation], level: float) -> list[Violation]:
     """The clearest first; but a trend goes before all, since it would explain most of the rest."""
     if not tested:
         return []

@@ -14,7 +14,7 @@ from ..distributions.kaplan_meier import kaplan_meier
 from ..distributions.sample import Sample
 from ..fitting.select import NotEstimable
 from ..verdicts import LEVEL
-from .solver import Lattice, checked_hours
+from .solver import DiscretisedTransform, checked_hours
 
 _CELLS = 2**15
 _BAND_CELLS = 256
@@ -38,7 +38,7 @@ def sample_renewal(sample: Sample, hours: ArrayLike) -> Floats:
     shortest = max(float(sample.hours[sample.hours > 0].min()), float(last[0]) * 1e-9)
     levels = np.ceil(np.log2(np.maximum(flat, shortest)) / 2)
     for level in np.unique(levels).tolist():
-        lattice = Lattice(_step(estimate.hours, 4.0**level), _CELLS)
+        lattice = DiscretisedTransform(_step(estimate.hours, 4.0**level), _CELLS)
         weights = _shared_out(estimate.hours / lattice.step, masses) + _tail_weights(left, last, lattice)[0]
         life = lattice.transform_weights(weights)
         # The first failure is counted exactly above, and only the later ones on the lattice.
@@ -49,7 +49,7 @@ def sample_renewal(sample: Sample, hours: ArrayLike) -> Floats:
 
 def sample_renewal_band(sample: Sample, hours: Floats, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
     """H to a chart's accuracy, and its pointwise 95% band from resampling the values."""
-    lattice = Lattice(float(hours.max()) / _BAND_CELLS, _BAND_CELLS)
+    lattice = DiscretisedTransform(float(hours.max()) / _BAND_CELLS, _BAND_CELLS)
     size = _BAND_CELLS + 3
     cell = np.rint(np.minimum(sample.hours / lattice.step, size - 1)).astype(np.int64)
     seen = np.bincount(2 * cell + sample.complete, minlength=2 * size)
@@ -88,7 +88,7 @@ def _shared_out(places: Floats, masses: Floats) -> Floats:
     return np.bincount(np.append(below, below + 1), np.append(masses - upper, upper), _CELLS + 3).astype(np.float64)
 
 
-def _tail_weights(left: Floats, last_hours: Floats, lattice: Lattice) -> Floats:
+def _tail_weights(left: Floats, last_hours: Floats, lattice: DiscretisedTransform) -> Floats:
     """For each row, the chance `left` spread beyond `last_hours` and shared out so as to keep its mean."""
     weights = np.zeros((len(left), lattice.cells + 3))
     rows = (left > 0) & (left < 1)

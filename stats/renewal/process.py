@@ -17,7 +17,7 @@ from ..arrays import Floats, Integers
 from ..distributions.parametric import Exponential, Gamma, Law
 from ..distributions.sample import Sample, as_sample
 from .nonparametric import sample_renewal
-from .solver import Curve, Duration, Lattice, Transform, checked_hours
+from .solver import DiscretisedTransform, Duration, TabulatedSolution, Transform, checked_hours
 
 _COUNTS_AT_ONCE = 24
 _MANY_LIVES = 100
@@ -69,7 +69,9 @@ class Renewal:
         self._negligible = 1e-6 if rough else 1e-9
         self._rhythms = [life] if first is None else [life, first]
         self._first = remaining_life(first or life, age_hours)
-        self._transform: Callable[[Lattice, Duration], Transform] = cache(lambda lattice, law: lattice.transform([law]))
+        self._transform: Callable[[DiscretisedTransform, Duration], Transform] = cache(
+            lambda lattice, law: lattice.transform([law])
+        )
         self._failures = self._curve(self._failure_transform)
         self._pairs = self._curve(lambda at: self._failure_transform(at) * (2 / (1 - self._cycle(at)) - 1))
         self._down = self._curve(self._down_transform)
@@ -137,9 +139,9 @@ class Renewal:
             return np.empty((len(counts), len(times)))
         many = counts[0] >= _MANY_LIVES and counts[0] * self._life.age_at(math.log(2)) > times.max() / 16
 
-        def formula(lattice: Lattice) -> Transform:
+        def formula(lattice: DiscretisedTransform) -> Transform:
             # A long sum is smooth but multiplies each life's error: take the low frequencies of a finer lattice.
-            finer = Lattice(lattice.step / 8, lattice.cells * 8) if many else lattice
+            finer = DiscretisedTransform(lattice.step / 8, lattice.cells * 8) if many else lattice
             first, cycle = (
                 each[:, : lattice.frequencies] for each in (self._transform(finer, self._first), self._cycle(finer))
             )
@@ -147,21 +149,21 @@ class Renewal:
             return first * np.cumprod(np.vstack(steps), axis=0)
 
         rough = self._rough and counts[-1] <= 2 * _COUNTS_AT_ONCE
-        return Curve(formula, len(counts), self._rhythms, rough, smallest=0.3)(times)
+        return TabulatedSolution(formula, len(counts), self._rhythms, rough, smallest=0.3)(times)
 
-    def _curve(self, formula: Callable[[Lattice], Transform]) -> Curve:
-        return Curve(formula, 1, self._rhythms, self._rough)
+    def _curve(self, formula: Callable[[DiscretisedTransform], Transform]) -> TabulatedSolution:
+        return TabulatedSolution(formula, 1, self._rhythms, self._rough)
 
-    def _mending(self, lattice: Lattice) -> Transform | float:
+    def _mending(self, lattice: DiscretisedTransform) -> Transform | float:
         return 1.0 if self._repair is None else self._transform(lattice, self._repair)
 
-    def _cycle(self, lattice: Lattice) -> Transform:
+    def _cycle(self, lattice: DiscretisedTransform) -> Transform:
         return self._transform(lattice, self._life) * self._mending(lattice)
 
-    def _failure_transform(self, lattice: Lattice) -> Transform:
+    def _failure_transform(self, lattice: DiscretisedTransform) -> Transform:
         return self._transform(lattice, self._first) / (1 - self._cycle(lattice))
 
-    def _down_transform(self, lattice: Lattice) -> Transform:
+    def _down_transform(self, lattice: DiscretisedTransform) -> Transform:
         return self._failure_transform(lattice) * (1 - self._mending(lattice))
 
 

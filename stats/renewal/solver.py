@@ -47,7 +47,7 @@ class Duration(Protocol):
 
 
 @dataclass(frozen=True)
-class Lattice:
+class DiscretisedTransform:
     """The points 0, step, …, cells × step, with transforms taken on a circle small enough to damp wrap-around."""
 
     step: float
@@ -113,7 +113,7 @@ class Lattice:
         return np.sort(np.hstack((grid, marks, finest ** (np.arange(1, cuts + 1) / cuts))))
 
 
-class Curve:
+class TabulatedSolution:
     """Functions of time given by their transforms, tabulated on demand. A call gives a row for each function.
 
     `formula` maps a lattice to the transforms of measures, and the curve is their mass in [0, t]. `lives` are the laws
@@ -123,7 +123,7 @@ class Curve:
 
     def __init__(
         self,
-        formula: Callable[[Lattice], Transform],
+        formula: Callable[[DiscretisedTransform], Transform],
         rows: int,
         lives: Sequence[Duration],
         rough: bool = False,
@@ -160,7 +160,7 @@ class Curve:
         return table
 
     def _table(self, span_hours: float, cells: int) -> Floats:
-        lattice = Lattice(span_hours / cells, cells)
+        lattice = DiscretisedTransform(span_hours / cells, cells)
         with np.errstate(over="ignore", invalid="ignore"):  # A high power may overflow on a lattice still too coarse.
             return lattice.cumulative(self._formula(lattice))
 

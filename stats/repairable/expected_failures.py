@@ -10,7 +10,7 @@ from ..arrays import Floats
 from ..distributions.parametric import Exponential
 from ..failure_model import FailureModel
 from ..renewal.process import Renewal, remaining_life
-from ..renewal.solver import Curve, Lattice, Transform, checked_hours
+from ..renewal.solver import DiscretisedTransform, TabulatedSolution, Transform, checked_hours
 
 _MOST_HAZARD = 1e300
 
@@ -20,7 +20,7 @@ class Expected(NamedTuple):
     down_hours: Floats
 
 
-class Stretch:
+class PmIntervalModel:
     """Call it with the lengths of stretches. Keep the object: it remembers what it has solved.
 
     A stretch begins after PPR, or at the present age where `aged`. With `timed`, a machine under repair does not fail.
@@ -33,7 +33,7 @@ class Stretch:
         self._renewal = Renewal(model.life, model.repair if timed else None, age_hours=self._age(model))
         self._renewing = np.array([draw.clock == "since_repair" for draw in self._draws])
         renewing = [draw for draw in self._draws if draw.clock == "since_repair"]
-        self._batch = Curve(
+        self._batch = TabulatedSolution(
             lambda lattice: self._transforms(renewing, lattice), 2 * len(renewing), [d.life for d in renewing], True
         )
 
@@ -64,7 +64,7 @@ class Stretch:
     def _age(self, model: FailureModel) -> float:
         return model.age_hours if self._aged else 0.0
 
-    def _transforms(self, draws: Sequence[FailureModel], lattice: Lattice) -> Transform:
+    def _transforms(self, draws: Sequence[FailureModel], lattice: DiscretisedTransform) -> Transform:
         life = first = lattice.transform([draw.life for draw in draws])
         if any(self._age(draw) for draw in draws):
             first = lattice.transform([remaining_life(draw.life, draw.age_hours) for draw in draws])

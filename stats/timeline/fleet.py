@@ -19,7 +19,7 @@ _CLOCK_MARGIN = 400 * DAY
 
 
 @dataclass(frozen=True, eq=False)
-class Log:
+class DowntimeLog:
     """Every stop that enters the analysis, by machine and in file order."""
 
     machines: Mapping[str, Stops]
@@ -78,7 +78,7 @@ class Fleet:
         return tuple(days), np.array([moment_of(day, timezone) for day in (*days, month.first_day)])
 
 
-def observe(log: Log, options: Options, before: int | None = None) -> Fleet:
+def observe(log: DowntimeLog, options: Options, before: int | None = None) -> Fleet:
     """Each machine's timeline, with nothing from the moment `before` on."""
     if not log.machines:
         return Fleet({}, frozenset(), None, None)
@@ -105,7 +105,7 @@ def observe(log: Log, options: Options, before: int | None = None) -> Fleet:
     )
 
 
-def _clocks(log: Log, options: Options) -> dict[WorkingWeek | None, WorkingClock]:
+def _clocks(log: DowntimeLog, options: Options) -> dict[WorkingWeek | None, WorkingClock]:
     given = [
         moment
         for own in options.machines.values()

@@ -11,7 +11,7 @@ from .stops import Cause
 
 
 @dataclass(frozen=True)
-class Part:
+class SimulatedPart:
     """Something that stops the machine: a unit, the machine as a whole, or its process."""
 
     life: Law
@@ -22,10 +22,10 @@ class Part:
 
 
 @dataclass(frozen=True)
-class Machine:
-    mech: Sequence[Part]
-    tech: Part | None = None
-    other: Part | None = None
+class SimulatedMachine:
+    mech: Sequence[SimulatedPart]
+    tech: SimulatedPart | None = None
+    other: SimulatedPart | None = None
     ppr_every_hours: float | None = None
     ppr_hours: float = 8
     first_ppr_hour: float = 0
@@ -40,7 +40,7 @@ class Stop(NamedTuple):
     unit: str = ""
 
 
-def simulate(machine: Machine, hours: float, rng: np.random.Generator) -> list[Stop]:
+def simulate(machine: SimulatedMachine, hours: float, rng: np.random.Generator) -> list[Stop]:
     """The stops that begin within `hours`, by start. Idle time pauses the inner clocks; the rest restart them."""
     stops = list(_alternate([machine.other] if machine.other else [], "other", [], hours, rng))
     if machine.ppr_every_hours:
@@ -52,13 +52,13 @@ def simulate(machine: Machine, hours: float, rng: np.random.Generator) -> list[S
 
 
 def _alternate(
-    parts: Sequence[Part], cause: Cause, outer: list[Stop], hours: float, rng: np.random.Generator
+    parts: Sequence[SimulatedPart], cause: Cause, outer: list[Stop], hours: float, rng: np.random.Generator
 ) -> Iterator[Stop]:
     """The failures of parts in series. None ages while the machine stands."""
     if not parts:
         return
 
-    def failure_age(part: Part, age: float) -> float:
+    def failure_age(part: SimulatedPart, age: float) -> float:
         return float(part.life.age_at(part.life.cumulative_hazard(age) + rng.standard_exponential()))
 
     now = 0.0

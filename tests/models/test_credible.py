@@ -1,6 +1,6 @@
 import pytest
 
-from stopbook.models.inputs import Evidence, Record
+from stopbook.models.inputs import MachineHistory, ModelInputs
 from stopbook.models.maintenance.plan import plan_maintenance
 from stopbook.models.maintenance.settings import MaintenanceSettings
 from stopbook.models.reserve.plan import plan_reserve
@@ -14,8 +14,8 @@ LOGGED = {"from_log": "filler"}
 
 
 def evidence_of(model, **facts):
-    record = Record(model, failures=100, observed_hours=10_000, **facts)
-    return Evidence(machines={"filler": record}, named={FromLog(**LOGGED): model})
+    record = MachineHistory(model, failures=100, observed_hours=10_000, **facts)
+    return ModelInputs(machines={"filler": record}, named={FromLog(**LOGGED): model})
 
 
 def reserve_availability(evidence):

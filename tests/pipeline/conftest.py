@@ -9,7 +9,7 @@ import pytest
 
 from stopbook.pipeline.cli.commands import main
 from stopbook.stats.distributions.parametric import Exponential, Weibull
-from stopbook.stats.timeline.simulate import Machine, Part, simulate
+from stopbook.stats.timeline.simulate import SimulatedMachine, SimulatedPart, simulate
 
 
 @dataclass
@@ -46,7 +46,7 @@ def wearing_log():
 
     def write(machines=("Press",), days=400, scale=400):
         rng, lines = np.random.default_rng(5), ["machine,start,end,cause"]
-        model = Machine([Part(Weibull(3, scale), Exponential(20))], ppr_every_hours=1440, ppr_hours=4)
+        model = SimulatedMachine([SimulatedPart(Weibull(3, scale), Exponential(20))], ppr_every_hours=1440, ppr_hours=4)
         for name in machines:
             for stop in simulate(model, 24 * days, rng):
                 start, end = (datetime(2025, 1, 1) + timedelta(minutes=round(60 * hours)) for hours in stop[:2])

@@ -14,9 +14,9 @@ from stopbook.pipeline.job import prepare_job
 from stopbook.pipeline.run import analyse_and_plan
 from stopbook.pipeline.runner import Runner, Watcher
 from stopbook.pipeline.steps.ingest import ingest
-from stopbook.reports.content import Actions, Finding, Paragraph, Section, Table, Tiles, walk
+from stopbook.reports.content import Actions, Paragraph, Section, Statement, Table, Tiles, walk
 from stopbook.reports.formats.json import json_form
-from stopbook.reports.inputs import Material
+from stopbook.reports.inputs import ReportInputs
 from stopbook.stats.timeline.simulate import simulate
 
 FIRST_DAY = datetime(2024, 1, 1)
@@ -48,7 +48,7 @@ def material_of(folder, rows, plant="", period="all", **extras):
     analysis, plan = analyse_and_plan(job, Runner())
     results = {"analyse": json_form(analysis), "plan": json_form(plan)}
     settings = {key: getattr(job.plant, key) for key in ("name", "currency", "language", "timezone")}
-    return Material(analysis, plan, results, job.period, **settings, **extras)
+    return ReportInputs(analysis, plan, results, job.period, **settings, **extras)
 
 
 def blocks_of(section, kind):
@@ -67,7 +67,7 @@ def words_of(section):
     """The section's sentences and headline figures, with ordinary spaces."""
     words = []
     for _, block in walk(section):
-        if isinstance(block, Finding):
+        if isinstance(block, Statement):
             words += [block.text, block.detail]
         elif isinstance(block, Paragraph):
             words.append(block.text)

@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from stopbook.stats.timeline.fleet import Log, Options, observe
+from stopbook.stats.timeline.fleet import DowntimeLog, Options, observe
 from stopbook.stats.timeline.stops import CAUSES, NO_UNIT, Stops
 from stopbook.stats.timeline.working_time import moment_of
 
@@ -30,7 +30,7 @@ def stops(*rows, timed=True, date_only=False):
 
 
 def timeline(*rows, timed=True, date_only=False, **options):
-    log = Log({"A": stops(*rows, timed=timed, date_only=date_only)})
+    log = DowntimeLog({"A": stops(*rows, timed=timed, date_only=date_only)})
     return observe(log, Options(**options)).timelines["A"]
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from stopbook.stats.distributions.parametric import Lognormal
-from stopbook.stats.timeline.simulate import Machine, Part, simulate
+from stopbook.stats.timeline.simulate import SimulatedMachine, SimulatedPart, simulate
 from stopbook.stats.timeline.up_down_times import process_of
 
 from .logs import timeline
@@ -13,7 +13,7 @@ REPAIR = Lognormal(0.5, 0.7)
 
 def simulated(life, hours, seed=0, renews=True, ppr_every=720, per_hour=60):
     """A timeline whose moments are rounded to a share of an hour."""
-    machine = Machine([Part(life, REPAIR, repair_renews=renews)], ppr_every_hours=ppr_every)
+    machine = SimulatedMachine([SimulatedPart(life, REPAIR, repair_renews=renews)], ppr_every_hours=ppr_every)
     stops = simulate(machine, hours, np.random.default_rng(seed))
     return timeline(
         *((round(s.start * per_hour) / per_hour, round(s.end * per_hour) / per_hour, s.cause) for s in stops)

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from stopbook.models.inputs import Evidence
+from stopbook.models.inputs import ModelInputs
 from stopbook.models.maintenance.plan import plan_maintenance
 from stopbook.models.maintenance.settings import MaintenanceSettings
 from stopbook.models.plan import Plan
@@ -68,7 +68,7 @@ def analysis_of(db):
 
 @cache
 def small_plan():
-    evidence, spares = Evidence(timezone=TIMEZONE), SparesSettings(**tomllib.loads(SPARES))
+    evidence, spares = ModelInputs(timezone=TIMEZONE), SparesSettings(**tomllib.loads(SPARES))
     maintenance = plan_maintenance(MaintenanceSettings(**tomllib.loads(MAINTENANCE)), evidence)
     return Plan(maintenance, plan_reserve(spares, evidence), plan_spares(spares, evidence))
 

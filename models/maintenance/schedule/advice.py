@@ -6,9 +6,9 @@ import numpy as np
 
 from ....stats.arrays import Floats
 from ....stats.repairable.expected_failures import Expected
-from ..costs import Calendar, Outcome, Pricing, add_draws, failure_loss, job_cost
+from ..costs import Calendar, HorizonTotals, Pricing, add_draws, failure_loss, job_cost
 from ..horizon import INSTANT
-from ..machines import Machine, Unit
+from ..machines import PlannedMachine, Unit
 from ..results import Saving, Verdict
 
 SURE = 0.8
@@ -24,7 +24,7 @@ class Worth(NamedTuple):
     break_even_failure_cost: float | None
 
 
-class _Trial(NamedTuple):
+class _EvenSpacing(NamedTuple):
     """Evenly spaced stops against none, with a column for each count."""
 
     gains: Floats
@@ -33,15 +33,15 @@ class _Trial(NamedTuple):
     failure_costs_saved: Floats
 
 
-def has_draws(machine: Machine) -> bool:
+def has_draws(machine: PlannedMachine) -> bool:
     return any(unit.model.draws for unit in machine.units)
 
 
-def is_untested(machine: Machine) -> bool:
+def is_untested(machine: PlannedMachine) -> bool:
     return all(unit.untested for unit in machine.units)
 
 
-def saving(machine: Machine, before: Outcome, after: Outcome) -> Saving:
+def saving(machine: PlannedMachine, before: HorizonTotals, after: HorizonTotals) -> Saving:
     gains = before.loss - after.loss
     gains[np.abs(gains) < 1e-9 * before.loss] = 0
     hours = float(before.down_hours.mean() - after.down_hours.mean()) + before.stopped_hours - after.stopped_hours
@@ -51,7 +51,7 @@ def saving(machine: Machine, before: Outcome, after: Outcome) -> Saving:
     return Saving(float(gains.mean()), float(low), float(high), float((gains > 0).mean()), hours)
 
 
-def shorter_repairs_saving(machine: Machine, outcome: Outcome, pricing: Pricing) -> float:
+def shorter_repairs_saving(machine: PlannedMachine, outcome: HorizonTotals, pricing: Pricing) -> float:
     """With timed repairs, the hours that are won bring a few failures of their own."""
     down_hours, running = (
         float(outcome.down_hours.mean()),
@@ -66,7 +66,12 @@ def shorter_repairs_saving(machine: Machine, outcome: Outcome, pricing: Pricing)
 
 
 def worth_of_ppr(
-    machine: Machine, planned: Outcome, without: Outcome, could_be_more: bool, pricing: Pricing, slots: Floats
+    machine: PlannedMachine,
+    planned: HorizonTotals,
+    without: HorizonTotals,
+    could_be_more: bool,
+    pricing: Pricing,
+    slots: Floats,
 ) -> Worth:
     """PPR pays if the plan, or stops at some even interval, beat no PPR: rules may force the plan itself to lose.
 
@@ -88,7 +93,7 @@ def worth_of_ppr(
     return Worth(verdict, chance, _break_even(trials, without) if wears and not helps else None)
 
 
-def _even_stops(machine: Machine, units: tuple[Unit, ...], pricing: Pricing, slots: Floats) -> _Trial:
+def _even_stops(machine: PlannedMachine, units: tuple[Unit, ...], pricing: Pricing, slots: Floats) -> _EvenSpacing:
     horizon, hours = pricing.horizon, units[-1].ppr_hours
     working, stopped = horizon.working_hours(machine.week), float(pricing.stopped_hours(machine, slots, hours).min())
     counts = np.unique(np.geomspace(1, max(min(len(slots), horizon.hours / hours), 1), 30).round())
@@ -104,12 +109,12 @@ def _even_stops(machine: Machine, units: tuple[Unit, ...], pricing: Pricing, slo
         idle = first.of_draws([working]).failures.mean() * counts * stopped / max(working, INSTANT)
         prevented += np.where(cut.failures.mean(axis=0) > 2 * idle, cut.failures.mean(axis=0), 0.0)
         saved += unit.failure_cost * cut.failures.mean(axis=0)
-    return _Trial(
+    return _EvenSpacing(
         np.array([add_draws(parts) for parts in zip(*(part.T for part in gains), strict=True)]).T, prevented, saved
     )
 
 
-def _break_even(trials: list[_Trial], without: Outcome) -> float | None:
+def _break_even(trials: list[_EvenSpacing], without: HorizonTotals) -> float | None:
     costs = [
         (saved - gain) / prevented
         for trial in trials
@@ -119,7 +124,7 @@ def _break_even(trials: list[_Trial], without: Outcome) -> float | None:
     return max(float(min(costs)), 0.0) if costs else None
 
 
-def usual_calendar(machine: Machine, pricing: Pricing, slots: Floats) -> Calendar:
+def usual_calendar(machine: PlannedMachine, pricing: Pricing, slots: Floats) -> Calendar:
     """The log's rhythm carried on from the last PPR, on the nearest slots. Units join the machine's stops."""
     rhythms = [(unit.usual_run_hours, unit.run_hours, unit.ppr_hours) for unit in machine.units]
     stops = slots

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....stats.arrays import Floats
 from ..costs import Calendar, Pricing
-from ..machines import Machine, Unit
+from ..machines import PlannedMachine, Unit
 from ..results import PreviousStop
 from ..solver.continuous import continuous_slots, polished
 from ..solver.continuous_bound import continuous_bound
@@ -21,7 +21,7 @@ from .previous_plan import holds, kept_of
 
 @dataclass(frozen=True)
 class GroupPlan:
-    machines: list[Machine]
+    machines: list[PlannedMachine]
     """With the caps as they were finally applied."""
     calendars: list[Calendar]
     bound: float
@@ -29,17 +29,17 @@ class GroupPlan:
     kept: set[str]
 
 
-def slots_for(machines: Sequence[Machine], pricing: Pricing, fineness: int = 1) -> Floats:
+def slots_for(machines: Sequence[PlannedMachine], pricing: Pricing, fineness: int = 1) -> Floats:
     horizon = pricing.horizon
     return continuous_slots(machines, horizon, fineness) if horizon.continuous else horizon.day_slots
 
 
-class Group:
+class CrewGroup:
     def __init__(self, pricing: Pricing, crews: int | None, deadline: Deadline) -> None:
         self._pricing, self._crews, self._deadline = pricing, crews, deadline
         self._fineness = 1
 
-    def plan(self, machines: Sequence[Machine], previous: Mapping[str, Sequence[PreviousStop]]) -> GroupPlan:
+    def plan(self, machines: Sequence[PlannedMachine], previous: Mapping[str, Sequence[PreviousStop]]) -> GroupPlan:
         machines, calendars, bound = self._best(machines)
         horizon = self._pricing.horizon
         kept = {each.name: keep for each in machines if (keep := kept_of(each, previous.get(each.name, ()), horizon))}
@@ -64,11 +64,11 @@ class Group:
             },
         )
 
-    def wants_a_stop(self, machine: Machine) -> bool:
+    def wants_a_stop(self, machine: PlannedMachine) -> bool:
         calendars, _ = self._solved([machine], {})
         return calendars is None or any(map(len, calendars[0]))
 
-    def _best(self, given: Sequence[Machine]) -> tuple[list[Machine], list[Calendar], float]:
+    def _best(self, given: Sequence[PlannedMachine]) -> tuple[list[PlannedMachine], list[Calendar], float]:
         horizon = self._pricing.horizon
         while True:
             machines = with_grace(given, horizon, slots_for(given, self._pricing, self._fineness), self._crews)
@@ -87,7 +87,9 @@ class Group:
                 raise fault
             given = wider
 
-    def _solved(self, machines: Sequence[Machine], kept: Mapping[str, Kept]) -> tuple[list[Calendar] | None, float]:
+    def _solved(
+        self, machines: Sequence[PlannedMachine], kept: Mapping[str, Kept]
+    ) -> tuple[list[Calendar] | None, float]:
         network = network_of(
             machines, self._pricing, slots_for(machines, self._pricing, self._fineness), self._crews, kept
         )
@@ -99,12 +101,12 @@ class Group:
             calendars = polished(machines, calendars, self._pricing, network.crews, kept)
         return calendars, found.bound
 
-    def _fits(self, machine: Machine, kept: Kept | None = None) -> bool:
+    def _fits(self, machine: PlannedMachine, kept: Kept | None = None) -> bool:
         slots = slots_for([machine], self._pricing, self._fineness)
         network = network_of([machine], self._pricing, slots, None, {machine.name: kept} if kept else {})
         return first_solution(network, self._deadline).jobs is not None
 
-    def _held(self, machine: Machine, calendar: Calendar, kept: Kept | None) -> Machine:
+    def _held(self, machine: PlannedMachine, calendar: Calendar, kept: Kept | None) -> PlannedMachine:
         """The machine bound to today's counts, where the draws do not bear out a change and the rules allow it."""
         counted = machine.ppr_count is not None or any(unit.ppr_count is not None for unit in machine.units)
         if counted or not machine.in_log or not has_draws(machine):
@@ -128,7 +130,7 @@ class Group:
         count = len(kept) + max(round(runs_left) - 1, 0)
         return count if abs(count - usual) <= 1 else usual
 
-    def _steadied(self, machines: list[Machine], best: list[Calendar], kept: dict[str, Kept]) -> list[Calendar]:
+    def _steadied(self, machines: list[PlannedMachine], best: list[Calendar], kept: dict[str, Kept]) -> list[Calendar]:
         """The last plan's stops, unless moving them saves over 1%: first for all machines, then for those it suits."""
         if all(holds(own, kept[each.name]) for each, own in zip(machines, best, strict=True) if each.name in kept):
             return best
@@ -147,7 +149,7 @@ class Group:
         steady = self._solved(machines, suited)[0] if 0 < len(suited) < len(kept) else None
         return steady if steady and self._pricing.loss(machines, steady) <= most else best
 
-    def _suits(self, machine: Machine, best: Calendar, kept: Kept) -> bool:
+    def _suits(self, machine: PlannedMachine, best: Calendar, kept: Kept) -> bool:
         steady = self._solved([machine], {machine.name: kept})[0]
         return bool(steady) and self._pricing.loss([machine], steady or []) <= (1 + NEAR) * self._pricing.loss(
             [machine], [best]

@@ -8,7 +8,7 @@ import numpy as np
 from ....stats.arrays import Flags, Floats
 from ..costs import Calendar, Pricing
 from ..horizon import INSTANT
-from ..machines import Machine
+from ..machines import PlannedMachine
 from ..results import CountLoss
 from ..solver.local_search import Search
 from ..solver.network import network_of
@@ -19,10 +19,12 @@ NEAR = 0.01
 _MOST_COUNTS = 120
 
 
-class Leeway:
+class FloatTime:
     """One machine's calendar on a network of its own, with no count fixed."""
 
-    def __init__(self, machine: Machine, calendar: Calendar, loss: float, pricing: Pricing, slots: Floats) -> None:
+    def __init__(
+        self, machine: PlannedMachine, calendar: Calendar, loss: float, pricing: Pricing, slots: Floats
+    ) -> None:
         slots = np.concatenate((slots, *calendar)) if pricing.horizon.continuous else slots
         self._machine, self._loss = machine, loss
         self._network = network_of([without_counts(machine)], pricing, slots, None, {})

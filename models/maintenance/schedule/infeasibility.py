@@ -8,7 +8,7 @@ import numpy as np
 from ....errors import InputError
 from ....stats.arrays import Floats
 from ..horizon import INSTANT, Horizon
-from ..machines import BEYOND_THE_LOG, Machine, Unit
+from ..machines import BEYOND_THE_LOG, PlannedMachine, Unit
 from ..results import Constraint
 from ..solver.network import booked_times
 
@@ -22,18 +22,20 @@ class ImpossiblePlan(InputError):
         self.machines = machines
 
 
-def with_units(machine: Machine, change: Callable[[Unit], Unit]) -> Machine:
+def with_units(machine: PlannedMachine, change: Callable[[Unit], Unit]) -> PlannedMachine:
     return replace(machine, units=tuple(map(change, machine.units)))
 
 
-def without_counts(machine: Machine) -> Machine:
+def without_counts(machine: PlannedMachine) -> PlannedMachine:
     return replace(with_units(machine, lambda unit: replace(unit, ppr_count=None)), ppr_count=None)
 
 
-def with_grace(machines: Sequence[Machine], horizon: Horizon, slots: Floats, crews: int | None) -> list[Machine]:
+def with_grace(
+    machines: Sequence[PlannedMachine], horizon: Horizon, slots: Floats, crews: int | None
+) -> list[PlannedMachine]:
     """A run that is past its cap before any stop can be made ends at the first chance, the most overdue first."""
     taken = [(start, start + each.units[0].ppr_hours) for each in machines for start in booked_times(each, horizon)]
-    graced: dict[str, Machine] = {}
+    graced: dict[str, PlannedMachine] = {}
     queued = False
     for machine in sorted(machines, key=lambda each: min(unit.first_stop_by for unit in each.units)):
         due = min(unit.first_stop_by for unit in machine.units if unit.run_hours) if _is_running(machine) else np.inf
@@ -52,7 +54,7 @@ def with_grace(machines: Sequence[Machine], horizon: Horizon, slots: Floats, cre
     return [graced.get(machine.name, machine) for machine in machines]
 
 
-def _is_running(machine: Machine) -> bool:
+def _is_running(machine: PlannedMachine) -> bool:
     return any(unit.run_hours for unit in machine.units)
 
 
@@ -61,7 +63,7 @@ def _graced(unit: Unit, first: float) -> Unit:
     return replace(unit, grace_hours=unit.grace_hours + late) if unit.run_hours and late > 0 else unit
 
 
-def with_wider_caps(machine: Machine, horizon: Horizon) -> Machine:
+def with_wider_caps(machine: PlannedMachine, horizon: Horizon) -> PlannedMachine:
     """The caps that came from the log, longer by half; they are caution, and give way to the plant's own rules."""
 
     def widened(unit: Unit) -> Unit:
@@ -75,7 +77,9 @@ def with_wider_caps(machine: Machine, horizon: Horizon) -> Machine:
     return with_units(machine, widened)
 
 
-def broken_rule(machines: Sequence[Machine], crews: int | None, fits: Callable[[Machine], bool]) -> ImpossiblePlan:
+def broken_rule(
+    machines: Sequence[PlannedMachine], crews: int | None, fits: Callable[[PlannedMachine], bool]
+) -> ImpossiblePlan:
     """The rule to blame where these machines have no calendar. `fits` says whether one machine has one by itself."""
     for machine in machines:
         if fits(machine):
@@ -100,12 +104,12 @@ def broken_rule(machines: Sequence[Machine], crews: int | None, fits: Callable[[
     )
 
 
-def _must_stop(machine: Machine) -> bool:
+def _must_stop(machine: PlannedMachine) -> bool:
     ruled = any(unit.ppr_count or unit.longest_run_hours for unit in machine.units)
     return bool(machine.ppr_count or machine.fixed_stops or ruled)
 
 
-def _count_fault(machine: Machine) -> str:
+def _count_fault(machine: PlannedMachine) -> str:
     counts = [f"ppr_count = {machine.ppr_count}"] if machine.ppr_count is not None else []
     counts += [
         f"units.{unit.name}.ppr_count = {unit.ppr_count}" for unit in machine.units if unit.ppr_count is not None

@@ -6,15 +6,15 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ....stats.arrays import Floats
-from ..costs import Calendar, Outcome, Pricing, no_stops, stops_of
+from ..costs import Calendar, HorizonTotals, Pricing, no_stops, stops_of
 from ..horizon import INSTANT
-from ..machines import Machine, Unit
-from ..results import CountLoss, MachinePlan, NotPlanned, PlannedStop, PreviousStop, Rhythm, Schedule, Today
+from ..machines import PlannedMachine, Unit
+from ..results import CountLoss, MachinePlan, NotPlanned, PlannedStop, PmInterval, PreviousStop, Schedule, Today
 from ..solver.network import booked_times
 from ..solver.solve import Deadline
 from .advice import saving, shorter_repairs_saving, usual_calendar, worth_of_ppr
-from .crew_groups import Group, GroupPlan, slots_for
-from .float_time import Leeway, crewless_spans
+from .crew_groups import CrewGroup, GroupPlan, slots_for
+from .float_time import FloatTime, crewless_spans
 from .infeasibility import without_counts
 from .previous_plan import stop_ids
 
@@ -30,16 +30,18 @@ class Planner:
         self._previous: defaultdict[str, list[PreviousStop]] = defaultdict(list)
         for stop in map(PreviousStop._make, previous):
             self._previous[stop.machine].append(stop)
-        self._groups: dict[tuple[tuple[Machine, ...], int | None], tuple[dict[str, MachinePlan], float]] = {}
+        self._groups: dict[tuple[tuple[PlannedMachine, ...], int | None], tuple[dict[str, MachinePlan], float]] = {}
 
-    def schedule(self, machines: Sequence[Machine], crews: int | None, not_planned: dict[str, NotPlanned]) -> Schedule:
+    def schedule(
+        self, machines: Sequence[PlannedMachine], crews: int | None, not_planned: dict[str, NotPlanned]
+    ) -> Schedule:
         settings = self._horizon.settings
         deadline = Deadline(settings.time_limit_seconds)
         plans: dict[str, MachinePlan] = {}
         bound = 0.0
         for key in self._grouped(machines, crews):
             if key not in self._groups:
-                found = Group(self._pricing, key[1], deadline).plan(key[0], self._previous)
+                found = CrewGroup(self._pricing, key[1], deadline).plan(key[0], self._previous)
                 self._groups[key] = self._described(found, key[1]), found.bound
             plans |= self._groups[key][0]
             bound += self._groups[key][1]
@@ -58,7 +60,9 @@ class Planner:
             not_planned=not_planned,
         )
 
-    def _grouped(self, machines: Sequence[Machine], crews: int | None) -> list[tuple[tuple[Machine, ...], int | None]]:
+    def _grouped(
+        self, machines: Sequence[PlannedMachine], crews: int | None
+    ) -> list[tuple[tuple[PlannedMachine, ...], int | None]]:
         """Only machines that may stop, and that outnumber the crews, are planned together."""
         tied = tuple(each for each in machines if self._may_stop(each)) if crews and crews < len(machines) else ()
         if len(tied) <= (crews or 0):
@@ -66,13 +70,13 @@ class Planner:
         names = {machine.name for machine in tied}
         return [*(((machine,), None) for machine in machines if machine.name not in names), (tied, crews)]
 
-    def _may_stop(self, machine: Machine) -> bool:
+    def _may_stop(self, machine: PlannedMachine) -> bool:
         """False where no rule asks for a stop, and none would pay even with crews to spare."""
         if machine.ppr_count or machine.fixed_stops or self._previous.get(machine.name):
             return True
         if any(unit.ppr_count or unit.first_stop_by < self._horizon.hours for unit in machine.units):
             return True
-        return len(machine.units) > 1 or Group(self._pricing, None, Deadline(np.inf)).wants_a_stop(machine)
+        return len(machine.units) > 1 or CrewGroup(self._pricing, None, Deadline(np.inf)).wants_a_stop(machine)
 
     def _described(self, found: GroupPlan, crews: int | None) -> dict[str, MachinePlan]:
         stops = [stops_of(*pair) for pair in zip(found.machines, found.calendars, strict=True)]
@@ -84,12 +88,12 @@ class Planner:
         }
 
     def _machine_plan(
-        self, machine: Machine, calendar: Calendar, crewless: tuple[Floats, Floats], found: GroupPlan
+        self, machine: PlannedMachine, calendar: Calendar, crewless: tuple[Floats, Floats], found: GroupPlan
     ) -> MachinePlan:
         pricing, working = self._pricing, self._horizon.working_hours(machine.week)
         slots = slots_for([machine], pricing)
         planned, without = pricing.outcome(machine, calendar), pricing.outcome(machine, no_stops(machine))
-        leeway = Leeway(machine, calendar, planned.expected_loss, pricing, slots)
+        leeway = FloatTime(machine, calendar, planned.expected_loss, pricing, slots)
         stops = self._stops(machine, calendar, leeway.windows(crewless))
         counted, held = without_counts(machine) != machine, machine.name in found.held
         worth = worth_of_ppr(
@@ -125,13 +129,13 @@ class Planner:
             units=dict(sorted(rhythms.items())),
         )
 
-    def _today(self, machine: Machine, planned: Outcome, slots: Floats, held: bool) -> Today:
+    def _today(self, machine: PlannedMachine, planned: HorizonTotals, slots: Floats, held: bool) -> Today:
         calendar = usual_calendar(machine, self._pricing, slots)
         usual = self._pricing.outcome(machine, calendar)
         return Today(len(stops_of(machine, calendar)[0]), usual.expected_loss, saving(machine, usual, planned), held)
 
     def _stops(
-        self, machine: Machine, calendar: Calendar, windows: list[tuple[float, float]]
+        self, machine: PlannedMachine, calendar: Calendar, windows: list[tuple[float, float]]
     ) -> tuple[PlannedStop, ...]:
         horizon = self._horizon
         starts, hours = stops_of(machine, calendar)
@@ -159,8 +163,8 @@ class Planner:
         )
 
 
-def _rhythm(unit: Unit, count: int, failures: float, loss_by_count: tuple[CountLoss, ...]) -> Rhythm:
-    return Rhythm(
+def _rhythm(unit: Unit, count: int, failures: float, loss_by_count: tuple[CountLoss, ...]) -> PmInterval:
+    return PmInterval(
         ppr_count=count,
         ppr_hours=unit.ppr_hours,
         expected_failures=failures,

@@ -8,14 +8,14 @@ import numpy as np
 from ....stats.arrays import Floats
 from ..costs import Calendar
 from ..horizon import INSTANT, Horizon
-from ..machines import Machine
+from ..machines import PlannedMachine
 from ..results import PreviousStop
 from ..solver.network import Kept, booked_times
 
 _SECOND = 1 / 3600
 
 
-def kept_of(machine: Machine, previous: Sequence[PreviousStop], horizon: Horizon) -> Kept | None:
+def kept_of(machine: PlannedMachine, previous: Sequence[PreviousStop], horizon: Horizon) -> Kept | None:
     """The machine's coming stops that today's rules still allow; None where there are none."""
     coming = [stop for stop in previous if 0 <= horizon.time_of(stop.start) < horizon.hours]
     slots = np.append(booked_times(machine, horizon), [] if horizon.continuous else horizon.day_slots)

@@ -9,7 +9,7 @@ from ....stats.arrays import Flags, Floats
 from .network import Network
 
 
-class Ties(NamedTuple):
+class CouplingConstraints(NamedTuple):
     """on_jobs·x + on_leads·z ≤ limits, with equality where `exact`; x and z are `jobs` and `leads`, flattened."""
 
     on_jobs: sparse.csr_array
@@ -18,7 +18,7 @@ class Ties(NamedTuple):
     exact: Flags
 
 
-def ties_of(network: Network) -> Ties:
+def ties_of(network: Network) -> CouplingConstraints:
     """The crews' rows come first, one for each node; then no machine's stops overlap; then the counts hold."""
     paths, size = network.reach.shape
     held = held_nodes(network)
@@ -34,7 +34,7 @@ def ties_of(network: Network) -> Ties:
     on_jobs = sparse.csr_array(((owner == np.array(counted)[:, None]) & is_slot(network)).astype(float))
     on_leads = sparse.vstack([sparse.csr_array((0, paths * size)), *(matrix for matrix, _, _ in rows)], format="csr")
     heights = [len(matrix.indptr) - 1 for matrix, _, _ in rows]
-    return Ties(
+    return CouplingConstraints(
         sparse.csr_array(sparse.vstack([sparse.csr_array(on_leads.shape), on_jobs])),
         sparse.csr_array(sparse.vstack([on_leads, sparse.csr_array(on_jobs.shape)])),
         np.append(np.repeat([limit for _, limit, _ in rows], heights), [network.counts[path] or 0 for path in counted]),

@@ -8,14 +8,14 @@ import numpy as np
 from ....stats.arrays import Floats
 from ..costs import Calendar, Pricing, stops_of
 from ..horizon import INSTANT, Horizon
-from ..machines import Machine
+from ..machines import PlannedMachine
 from .network import Kept, booked_times
 
 _STEPS_HOURS = (0.125, 0.25, 0.5, 1, 2, 4, 8, 12, 24, 48, 96, 192, 384)
 _MOST_POLISHED = 400
 
 
-def continuous_slots(machines: Sequence[Machine], horizon: Horizon, fineness: int = 1) -> Floats:
+def continuous_slots(machines: Sequence[PlannedMachine], horizon: Horizon, fineness: int = 1) -> Floats:
     """An even grid, with the moments that a rule may force: the ends of the horizon, and runs as long as allowed."""
     units = [unit for machine in machines for unit in machine.units]
     most = fineness * (1100 if len(units) == 1 else 740 if len(units) <= 4 else 370)
@@ -31,7 +31,7 @@ def continuous_slots(machines: Sequence[Machine], horizon: Horizon, fineness: in
 
 
 def polished(
-    machines: Sequence[Machine],
+    machines: Sequence[PlannedMachine],
     calendars: Sequence[Calendar],
     pricing: Pricing,
     crews: int | None,
@@ -71,7 +71,7 @@ class _Polish:
     """The loss as a function of the start times of all the stops."""
 
     def __init__(
-        self, machines: Sequence[Machine], calendars: Sequence[Calendar], pricing: Pricing, crews: int | None
+        self, machines: Sequence[PlannedMachine], calendars: Sequence[Calendar], pricing: Pricing, crews: int | None
     ) -> None:
         self._machines, self._pricing, self._crews = machines, pricing, crews
         stops = [stops_of(*pair) for pair in zip(machines, calendars, strict=True)]
@@ -90,7 +90,7 @@ class _Polish:
         pricing, total, slope = self._pricing, 0.0, np.zeros(len(starts))
         for machine, own, jobs in zip(self._machines, self._stops, self._jobs, strict=True):
 
-            def working(times: Floats, machine: Machine = machine) -> Floats:
+            def working(times: Floats, machine: PlannedMachine = machine) -> Floats:
                 return pricing.stopped_hours(machine, times - 0.005, 0.01) / 0.01
 
             total += machine.output_per_hour * pricing.stopped_hours(machine, starts[own], self._hours[own]).sum()

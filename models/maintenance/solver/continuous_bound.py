@@ -5,7 +5,7 @@ import numpy as np
 from ....stats.arrays import Floats
 from ..costs import Pricing, job_cost
 from ..horizon import INSTANT
-from ..machines import Machine, Unit
+from ..machines import PlannedMachine, Unit
 from .network import booked_times, job_count
 from .shortest_path import shortest
 
@@ -13,12 +13,12 @@ _MOST_COUNTED = 2000
 _CELLS, _SAMPLES = 1500, 60
 
 
-def continuous_bound(machine: Machine, pricing: Pricing) -> float:
+def continuous_bound(machine: PlannedMachine, pricing: Pricing) -> float:
     """It ignores the crews. The bound by counts is usually tight, but knows nothing of where the idle hours lie."""
     return max(_by_counts(machine, pricing), _by_cells(machine, pricing) if machine.week else 0.0)
 
 
-def _by_cells(machine: Machine, pricing: Pricing) -> float:
+def _by_cells(machine: PlannedMachine, pricing: Pricing) -> float:
     """Shortest paths through cells of time, on which each stop and each stretch costs the least that it could."""
     horizon, bound = pricing.horizon, 0.0
     edges = np.linspace(0, horizon.hours, _CELLS + 1)
@@ -36,7 +36,7 @@ def _by_cells(machine: Machine, pricing: Pricing) -> float:
     return bound
 
 
-def _by_counts(machine: Machine, pricing: Pricing) -> float:
+def _by_counts(machine: PlannedMachine, pricing: Pricing) -> float:
     """A bound that lets every short job fall in a longer job's stop.
 
     From the longest job down, `least[m]` is the least loss so far with m stops at least as long as the job in hand.
@@ -61,7 +61,7 @@ def _by_counts(machine: Machine, pricing: Pricing) -> float:
     return float(least[min(len(booked_times(machine, horizon)), counts[-1]) :].min())
 
 
-def _least_stopped(machine: Machine, unit: Unit, pricing: Pricing) -> float:
+def _least_stopped(machine: PlannedMachine, unit: Unit, pricing: Pricing) -> float:
     """The fewest working hours that a job can take. Shifts begin and end on whole minutes."""
     if machine.week is None:
         return unit.ppr_hours
@@ -69,7 +69,7 @@ def _least_stopped(machine: Machine, unit: Unit, pricing: Pricing) -> float:
     return max(float(pricing.stopped_hours(machine, starts, unit.ppr_hours).min()) - 1 / 60, 0.0)
 
 
-def _failure_bounds(machine: Machine, unit: Unit, pricing: Pricing, counts: np.ndarray) -> Floats:
+def _failure_bounds(machine: PlannedMachine, unit: Unit, pricing: Pricing, counts: np.ndarray) -> Floats:
     """For each count n, a bound on Σ G(u) over n + 1 stretches that fill the horizon.
 
     For any slope λ, each G(u) is at least λ·u + min (G − λ·u), and the stretches' sum is known.

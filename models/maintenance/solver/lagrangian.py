@@ -21,7 +21,7 @@ _STEPS = 60
 
 
 @dataclass(frozen=True, eq=False)
-class Prices:
+class Multipliers:
     bound: float
     free_bound: float
     """The bound with every count left free, from which the slacks of arcs are measured."""
@@ -41,7 +41,7 @@ class Relaxation:
         self._slots = is_slot(network).reshape(network.reach.shape)
         self._possible = np.isfinite(network.arcs).any(axis=2) & self._slots
 
-    def cooled(self) -> Iterator[Prices]:
+    def cooled(self) -> Iterator[Multipliers]:
         """Ever better prices."""
         point = np.append(np.zeros(len(self._ties.limits)), self._first_shares())
         lowest = np.full(len(point), -np.inf)
@@ -107,7 +107,7 @@ class Relaxation:
         excess = self._ties.on_jobs @ jobs.ravel() + self._ties.on_leads @ leads.ravel() - self._ties.limits
         return value + sum(costs), np.append(excess, (jobs - joined)[self._sharing]), leads
 
-    def _prices(self, point: Floats, leads: Floats) -> Prices:
+    def _prices(self, point: Floats, leads: Floats) -> Multipliers:
         network = self._network
         prices, shares, leading, value = self._split(point)
         for index in network.shared:
@@ -121,7 +121,7 @@ class Relaxation:
         ]
         size = len(network.times)
         chances = np.array([leads[rows].sum(axis=0) for rows in network.machines])
-        return Prices(
+        return Multipliers(
             value + sum(counted), value + sum(free), prices, point[:size] if network.crews else np.zeros(size), chances
         )
 

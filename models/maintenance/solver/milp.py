@@ -13,13 +13,13 @@ from .network import Network
 Rows = tuple[sparse.csr_array, Floats | float, Floats | float]
 
 
-class Answer(NamedTuple):
+class MilpResult(NamedTuple):
     jobs: Flags | None
     bound: float
     """Infinite where no calendar exists."""
 
 
-def any_calendar(network: Network, seconds: float) -> Answer:
+def any_calendar(network: Network, seconds: float) -> MilpResult:
     """A calendar that keeps the rules, whatever it costs. With no arcs to choose, this is quick to find or refute."""
     paths, size = network.reach.shape
     allowed = np.isfinite(network.arcs)
@@ -35,7 +35,7 @@ def any_calendar(network: Network, seconds: float) -> Answer:
     return _solve(network, np.zeros(2 * paths * size), np.tile(usable.ravel(), 2), rows, {"time_limit": seconds})
 
 
-def best_on_arcs(network: Network, chosen: Flags, seconds: float, nodes: int, gap: float) -> Answer:
+def best_on_arcs(network: Network, chosen: Flags, seconds: float, nodes: int, gap: float) -> MilpResult:
     """The best calendar that uses only the chosen arcs."""
     paths, size = network.reach.shape
     cells = paths * size
@@ -78,7 +78,7 @@ def _picking(columns: np.ndarray, width: int) -> sparse.csr_array:
     return spans_matrix(columns, columns + 1, width)
 
 
-def _solve(network: Network, costs: Floats, usable: Flags, rows: list[Rows], options: dict[str, float]) -> Answer:
+def _solve(network: Network, costs: Floats, usable: Flags, rows: list[Rows], options: dict[str, float]) -> MilpResult:
     cells = network.reach.size
     columns = np.flatnonzero(usable) if usable.any() else np.array([0])
     constraints = []
@@ -95,10 +95,10 @@ def _solve(network: Network, costs: Floats, usable: Flags, rows: list[Rows], opt
             options=options,
         )
     if found.status == 2:
-        return Answer(None, np.inf)
+        return MilpResult(None, np.inf)
     bound = -np.inf if found.mip_dual_bound is None else found.mip_dual_bound * unit
     if found.x is None:
-        return Answer(None, bound)
+        return MilpResult(None, bound)
     values = np.zeros(len(costs))
     values[columns] = found.x
-    return Answer(values[:cells].reshape(network.reach.shape) > 0.5, bound)
+    return MilpResult(values[:cells].reshape(network.reach.shape) > 0.5, bound)

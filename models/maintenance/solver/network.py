@@ -11,7 +11,7 @@ from ....errors import InputError
 from ....stats.arrays import Flags, Floats, Integers
 from ..costs import Calendar, Pricing, job_cost
 from ..horizon import INSTANT, Horizon
-from ..machines import Machine, Unit
+from ..machines import PlannedMachine, Unit
 from .shortest_path import path_cost
 
 _MOST_ARCS = 60_000_000
@@ -97,14 +97,14 @@ def nodes_at(times: Floats, starts: Floats) -> Integers:
     return np.searchsorted(times[1:-1], starts - INSTANT) + 1
 
 
-def booked_times(machine: Machine, horizon: Horizon) -> Floats:
+def booked_times(machine: PlannedMachine, horizon: Horizon) -> Floats:
     """The machine's booked stops that lie inside the horizon."""
     last = horizon.hours - machine.units[0].ppr_hours + INSTANT
     return np.array([start for start in map(horizon.slot_on, machine.fixed_stops) if 0 <= start <= last])
 
 
 def network_of(
-    machines: Sequence[Machine], pricing: Pricing, slots: Floats, crews: int | None, kept: Mapping[str, Kept]
+    machines: Sequence[PlannedMachine], pricing: Pricing, slots: Floats, crews: int | None, kept: Mapping[str, Kept]
 ) -> Network:
     """The network in which stops start at `slots`, or where they are booked or kept."""
     horizon = pricing.horizon
@@ -147,11 +147,13 @@ def network_of(
     )
 
 
-def job_count(machine: Machine, unit: Unit) -> int | None:
+def job_count(machine: PlannedMachine, unit: Unit) -> int | None:
     return machine.ppr_count if unit.ppr_count is None and len(machine.units) == 1 else unit.ppr_count
 
 
-def _arcs(machine: Machine, unit: Unit, pricing: Pricing, times: Floats, allowed: Flags, forced: Flags) -> Floats:
+def _arcs(
+    machine: PlannedMachine, unit: Unit, pricing: Pricing, times: Floats, allowed: Flags, forced: Flags
+) -> Floats:
     """An arc costs the failures of its stretch and the job that ends it."""
     horizon, size = pricing.horizon, len(times)
     ends = np.append(0.0, times[1:] + unit.ppr_hours)

@@ -16,7 +16,7 @@ from .network import Network
 from .shortest_path import path_cost, shortest, slacks
 
 if TYPE_CHECKING:
-    from .lagrangian import Prices
+    from .lagrangian import Multipliers
 
 _PROVEN = 1e-6
 _CLOSE = 1e-3
@@ -102,7 +102,7 @@ def _few_arcs(network: Network) -> int:
     return 8000 if len(network.times) <= _SHORT else 800
 
 
-def _priced(best: Solution, search: Search, stop_cost: float, deadline: Deadline) -> list["Prices"]:
+def _priced(best: Solution, search: Search, stop_cost: float, deadline: Deadline) -> list["Multipliers"]:
     """Raise the bound, and try a calendar at each new set of prices."""
     from .lagrangian import Relaxation
 
@@ -116,7 +116,7 @@ def _priced(best: Solution, search: Search, stop_cost: float, deadline: Deadline
     return stages
 
 
-def _improve(best: Solution, search: Search, stages: list["Prices"], deadline: Deadline) -> None:
+def _improve(best: Solution, search: Search, stages: list["Multipliers"], deadline: Deadline) -> None:
     """Mix fresh calendars into the best one, until that has long been in vain."""
     network, in_vain = best.network, 0
     for index in network.shared:

@@ -10,7 +10,7 @@ import numpy as np
 from ....errors import InputError
 from ....stats.arrays import Flags
 from ....stats.distributions.parametric import Law
-from ..diagram import Diagram, Group
+from ..diagram import Diagram, KOutOfN
 from ..inputs import Laws
 from ..numerics.ctmc import Chain
 from ..numerics.quadrature import integral
@@ -18,7 +18,7 @@ from ..results import AvailabilityCurve, Range
 from ..settings import System
 from .reliability import Lifetime, Spares, is_memoryless
 from .repair_crews import BEYOND, MOST_STATES, Backlog, Member, Workshop, lone_block
-from .simulation import Runs
+from .simulation import GroupHistories
 from .structure_function import structure_of
 
 _ENOUGH_FAILURES = 400
@@ -92,7 +92,7 @@ def _simulated(block: Repaired, rng: np.random.Generator) -> Steady | None:
     runs, events = max(6000 // count, 100), 400 + 20 * count
     if count > 50 or block.by_means().frequency / block.member.failure_rate / count < 1e-5:
         return None
-    histories = Runs(block.life, block.repair, block.spares, block.crews, rng, runs)
+    histories = GroupHistories(block.life, block.repair, block.spares, block.crews, rng, runs)
     histories.scatter_ages()
     for _ in range(settling):
         histories.advance()
@@ -136,7 +136,7 @@ def with_own_crews(system: System, blocks: Mapping[str, Steady]) -> SystemSteady
     def lacks(diagram: Diagram) -> float:
         if not system.stops_when_down:
             return float(structure_of(diagram).fails(up, down))
-        return 1 - float(structure_of(Group(2, (system.diagram, diagram))).works(up, down)) / total
+        return 1 - float(structure_of(KOutOfN(2, (system.diagram, diagram))).works(up, down)) / total
 
     whole = Steady(works / total, stopped / total, frequency / total, error)
     return SystemSteady(whole, {name: (each.up, each.down) for name, each in blocks.items()}, lacks)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ....errors import InputError
-from ..diagram import ENTRY, EXIT, Diagram, Group, Network, block_names
+from ..diagram import ENTRY, EXIT, Diagram, KOutOfN, LinkedBlocks, block_names
 
 FAILS, WORKS = 0, 1
 MOST_NODES = 300_000
@@ -27,7 +27,7 @@ class DecisionDiagram:
         """The node that stands for "this diagram works"."""
         if isinstance(diagram, str):
             return self._node(self.levels[diagram], FAILS, WORKS)
-        return self._group(diagram) if isinstance(diagram, Group) else self._network(diagram)
+        return self._group(diagram) if isinstance(diagram, KOutOfN) else self._network(diagram)
 
     def one_repair_short(self, works: int) -> int:
         """The node for "it fails, but would work with one more block"."""
@@ -47,7 +47,7 @@ class DecisionDiagram:
             self.high.append(high)
         return node
 
-    def _group(self, group: Group) -> int:
+    def _group(self, group: KOutOfN) -> int:
         enough = [WORKS] + [FAILS] * group.need  # enough[k]: at least k of the later parts work
         for place, part in reversed(list(enumerate(group.parts))):
             works = self.add(part)
@@ -82,7 +82,7 @@ class DecisionDiagram:
         first, second, third = (branch[node] if self.level[node] == level else node for node in choice)
         return first, second, third
 
-    def _network(self, network: Network) -> int:
+    def _network(self, network: LinkedBlocks) -> int:
         """Decide the blocks in order, merging the decisions that leave the same network behind."""
         names = sorted(block_names(network), key=self.levels.__getitem__)
         bits = {name: 1 << place for place, name in enumerate([*names, EXIT])}

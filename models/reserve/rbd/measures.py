@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..diagram import Diagram, Group
+from ..diagram import Diagram, KOutOfN
 from ..inputs import MOST_DRAWS, Laws, likely_range
 from ..numerics.quadrature import integral
 from ..results import BlockResult, LevelResult, ReliabilityCurve, SystemResult
@@ -124,7 +124,7 @@ def _with_levels(
     ranking = sorted(range(len(levels)), key=lambda place: -levels[place].output)
     chances, none_better = [0.0] * len(levels), 1.0
     for rank, place in enumerate(ranking, 1):
-        none_so_far = lacks(Group(1, tuple(levels[better].diagram for better in ranking[:rank])))
+        none_so_far = lacks(KOutOfN(1, tuple(levels[better].diagram for better in ranking[:rank])))
         chances[place], none_better = max(none_better - none_so_far, 0.0), none_so_far
     outputs = [level.output for level in levels]
     efficiency = min(float(np.dot(outputs, chances)) / max(outputs), 1.0)

@@ -22,7 +22,7 @@ def block_lives(element: Lifetime, spares: Spares, rng: np.random.Generator, run
     return ends.min(axis=1)
 
 
-class Runs:
+class GroupHistories:
     """Many histories of a repaired group, advanced together one event at a time.
 
     Crews take the element that failed first, and the switch the spare that has waited longest.

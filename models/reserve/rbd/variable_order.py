@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 
-from ..diagram import ENTRY, EXIT, Diagram, Group, Network, block_names, steps_from
+from ..diagram import ENTRY, EXIT, Diagram, KOutOfN, LinkedBlocks, block_names, steps_from
 
 
 def block_order(diagram: Diagram) -> tuple[str, ...]:
     if isinstance(diagram, str):
         return (diagram,)
-    if isinstance(diagram, Group):
+    if isinstance(diagram, KOutOfN):
         return tuple(dict.fromkeys(name for part in diagram.parts for name in block_order(part)))
     mesh = _Mesh(diagram)
     orders = dict.fromkeys([block_names(diagram), mesh.sweep(mesh.nearest), mesh.sweep(mesh.narrowest)])
@@ -16,7 +16,7 @@ def block_order(diagram: Diagram) -> tuple[str, ...]:
 
 
 class _Mesh:
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: LinkedBlocks) -> None:
         self._distance = steps_from(ENTRY, network.links)
         self._rank = {name: place for place, name in enumerate(self._distance)}
         self._feeders: dict[str, set[str]] = {name: set() for name in block_names(network)}

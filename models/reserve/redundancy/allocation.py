@@ -10,7 +10,7 @@ from ..inputs import Laws, share_true
 from ..results import AllocationResult, Frontier
 from ..settings import ReserveSettings
 from ..study_settings import Allocation
-from .knapsack import Menu, TooManyChoices, best_pick, combined, unbeaten
+from .knapsack import OptionSet, TooManyChoices, best_pick, combined, unbeaten
 from .options import BlockChoices, Budget, Choices, StageChoices, budget_of
 
 _ROUNDING = 1e-12
@@ -53,7 +53,7 @@ def study_allocation(study: Allocation, settings: ReserveSettings, laws: Laws) -
     )
 
 
-def _front(menus: Sequence[Menu], budget: Budget, most_loss: float | None) -> Menu:
+def _front(menus: Sequence[OptionSet], budget: Budget, most_loss: float | None) -> OptionSet:
     """All the picks that nothing beats or, where they are too many, the optimum and a few others along the frontier."""
     try:
         return combined(menus, budget.limits)
@@ -67,7 +67,9 @@ def _front(menus: Sequence[Menu], budget: Budget, most_loss: float | None) -> Me
     picks = [best, *(best_pick(menus, np.append(limit, budget.limits[1:])) for limit in smaller)]
     picks += [best_pick(menus, budget.limits, most_loss)] if most_loss else []
     found = [pick for pick in picks if pick]
-    return Menu(*(np.concatenate([getattr(pick, part) for pick in found]) for part in ("amounts", "loss", "counts")))
+    return OptionSet(
+        *(np.concatenate([getattr(pick, part) for pick in found]) for part in ("amounts", "loss", "counts"))
+    )
 
 
 def _used(choices: Choices, counts: Sequence[int]) -> dict[str, float]:

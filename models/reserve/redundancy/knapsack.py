@@ -18,7 +18,7 @@ class TooManyChoices(Exception):
 
 
 @dataclass(frozen=True)
-class Menu:
+class OptionSet:
     """A row for each option: the whole units of each resource that it takes, its loss, and the counts behind it."""
 
     amounts: Integers
@@ -28,18 +28,18 @@ class Menu:
     def __len__(self) -> int:
         return len(self.loss)
 
-    def only(self, chosen: Flags | Integers) -> "Menu":
-        return Menu(self.amounts[chosen], self.loss[chosen], self.counts[chosen])
+    def only(self, chosen: Flags | Integers) -> "OptionSet":
+        return OptionSet(self.amounts[chosen], self.loss[chosen], self.counts[chosen])
 
-    def worthwhile(self, limits: Integers) -> "Menu":
+    def worthwhile(self, limits: Integers) -> "OptionSet":
         within = self.only(np.flatnonzero((self.amounts <= limits).all(axis=1)))
         return within.only(unbeaten(within.amounts, within.loss))
 
 
-def combined(menus: Sequence[Menu], limits: Integers) -> Menu:
+def combined(menus: Sequence[OptionSet], limits: Integers) -> OptionSet:
     """Every pick within the limits that no other beats in loss and in each resource, by dynamic programming."""
     menus = [menu.worthwhile(limits) for menu in menus]
-    front = Menu(np.zeros((1, len(limits)), np.int64), np.zeros(1), np.zeros((1, 0), np.int64))
+    front = OptionSet(np.zeros((1, len(limits)), np.int64), np.zeros(1), np.zeros((1, 0), np.int64))
     if not all(menus):
         return front.only(np.array([False]))
     still_needed = np.sum([menu.amounts.min(axis=0) for menu in menus], axis=0)
@@ -51,7 +51,7 @@ def combined(menus: Sequence[Menu], limits: Integers) -> Menu:
     return front
 
 
-def _extended(front: Menu, menu: Menu, limits: Integers) -> Menu:
+def _extended(front: OptionSet, menu: OptionSet, limits: Integers) -> OptionSet:
     old, new = np.empty(0, np.int64), np.empty(0, np.int64)
     step = max(_PAIRS_AT_ONCE // len(menu), 1)
     for start in range(0, len(front), step):
@@ -67,7 +67,7 @@ def _extended(front: Menu, menu: Menu, limits: Integers) -> Menu:
         if len(old) > _PAIRS_AT_ONCE // 10:
             raise TooManyChoices
     counts = np.hstack([front.counts[old], menu.counts[new]])
-    return Menu(front.amounts[old] + menu.amounts[new], front.loss[old] + menu.loss[new], counts)
+    return OptionSet(front.amounts[old] + menu.amounts[new], front.loss[old] + menu.loss[new], counts)
 
 
 def unbeaten(amounts: Integers, loss: Floats) -> Integers:
@@ -109,7 +109,7 @@ def _moved(table: Floats, axes: Sequence[int]) -> Floats:
     return padded[tuple(slice(size) for size in table.shape)]
 
 
-def best_pick(menus: Sequence[Menu], limits: Integers, most_loss: float | None = None) -> Menu | None:
+def best_pick(menus: Sequence[OptionSet], limits: Integers, most_loss: float | None = None) -> OptionSet | None:
     """One optimum by branch and bound, for where `combined` cannot list them all; None where nothing fits.
 
     It has the least loss or, given `most_loss`, the least of the first resource.
@@ -136,4 +136,4 @@ def best_pick(menus: Sequence[Menu], limits: Integers, most_loss: float | None =
         raise TooManyChoices
     picked = answer.x > 0.5
     counts = np.hstack([menu.counts[picked[owner == place]] for place, menu in enumerate(menus)])
-    return Menu(amounts[picked].sum(axis=0, keepdims=True), loss[picked].sum(keepdims=True), counts)
+    return OptionSet(amounts[picked].sum(axis=0, keepdims=True), loss[picked].sum(keepdims=True), counts)

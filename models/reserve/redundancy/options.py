@@ -9,14 +9,14 @@ import numpy as np
 
 from ....errors import InputError
 from ....stats.arrays import Floats, Integers
-from ..diagram import Diagram, Group, block_names
+from ..diagram import Diagram, KOutOfN, block_names
 from ..inputs import Laws
 from ..rbd.availability import Repaired, with_shared_crews
 from ..rbd.equipment import Equipment
 from ..rbd.structure_function import structure_of
 from ..settings import ReserveSettings
 from ..study_settings import Allocation
-from .knapsack import Menu, combined
+from .knapsack import OptionSet, combined
 
 _MOST_OPTIONS = 1_000_000
 _MOST_CHAINS = 1000
@@ -61,7 +61,7 @@ class Choices(Protocol):
 
     resources: list[Mapping[str, float]]
 
-    def menus(self, budget: Budget, laws: Laws) -> list[Menu]: ...
+    def menus(self, budget: Budget, laws: Laws) -> list[OptionSet]: ...
 
     def named(self, counts: Integers) -> Mapping[str, tuple[int, ...] | int]: ...
 
@@ -80,12 +80,12 @@ class StageChoices:
         ]
         self._ends = np.cumsum([len(makes) for makes in study.stages.values()])[:-1]
 
-    def menus(self, budget: Budget, laws: Laws) -> list[Menu]:
+    def menus(self, budget: Budget, laws: Laws) -> list[OptionSet]:
         menus = []
         for name, prices, fails in zip(self._study.stages, self._split(budget.prices), self._fails(laws), strict=True):
             counts = self._mixes(name, prices, budget.limits)
             log_fails = counts @ np.log(np.maximum(fails, _TINY))
-            menus.append(Menu(counts @ prices, _loss(-np.expm1(log_fails), np.exp(log_fails)), counts))
+            menus.append(OptionSet(counts @ prices, _loss(-np.expm1(log_fails), np.exp(log_fails)), counts))
         return menus
 
     def named(self, counts: Integers) -> Mapping[str, tuple[int, ...] | int]:
@@ -131,7 +131,7 @@ class BlockChoices:
         self._blocks = [name for part in self._parts for name in block_names(part)]
         self.resources: list[Mapping[str, float]] = [settings.blocks[name].resources for name in self._blocks]
 
-    def menus(self, budget: Budget, laws: Laws) -> list[Menu]:
+    def menus(self, budget: Budget, laws: Laws) -> list[OptionSet]:
         equipment = Equipment(self._settings, laws)
         chances = {name: self._chances(name, equipment) for name in self._blocks}
         return [self._menu(part, chances, budget, equipment) for part in self._parts]
@@ -175,15 +175,15 @@ class BlockChoices:
             equipment.laws.note("means_used")
         return block
 
-    def _menu(self, diagram: Diagram, chances: Mapping[str, Floats], budget: Budget, equipment: Equipment) -> Menu:
-        if self._separable and isinstance(diagram, Group) and _falls_apart(diagram):
+    def _menu(self, diagram: Diagram, chances: Mapping[str, Floats], budget: Budget, equipment: Equipment) -> OptionSet:
+        if self._separable and isinstance(diagram, KOutOfN) and _falls_apart(diagram):
             menus = [self._menu(part, chances, budget, equipment) for part in diagram.parts]
             if diagram.need > 1:
                 return combined(menus, budget.limits)
             # In parallel it is the logarithms of the failure probabilities that add up.
-            menus = [Menu(m.amounts, np.log(np.maximum(-np.expm1(-m.loss), _TINY)), m.counts) for m in menus]
+            menus = [OptionSet(m.amounts, np.log(np.maximum(-np.expm1(-m.loss), _TINY)), m.counts) for m in menus]
             front = combined(menus, budget.limits)
-            return Menu(front.amounts, _loss(-np.expm1(front.loss), np.exp(front.loss)), front.counts)
+            return OptionSet(front.amounts, _loss(-np.expm1(front.loss), np.exp(front.loss)), front.counts)
         names = block_names(diagram)
         prices = budget.prices[[self._blocks.index(name) for name in names]]
         shared = self._study.measure == "availability" and self._system.crews
@@ -193,7 +193,7 @@ class BlockChoices:
         else:
             picked = {name: chances[name][:, counts[:, k] - self._counts(name).start] for k, name in enumerate(names)}
             works, fails = self._evaluate(diagram, *({k: pair[side] for k, pair in picked.items()} for side in (0, 1)))
-        return Menu(counts @ prices, _loss(works, fails), counts)
+        return OptionSet(counts @ prices, _loss(works, fails), counts)
 
     def _evaluate(
         self, diagram: Diagram, works: Mapping[str, Floats], fails: Mapping[str, Floats]
@@ -230,7 +230,7 @@ def _room(left: Integers, price: Integers) -> Integers:
     return np.where(price > 0, left // np.maximum(price, 1), _NO_LIMIT).min(axis=1)
 
 
-def _falls_apart(group: Group) -> bool:
+def _falls_apart(group: KOutOfN) -> bool:
     """Whether it is a series or parallel of parts that share no block."""
     disjoint = sum(len(block_names(part)) for part in group.parts) == len(block_names(group))
     return disjoint and len(group.parts) > 1 and group.need in (1, len(group.parts))
@@ -238,7 +238,7 @@ def _falls_apart(group: Group) -> bool:
 
 def _series_parts(diagram: Diagram) -> list[Diagram]:
     """Independent parts that must all work. Parts of a series that share a block stay together."""
-    if not isinstance(diagram, Group) or diagram.need < len(diagram.parts):
+    if not isinstance(diagram, KOutOfN) or diagram.need < len(diagram.parts):
         return [diagram]
     clusters: list[list[Diagram]] = []
     for part in (inner for outer in diagram.parts for inner in _series_parts(outer)):
@@ -246,4 +246,4 @@ def _series_parts(diagram: Diagram) -> list[Diagram]:
         touching = [each for each in clusters if any(names.intersection(block_names(other)) for other in each)]
         clusters = [each for each in clusters if each not in touching]
         clusters.append([*(other for each in touching for other in each), part])
-    return [each[0] if len(each) == 1 else Group(len(each), tuple(each)) for each in clusters]
+    return [each[0] if len(each) == 1 else KOutOfN(len(each), tuple(each)) for each in clusters]

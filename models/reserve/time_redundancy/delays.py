@@ -12,10 +12,10 @@ from ....errors import InputError
 from ....stats.arrays import Floats, Integers
 from ....stats.distributions.parametric import Law
 from ....stats.renewal.process import Renewal, remaining_life
-from ....stats.renewal.solver import Curve, Lattice, Transform
+from ....stats.renewal.solver import DiscretisedTransform, TabulatedSolution, Transform
 from ..numerics.quadrature import Complexes, inverted_cdf
 from ..rbd.reliability import Spares, is_memoryless
-from ..rbd.simulation import Runs
+from ..rbd.simulation import GroupHistories
 
 MOST_FAILURES = 5000
 _NEGLIGIBLE = 1e-15
@@ -74,17 +74,17 @@ class Budgeted:
         return Renewal(cast(Law, remaining_life(self.repair, self.grace_hours)))
 
     @cached_property
-    def _some_excess(self) -> Curve:
+    def _some_excess(self) -> TabulatedSolution:
         """The sum over k ≥ 1 as one curve, so that a search for the reserve solves it once."""
         excess, (counts, chances) = remaining_life(self.repair, self.grace_hours), self._long_repairs
         fewest = max(int(counts[0]), 1)
         weights = np.bincount(counts, chances)[fewest:]
 
-        def formula(lattice: Lattice) -> Transform:
+        def formula(lattice: DiscretisedTransform) -> Transform:
             one = lattice.transform([excess])
             return one**fewest * np.polyval(weights[::-1], one)
 
-        return Curve(formula, 1, [excess])
+        return TabulatedSolution(formula, 1, [excess])
 
     @cached_property
     def _long_repairs(self) -> tuple[Integers, Floats]:
@@ -166,7 +166,7 @@ def simulate_channels(
     life: Law, repair: Law, work_hours: float, spares: Spares, crews: int, rng: np.random.Generator, rough: bool
 ) -> Sampled:
     runs = _runs(spares.count**2 * (2 * work_hours / life.mean + 1), rough)
-    histories = Runs(life, repair, spares, crews, rng, runs, runs_short=True)
+    histories = GroupHistories(life, repair, spares, crews, rng, runs, runs_short=True)
     left, delay = np.full(runs, work_hours), np.zeros(runs)
     while left.any():
         rate = np.minimum(histories.sound, spares.need) / spares.need

@@ -9,7 +9,7 @@ from scipy import special
 
 from ....stats.arrays import Floats
 from ....stats.renewal.process import Renewal
-from .failure_process import Wear
+from .failure_process import FailureProcess
 
 _NEGLIGIBLE = 1e-10
 _MANY = 30
@@ -29,7 +29,7 @@ class Demand:
     """P(N > y) over the same time."""
     used: Floats
     """E min(N(T), y)."""
-    holes: Mapping[Wear, Floats]
+    holes: Mapping[FailureProcess, Floats]
     """h[level, time] of a position of each kind."""
 
 
@@ -43,9 +43,9 @@ class Counts:
 
     def __init__(self, periods_hours: Sequence[float], rough: bool = False) -> None:
         self._periods_hours, self._rough = list(periods_hours), rough
-        self._solved: dict[tuple[Wear, float], Floats] = {}
+        self._solved: dict[tuple[FailureProcess, float], Floats] = {}
 
-    def of(self, wear: Wear, period_hours: float, lead_hours: float) -> Floats:
+    def of(self, wear: FailureProcess, period_hours: float, lead_hours: float) -> Floats:
         """P(N = k) as [k, time]."""
         if (wear, lead_hours) not in self._solved:
             hours = np.array([_hours(each, lead_hours) for each in self._periods_hours])
@@ -62,7 +62,7 @@ def _normal(renewal: Renewal, hours: Floats) -> Floats:
     return np.diff(special.ndtr((edges[:, None, None] - mean) / deviation), axis=0, prepend=0.0)
 
 
-def demand_of(holders: Mapping[Wear, int], period_hours: float, lead_hours: float, counts: Counts) -> Demand:
+def demand_of(holders: Mapping[FailureProcess, int], period_hours: float, lead_hours: float, counts: Counts) -> Demand:
     """N is the sum of the holders' counts. Position k, with the share w of it, has h = 1 − E(1 − w)^max(N − y, 0)."""
     hours = _hours(period_hours, lead_hours)
     ageing = {wear: counts.of(wear, period_hours, lead_hours) for wear in holders if not wear.is_poisson}

@@ -13,7 +13,7 @@ from ....stats.renewal.process import remaining_life
 
 
 @dataclass(frozen=True)
-class Wear:
+class FailureProcess:
     """Methods take calendar hours from now. The fields are in the position's running hours."""
 
     life: Law

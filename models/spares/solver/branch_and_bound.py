@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....stats.arrays import Flags, Floats, Integers
-from .lagrangian import Dual, Relaxation
+from .lagrangian import Dual, SeparableRelaxation
 from .marginal_analysis import exchanged, mended
 from .problem import Problem
 
@@ -15,20 +15,20 @@ _CHUNK = 2000
 
 
 @dataclass(frozen=True)
-class Solution:
+class StockSolution:
     levels: Integers
     cost: float
     bound: float
     """No levels that meet the goals cost less. It equals `cost` where the solution is proved the cheapest."""
 
 
-def solve(problem: Problem, to_beat: float = np.inf) -> Solution:
+def solve(problem: Problem, to_beat: float = np.inf) -> StockSolution:
     """The problem's tops must meet its goals. A large one is left unpolished if its bound exceeds `to_beat`."""
     if problem.meets(problem.floors):
-        return Solution(problem.floors, problem.cost(problem.floors), problem.cost(problem.floors))
-    rough = Relaxation(problem).dual()
+        return StockSolution(problem.floors, problem.cost(problem.floors), problem.cost(problem.floors))
+    rough = SeparableRelaxation(problem).dual()
     levels = mended(problem, rough.levels)
-    relaxation = Relaxation(problem, tight_at=levels)
+    relaxation = SeparableRelaxation(problem, tight_at=levels)
     dual = relaxation.dual(rough.prices)
     small = len(problem.costs) <= _MOST_LISTED_PARTS
     proved = False
@@ -39,10 +39,10 @@ def solve(problem: Problem, to_beat: float = np.inf) -> Solution:
         if small:
             levels, proved = _listed(relaxation, dual, levels)
     cost = problem.cost(levels)
-    return Solution(levels, cost, cost if proved else min(cost, max(dual.bound, problem.cost(problem.floors))))
+    return StockSolution(levels, cost, cost if proved else min(cost, max(dual.bound, problem.cost(problem.floors))))
 
 
-def _listed(relaxation: Relaxation, dual: Dual, incumbent: Integers) -> tuple[Integers, bool]:
+def _listed(relaxation: SeparableRelaxation, dual: Dual, incumbent: Integers) -> tuple[Integers, bool]:
     """Branch and bound, a group at a time, over all that could beat the incumbent; and whether none was left out.
 
     A plan costs the bound, plus its options' reduced costs, plus the price of the budgets that it leaves unused.
@@ -82,7 +82,7 @@ def _listed(relaxation: Relaxation, dual: Dual, incumbent: Integers) -> tuple[In
     return _cheapest_that_meets(problem, levels[np.argsort(cost, kind="stable")], incumbent), complete
 
 
-def _choices(relaxation: Relaxation, dual: Dual, gap: float) -> list[tuple[int, Integers]]:
+def _choices(relaxation: SeparableRelaxation, dual: Dual, gap: float) -> list[tuple[int, Integers]]:
     """Each group with the options that are within the gap, the dearest group first."""
     choices = []
     for index in range(len(relaxation.groups)):

@@ -11,9 +11,9 @@ import numpy as np
 from ....stats.arrays import Floats, Integers
 from ...settings import YEAR_HOURS
 from ..demand.backorders import AT_END, DURING, WEIGHTS, Counts, Demand, demand_of
-from ..demand.failure_process import Wear
+from ..demand.failure_process import FailureProcess
 from ..demand.k_out_of_n import at_least
-from ..installed_base import Layout, Mend, Piece, Position, Served
+from ..installed_base import InstalledBase, Position, RepairChoice, SeriesModule, ServedSystem
 from ..settings import Part, SparesSettings
 from .problem import Factor, Goal, Problem
 
@@ -22,15 +22,15 @@ ALL_CYCLIC = None
 
 
 @dataclass(frozen=True, eq=False)
-class Period:
+class DeliveryPeriod:
     """A delivery period. It remembers each demand that it has worked out."""
 
     hours: float
     settings: SparesSettings
     counts: Counts
-    _demands: dict[tuple[frozenset[tuple[Wear, int]], float], Demand] = field(default_factory=dict)
+    _demands: dict[tuple[frozenset[tuple[FailureProcess, int]], float], Demand] = field(default_factory=dict)
 
-    def demand(self, holders: Mapping[Wear, int], lead_hours: float) -> Demand:
+    def demand(self, holders: Mapping[FailureProcess, int], lead_hours: float) -> Demand:
         key = (frozenset(holders.items()), lead_hours)
         if key not in self._demands:
             self._demands[key] = demand_of(holders, self.hours, lead_hours, self.counts)
@@ -38,7 +38,7 @@ class Period:
 
 
 @dataclass(frozen=True, eq=False)
-class Shelf:
+class StockPoint:
     """The stock of one part. Its level counts the parts for failures; `planned` come on top."""
 
     name: str
@@ -54,7 +54,11 @@ class Stocking:
     """With `kits`, which names each bank's kit, a part has a shelf in every kit that needs it."""
 
     def __init__(
-        self, layout: Layout, period: Period, mends: Mapping[str, Mend], kits: Mapping[str, str] | None = None
+        self,
+        layout: InstalledBase,
+        period: DeliveryPeriod,
+        mends: Mapping[str, RepairChoice],
+        kits: Mapping[str, str] | None = None,
     ) -> None:
         self.layout, self.period, self.mends = layout, period, mends
         holding: dict[str, dict[str | None, list[str]]] = {name: {} for name in period.settings.parts}
@@ -71,9 +75,11 @@ class Stocking:
         self.tops = np.array([len(shelf.costs) - 1 for shelf in self.shelves], dtype=np.int64)
 
     @cached_property
-    def subjects(self) -> dict[str | None, tuple[Served, ...]]:
+    def subjects(self) -> dict[str | None, tuple[ServedSystem, ...]]:
         """What is measured: each system, and all the cyclic ones together."""
-        subjects: dict[str | None, tuple[Served, ...]] = {name: (each,) for name, each in self.layout.systems.items()}
+        subjects: dict[str | None, tuple[ServedSystem, ...]] = {
+            name: (each,) for name, each in self.layout.systems.items()
+        }
         cyclic = tuple(system for system in self.layout.systems.values() if system.duty == "cyclic")
         return subjects | ({ALL_CYCLIC: cyclic} if cyclic else {})
 
@@ -109,7 +115,7 @@ class Stocking:
                 curve *= self.piece_works(piece, cyclic, levels)
         return float(curve[0] if cyclic else curve @ WEIGHTS)
 
-    def piece_works(self, piece: Piece, cyclic: bool, levels: Integers) -> Floats:
+    def piece_works(self, piece: SeriesModule, cyclic: bool, levels: Integers) -> Floats:
         rows = {name: self._rows(name, levels) for name in piece.banks}
         return self.layout.works(piece, {name: self.bank_works(name, cyclic, rows[name])[0] for name in piece.banks})
 
@@ -160,7 +166,7 @@ class Stocking:
         weights = np.ones(1) if cyclic else WEIGHTS * systems[0].mission_reliability
         return Goal(factors, weights, self.target(subject) or 1.0, self.tops)
 
-    def _factor(self, piece: Piece, cyclic: bool) -> Factor:
+    def _factor(self, piece: SeriesModule, cyclic: bool) -> Factor:
         tables = {name: self.bank_works(name, cyclic) for name in piece.banks}
         parts = tuple(sorted({self.shelf_of[name] for name in piece.banks if name in self.shelf_of}))
         columns = {name: parts.index(self.shelf_of[name]) for name in piece.banks if name in self.shelf_of}
@@ -179,10 +185,10 @@ class Stocking:
         level = 0 if index is None else min(levels[index], self.tops[index])
         return slice(level, level + 1)
 
-    def _shelf(self, name: str, banks: Sequence[str], with_planned: bool) -> Shelf:
+    def _shelf(self, name: str, banks: Sequence[str], with_planned: bool) -> StockPoint:
         period = self.period
         part, years = period.settings.parts[name], period.hours / YEAR_HOURS
-        holders: Counter[Wear] = Counter()
+        holders: Counter[FailureProcess] = Counter()
         for bank in banks:
             for position, count in self.layout.banks[bank].positions.items():
                 if not position.waits_cold:
@@ -192,4 +198,4 @@ class Stocking:
         planned = math.ceil(yearly * (years + 24 * part.lead_time_days / YEAR_HOURS) - 1e-9)
         held = np.arange(len(demand.used)) + planned
         costs = part.price * (demand.used + yearly * years + period.settings.spares.holding_rate * years * held)
-        return Shelf(name, part, tuple(banks), demand, planned, costs)
+        return StockPoint(name, part, tuple(banks), demand, planned, costs)

@@ -19,7 +19,7 @@ _ROUNDS = 150
 
 
 @dataclass(frozen=True)
-class Group:
+class PartGroup:
     parts: Integers
     options: Integers
     """[option, part]: every set of levels from the floors to the tops."""
@@ -36,7 +36,7 @@ class Dual:
     """How much dearer each option is than the best of its group."""
 
 
-class Relaxation:
+class SeparableRelaxation:
     """Pick an option of each group, at the least cost, so that each goal's losses stay within its budget.
 
     Given levels to be tight at, it admits every plan that the problem does. Without them it is only an approximation.
@@ -140,7 +140,7 @@ class Relaxation:
         return int((group.options == levels[group.parts]).all(axis=1).argmax())
 
 
-def _groups(problem: Problem) -> list[Group]:
+def _groups(problem: Problem) -> list[PartGroup]:
     """Join the parts of each joint factor, the smallest factors first, while the options stay few enough to list."""
     counts = (problem.tops - problem.floors + 1).tolist()
     members = {part: frozenset([part]) for part in range(len(counts))}
@@ -151,9 +151,9 @@ def _groups(problem: Problem) -> list[Group]:
     groups = []
     for parts in map(sorted, dict.fromkeys(members.values())):
         grid = np.indices([counts[part] for part in parts]).reshape(len(parts), -1).T
-        groups.append(Group(np.array(parts), grid + problem.floors[parts]))
+        groups.append(PartGroup(np.array(parts), grid + problem.floors[parts]))
     return groups
 
 
-def _option_costs(problem: Problem, group: Group) -> Floats:
+def _option_costs(problem: Problem, group: PartGroup) -> Floats:
     return np.sum([problem.costs[part][group.options[:, column]] for column, part in enumerate(group.parts)], axis=0)

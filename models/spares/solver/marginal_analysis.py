@@ -5,7 +5,7 @@ from copy import copy
 import numpy as np
 
 from ....stats.arrays import Floats, Integers
-from .problem import Outlook, Problem
+from .problem import MarginalEffects, Problem
 
 _TRIALS_PER_GOAL = 10
 _PASSES = 3
@@ -113,7 +113,7 @@ class _Stock:
         steps = [(part, 1) for part in up.tolist()] + [(part, -1) for part in down.tolist()]
         return [steps[index] for index in np.argsort(-promise, kind="stable")]
 
-    def _count(self, index: int, outlook: Outlook, sign: int) -> None:
+    def _count(self, index: int, outlook: MarginalEffects, sign: int) -> None:
         goal = self.problem.goals[index]
         # The hair's breadth keeps rounding from passing a drop that a fresh sum would refuse.
         self.vetoes[goal.parts] += sign * (outlook.with_one_less < goal.log_target + 1e-14)

@@ -20,7 +20,7 @@ class Factor:
 
 
 @dataclass(frozen=True)
-class Outlook:
+class MarginalEffects:
     """The log of a goal's measure at some levels, and with one more or one less of each of its parts."""
 
     now: float
@@ -60,7 +60,7 @@ class Goal:
             curve = curve + factor.log_works(levels[..., factor.parts])
         return self._log_average(curve)
 
-    def outlook(self, levels: Integers) -> Outlook:
+    def outlook(self, levels: Integers) -> MarginalEffects:
         own = levels[self.parts]
         rows = self._table[self._starts + np.stack([own, np.minimum(own + 1, self._tops), np.maximum(own - 1, 0)])]
         curve = self.fixed + rows[0].sum(axis=0)
@@ -68,7 +68,7 @@ class Goal:
         if self.joint:
             self._steps.add_to(curve, changes, own)
         more, less = self._log_average(curve + changes)
-        return Outlook(float(self._log_average(curve)), more, less)
+        return MarginalEffects(float(self._log_average(curve)), more, less)
 
     def floors(self, tops: Integers) -> Integers:
         """For each of its parts, the least level that could do if every other part were at its top."""

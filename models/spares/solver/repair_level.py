@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from ....stats.arrays import Integers
-from ..installed_base import Layout, Mend
+from ..installed_base import InstalledBase, RepairChoice
 from .branch_and_bound import solve
-from .formulation import Period, Stocking
-from .lagrangian import Relaxation
+from .formulation import DeliveryPeriod, Stocking
+from .lagrangian import SeparableRelaxation
 
 _MOST_LISTED = 1000  # Combinations × parts.
 _PASSES = 2
@@ -34,7 +34,7 @@ def best_of(stocking: Stocking, to_beat: float = math.inf) -> Best | None:
     return Best(stocking, solution.levels, cost, cost - (solution.cost - solution.bound))
 
 
-def best_for_period(layout: Layout, period: Period, to_beat: float) -> Best | None:
+def best_for_period(layout: InstalledBase, period: DeliveryPeriod, to_beat: float) -> Best | None:
     """Try every combination of repair options where they are few, else change one block at a time."""
     ways = [bank.mends for bank in layout.banks.values()]
     if math.prod(map(len, ways)) > max(1, _MOST_LISTED // len(period.settings.parts)):
@@ -49,7 +49,7 @@ def best_for_period(layout: Layout, period: Period, to_beat: float) -> Best | No
     return best and replace(best, bound=bound)
 
 
-def quickest_mends(layout: Layout) -> dict[str, Mend]:
+def quickest_mends(layout: InstalledBase) -> dict[str, RepairChoice]:
     """The choice under which the systems can reach the most."""
     cyclic = {name for system in layout.systems.values() if system.duty == "cyclic" for name in system.banks}
     return {
@@ -58,20 +58,20 @@ def quickest_mends(layout: Layout) -> dict[str, Mend]:
     }
 
 
-def _ideal_mends(layout: Layout) -> dict[str, Mend]:
+def _ideal_mends(layout: InstalledBase) -> dict[str, RepairChoice]:
     """Blocks with a choice get the best repair and need no part, which no real choice beats."""
     return {
         name: bank.mends[0]
         if len(bank.mends) == 1
-        else Mend(None, min(mend.repair_hours for mend in bank.mends), max(mend.in_time for mend in bank.mends))
+        else RepairChoice(None, min(mend.repair_hours for mend in bank.mends), max(mend.in_time for mend in bank.mends))
         for name, bank in layout.banks.items()
     }
 
 
-def _improved(layout: Layout, period: Period, mends: dict[str, Mend]) -> dict[str, Mend]:
+def _improved(layout: InstalledBase, period: DeliveryPeriod, mends: dict[str, RepairChoice]) -> dict[str, RepairChoice]:
     """Move one block at a time, or all that use one part to another, since a shelf pays only when it is shared."""
     choosing = {name: bank.mends for name, bank in layout.banks.items() if len(bank.mends) > 1}
-    by_part: dict[str | None, dict[str, Mend]] = {}
+    by_part: dict[str | None, dict[str, RepairChoice]] = {}
     for name, ways in choosing.items():
         for mend in ways:
             by_part.setdefault(mend.part, {})[name] = mend
@@ -90,7 +90,9 @@ def _improved(layout: Layout, period: Period, mends: dict[str, Mend]) -> dict[st
     return mends
 
 
-def _around(layout: Layout, period: Period, parts: set[str | None]) -> tuple[Layout, Period]:
+def _around(
+    layout: InstalledBase, period: DeliveryPeriod, parts: set[str | None]
+) -> tuple[InstalledBase, DeliveryPeriod]:
     """Only the systems that can use these parts, and the parts that those systems hold."""
 
     def uses(bank: str, wanted: set[str | None]) -> bool:
@@ -109,7 +111,7 @@ def _around(layout: Layout, period: Period, parts: set[str | None]) -> tuple[Lay
     return replace(layout, banks=banks, systems=systems), replace(period, settings=settings)
 
 
-def _estimate(layout: Layout, period: Period, mends: Mapping[str, Mend]) -> float:
+def _estimate(layout: InstalledBase, period: DeliveryPeriod, mends: Mapping[str, RepairChoice]) -> float:
     """The relaxed cost, which unlike a solution's does not jump with the luck of the search."""
     stocking = Stocking(layout, period, {name: mends[name] for name in layout.banks})
-    return math.inf if stocking.out_of_reach() else Relaxation(stocking.problem).dual().bound
+    return math.inf if stocking.out_of_reach() else SeparableRelaxation(stocking.problem).dual().bound

@@ -13,8 +13,8 @@ import numpy as np
 
 from ....stats.arrays import Floats, Integers
 from ..demand.k_out_of_n import at_least
-from ..installed_base import Bank, Position
-from ..solver.formulation import Shelf, Stocking
+from ..installed_base import InstalledGroup, Position
+from ..solver.formulation import Stocking, StockPoint
 
 _USUAL_DRAWS, _MOST_DRAWS_A_SHELF = 4e6, 5e6
 _USUAL_RUNS = (10_000, 100_000)
@@ -86,7 +86,7 @@ class Simulation:
         holes = np.minimum(holes, 1 - 1e-9)
         return np.minimum(self._stocking.position_works(name, position, cyclic, holes) / (1 - holes), position.switch)
 
-    def _running(self, shelf: Shelf) -> list[tuple[str, int, Position, int]]:
+    def _running(self, shelf: StockPoint) -> list[tuple[str, int, Position, int]]:
         return [
             (name, kind, position, count)
             for name in shelf.banks
@@ -94,12 +94,12 @@ class Simulation:
             if not position.waits_cold
         ]
 
-    def _draws(self, shelf: Shelf) -> float:
+    def _draws(self, shelf: StockPoint) -> float:
         """The random numbers that a run of this shelf may take."""
         ageing = sum(count for _, _, position, count in self._running(shelf) if not position.wear.is_poisson)
         return len(shelf.costs) + ageing
 
-    def _run(self, shelf: Shelf, level: int, rng: np.random.Generator) -> None:
+    def _run(self, shelf: StockPoint, level: int, rng: np.random.Generator) -> None:
         period_hours, lead_hours = self._stocking.period.hours, 24 * shelf.part.lead_time_days
         running = self._running(shelf)
         run, source, socket, hours = self._failures_of_short_runs(running, level, period_hours + lead_hours, rng)
@@ -139,7 +139,7 @@ class Simulation:
         return run, source, socket, times
 
 
-def _with_cold_spares(bank: Bank, chances: Sequence[Floats]) -> Floats:
+def _with_cold_spares(bank: InstalledGroup, chances: Sequence[Floats]) -> Floats:
     """The chance that a bank works, by its number of holes. A cold spare steps into each, and can fail in its turn."""
     counts, kinds = list(bank.positions.values()), list(bank.positions)
     works = []

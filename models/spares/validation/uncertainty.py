@@ -7,18 +7,18 @@ import numpy as np
 
 from ....errors import InputError
 from ....stats.arrays import Floats, Integers
-from ...inputs import Evidence
+from ...inputs import ModelInputs
 from ...settings import FromLog
 from ..demand.backorders import Counts
 from ..infeasibility import refuse_endless_demand
 from ..installed_base import lay_out
-from ..solver.formulation import Period, Stocking
+from ..solver.formulation import DeliveryPeriod, Stocking
 from .top_up import Simulated
 
 _MOST_DRAWS = 100
 
 
-def doubted_machines(stocking: Stocking, evidence: Evidence) -> tuple[str, ...]:
+def doubted_machines(stocking: Stocking, evidence: ModelInputs) -> tuple[str, ...]:
     doubted = set()
     for source in _sources(stocking):
         machine = evidence.machines.get(source.from_log)
@@ -28,7 +28,7 @@ def doubted_machines(stocking: Stocking, evidence: Evidence) -> tuple[str, ...]:
 
 
 def chances_met(
-    stocking: Stocking, levels: Integers, simulated: Mapping[str | None, Simulated], evidence: Evidence
+    stocking: Stocking, levels: Integers, simulated: Mapping[str | None, Simulated], evidence: ModelInputs
 ) -> dict[str | None, float]:
     """For each target that depends on the log, the share of the bootstrap draws in which this stock meets it.
 
@@ -39,7 +39,7 @@ def chances_met(
     if not models:
         return {}
     hours = stocking.period.hours
-    period = Period(hours, stocking.period.settings, Counts([hours], rough=True))
+    period = DeliveryPeriod(hours, stocking.period.settings, Counts([hours], rough=True))
     fitted, changes = _rough_measures(stocking, levels, period, evidence), []
     for draw in range(min(_MOST_DRAWS, max(len(model.draws) for model in models.values()))):
         # Each law starts at its own draw, so that machines bootstrapped with one seed do not err together.
@@ -58,7 +58,7 @@ def chances_met(
     return chances
 
 
-def _rough_measures(stocking: Stocking, levels: Integers, period: Period, evidence: Evidence) -> Floats:
+def _rough_measures(stocking: Stocking, levels: Integers, period: DeliveryPeriod, evidence: ModelInputs) -> Floats:
     layout = lay_out(period.settings, evidence, rough=True)
     try:
         refuse_endless_demand(layout, period.settings, period.hours)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from ....stats.timeline.working_time import DAY
-from ..context import Scan, Unclear, listed, shown
+from ..context import ReadContext, Unclear, listed, shown
 from ..formats.grid import LINE
 from ..text.headers import unit_in
 from ..values.duration_cell import UNIT_SECONDS
@@ -39,7 +39,9 @@ def duration_candidates(profiles: Sequence[Profile]) -> dict[Profile, float]:
     return {each: score for each, score in scores.items() if score > 1}
 
 
-def read_lengths(scan: Scan, profiles: Sequence[Profile], free: Sequence[Profile], moments: Moments) -> Lengths | None:
+def read_lengths(
+    scan: ReadContext, profiles: Sequence[Profile], free: Sequence[Profile], moments: Moments
+) -> Lengths | None:
     """The lengths, from the column that the plant file names or from the likeliest of the `free` ones."""
     named = scan.settings.columns.duration
     if named is None:
@@ -66,7 +68,7 @@ def _may_be_a_length(column: Profile) -> bool:
     return timely and not column.has(*_NOT_A_LENGTH)
 
 
-def _warn_of_unread_lengths(scan: Scan, lengths: Lengths, columns: Sequence[Profile]) -> None:
+def _warn_of_unread_lengths(scan: ReadContext, lengths: Lengths, columns: Sequence[Profile]) -> None:
     """A table with a column for each cause has hours in rows where the chosen column has none."""
     idle = lengths.seconds.fill_null(0) == 0
     others = [each for each in columns if each.index not in (lengths.column, lengths.minutes_column)]
@@ -78,7 +80,7 @@ def _warn_of_unread_lengths(scan: Scan, lengths: Lengths, columns: Sequence[Prof
         )
 
 
-def _alone(scan: Scan, likeliest: Sequence[Profile], profiles: Sequence[Profile]) -> Lengths:
+def _alone(scan: ReadContext, likeliest: Sequence[Profile], profiles: Sequence[Profile]) -> Lengths:
     """Nothing checks these lengths, so their column and their unit must be beyond doubt."""
     readings, doubts = [], []
     for each in likeliest:
@@ -97,14 +99,14 @@ def _alone(scan: Scan, likeliest: Sequence[Profile], profiles: Sequence[Profile]
     raise scan.unclear("several columns may be the duration", "columns.duration", [(each.name,) for each in likeliest])
 
 
-def _warn_of_overruled_unit(scan: Scan, lengths: Lengths) -> None:
+def _warn_of_overruled_unit(scan: ReadContext, lengths: Lengths) -> None:
     name = scan.table.header[lengths.column]
     if lengths.unit and unit_in(name) not in (None, lengths.unit):
         scan.warn(f"{shown(name)} is read with {scan.setting('duration_unit', lengths.unit)}, against its header.")
 
 
 def _beside_ends(
-    scan: Scan, ranked: Sequence[Profile], profiles: Sequence[Profile], spans: pl.Series, by_clock: pl.Series
+    scan: ReadContext, ranked: Sequence[Profile], profiles: Sequence[Profile], spans: pl.Series, by_clock: pl.Series
 ) -> Lengths | None:
     """Start and end win. A column that agrees with them supplies missing ends; one that does not is left out."""
     rows = spread((spans > 0).arg_true(), _SAMPLE_ROWS)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from ..context import Scan, shown
+from ..context import ReadContext, shown
 from ..text.headers import unit_in
 from ..text.spelling import fold, words_of
 from ..text.vocabulary import meanings
@@ -29,7 +29,7 @@ class Lengths:
     """Where the column has only the whole hours, the one with the odd minutes."""
 
 
-def lengths_in(scan: Scan, column: Profile, profiles: Sequence[Profile], unit: str | None) -> Lengths:
+def lengths_in(scan: ReadContext, column: Profile, profiles: Sequence[Profile], unit: str | None) -> Lengths:
     cells = _parse(scan, column)
     seconds, numbers = cells["seconds"], cells["number"]
     if _HOURS_POINT_MINUTES.search(column.name):
@@ -66,7 +66,7 @@ def odd_minutes_of(hours: Profile, profiles: Sequence[Profile]) -> Profile | Non
     return minutes if whole and odd and not own_words else None
 
 
-def _with_minutes(scan: Scan, hours: Lengths, column: Profile) -> Lengths:
+def _with_minutes(scan: ReadContext, hours: Lengths, column: Profile) -> Lengths:
     cells = _parse(scan, column)
     minutes = cells["number"] * 60
     bad = hours.bad | (minutes.is_null() & ~cells["blank"])
@@ -74,7 +74,7 @@ def _with_minutes(scan: Scan, hours: Lengths, column: Profile) -> Lengths:
     return Lengths(hours.column, hours.unit, pl.select(pl.when(~bad).then(both)).to_series(), bad, column.index)
 
 
-def _parse(scan: Scan, column: Profile) -> pl.DataFrame:
+def _parse(scan: ReadContext, column: Profile) -> pl.DataFrame:
     point_is_decimal = scan.table.grid.separator in (None, ",")
     try:
         return parse_durations(
@@ -84,7 +84,7 @@ def _parse(scan: Scan, column: Profile) -> pl.DataFrame:
         raise scan.unclear(f"in {shown(column.name)}, {doubt}", "decimal", [",", "."]) from None
 
 
-def _is_minutes_and_seconds(scan: Scan, column: Profile, two_part: pl.Series) -> bool:
+def _is_minutes_and_seconds(scan: ReadContext, column: Profile, two_part: pl.Series) -> bool:
     """26:15 is hours and minutes, unless the header says otherwise."""
     if column.has("hours_and_minutes"):
         return False
@@ -98,7 +98,7 @@ def _is_minutes_and_seconds(scan: Scan, column: Profile, two_part: pl.Series) ->
     return scan.settings.duration_unit == "min"
 
 
-def _row_units(scan: Scan, column: Profile, profiles: Sequence[Profile]) -> pl.Series | None:
+def _row_units(scan: ReadContext, column: Profile, profiles: Sequence[Profile]) -> pl.Series | None:
     """The seconds in each row's unit, where the next column names it, as SAP's does."""
     following = profiles[column.index + 1 : column.index + 2]
     if unit_in(column.name) or not following or not holds_units(following[0]):

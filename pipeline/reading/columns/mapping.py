@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..context import Scan
+from ..context import ReadContext
 from .duration_columns import duration_candidates
 from .profiles import Profile
 from .text_columns import find_machine, find_note, find_reason, find_unit
@@ -13,7 +13,7 @@ _TEXT_PARTS = ("machine", "unit", "reason", "note", "id")
 
 
 @dataclass(frozen=True)
-class Layout:
+class ColumnMapping:
     """Column indices. The duration is chosen later, when the start and end can test it."""
 
     machine: tuple[int, ...]
@@ -29,7 +29,7 @@ class Layout:
         return [each for each in profiles if each.index not in used]
 
 
-def find_layout(scan: Scan, profiles: Sequence[Profile]) -> Layout:
+def find_layout(scan: ReadContext, profiles: Sequence[Profile]) -> ColumnMapping:
     given = scan.settings.columns
     parts = {
         part: tuple(scan.column_named(name, f"columns.{part}") for name in names)
@@ -56,4 +56,4 @@ def find_layout(scan: Scan, profiles: Sequence[Profile]) -> Layout:
             found = find()
             parts[part] = (found.index,) if found else ()
     parts.pop("duration", None)
-    return Layout(**parts)
+    return ColumnMapping(**parts)

@@ -7,7 +7,7 @@ from typing import Literal
 
 import polars as pl
 
-from ..formats.table import Table
+from ..formats.table import TextTable
 from ..text.headers import tags_of, unit_in
 from ..text.spelling import words_of
 from ..values.datetime_cell import parse_stamp
@@ -40,7 +40,7 @@ class Profile:
         return not self.tags.isdisjoint(tags)
 
 
-def profiles_of(table: Table) -> list[Profile]:
+def profiles_of(table: TextTable) -> list[Profile]:
     profiles = []
     for index, name in enumerate(table.header):
         values = table.column(index).drop_nulls()

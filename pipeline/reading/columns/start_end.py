@@ -8,7 +8,7 @@ import polars as pl
 
 from ....errors import InputError
 from ....stats.timeline.working_time import DAY
-from ..context import Scan, shown
+from ..context import ReadContext, shown
 from ..formats.grid import LINE
 from ..text.headers import tags_of
 from ..values.datetime_column import DateOrder, UnclearOrder, date_order, parse_clocks, parse_times
@@ -28,7 +28,7 @@ class Moments:
     has_offsets: bool
 
 
-def read_moments(scan: Scan, start: Sequence[int], end: Sequence[int]) -> Moments:
+def read_moments(scan: ReadContext, start: Sequence[int], end: Sequence[int]) -> Moments:
     stamps = [_stamps(scan, scan.table.cells, columns) for columns in (start, end) if columns]
     order = _order(scan, stamps, start[0])
     sides = [_side(each, order) for each in stamps]
@@ -40,7 +40,7 @@ def read_moments(scan: Scan, start: Sequence[int], end: Sequence[int]) -> Moment
     return Moments(_moments(rows, scan.timezone), order, has_offsets)
 
 
-def rough_seconds(scan: Scan, columns: Sequence[int]) -> pl.Series:
+def rough_seconds(scan: ReadContext, columns: Sequence[int]) -> pl.Series:
     """The times of a fixed sample of rows, good enough to compare columns."""
     cells = scan.table.cells
     stamps = _stamps(scan, cells[spread(pl.int_range(len(cells), eager=True), _SAMPLE_ROWS).sort()], columns)
@@ -52,7 +52,7 @@ def rough_seconds(scan: Scan, columns: Sequence[int]) -> pl.Series:
     return _side(stamps, order).select(pl.coalesce(day + seconds, day, seconds).cast(pl.Float64)).to_series()
 
 
-def _stamps(scan: Scan, cells: pl.DataFrame, columns: Sequence[int]) -> pl.DataFrame:
+def _stamps(scan: ReadContext, cells: pl.DataFrame, columns: Sequence[int]) -> pl.DataFrame:
     """The fields of `Stamp` for one column or for a date and a time of day, and `bad` where a cell is neither."""
     texts = [cells[str(index)] for index in columns]
     texts[-1] = _with_half_days(scan, cells, columns[-1])
@@ -75,7 +75,7 @@ def _stamps(scan: Scan, cells: pl.DataFrame, columns: Sequence[int]) -> pl.DataF
     return stamps
 
 
-def _with_half_days(scan: Scan, cells: pl.DataFrame, column: int) -> pl.Series:
+def _with_half_days(scan: ReadContext, cells: pl.DataFrame, column: int) -> pl.Series:
     """The column's times, with the AM or PM that the next column may hold for them."""
     times = cells[str(column)]
     header = "".join(scan.table.written[column + 1 : column + 2])
@@ -100,7 +100,7 @@ def _one_column(texts: pl.Series) -> pl.DataFrame:
     return stamps.with_columns(blank=pl.col("blank") | (~pl.col("dated") & (pl.col("seconds") == 0)).fill_null(False))
 
 
-def _order(scan: Scan, stamps: Sequence[pl.DataFrame], column: int) -> DateOrder | None:
+def _order(scan: ReadContext, stamps: Sequence[pl.DataFrame], column: int) -> DateOrder | None:
     try:
         order = date_order(stamps, scan.settings.day_first)
     except UnclearOrder as doubt:
@@ -111,7 +111,7 @@ def _order(scan: Scan, stamps: Sequence[pl.DataFrame], column: int) -> DateOrder
     return order
 
 
-def _warn_of_turned_dates(scan: Scan, stamps: pl.DataFrame, column: int) -> None:
+def _warn_of_turned_dates(scan: ReadContext, stamps: pl.DataFrame, column: int) -> None:
     """A spreadsheet set to the other order turns the dates up to the 12th round, and leaves the rest as text."""
     if scan.table.grid.sheet is None:
         return
@@ -152,7 +152,7 @@ def _without_idle_midnights(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(pl.lit(None, pl.Int32).alias(name) for name in clocks)
 
 
-def _check_offsets(scan: Scan, rows: pl.DataFrame) -> bool:
+def _check_offsets(scan: ReadContext, rows: pl.DataFrame) -> bool:
     """Whether any time has an offset. With no time zone, those that have none cannot be set beside them."""
     offsets = pl.concat([rows["offset"], rows["end_offset"]])
     if scan.timezone is None and (offsets != 0).any():

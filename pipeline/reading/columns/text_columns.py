@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from ..causes import built_in_classes
-from ..context import Scan, listed, shown
+from ..context import ReadContext, listed, shown
 from ..text.headers import MACHINE_TAGS, tags_of
 from ..text.spelling import words_of
 from ..text.vocabulary import cell_words, spaced
@@ -16,7 +16,7 @@ _ABOUT_THE_STOP = ("reason", "category", "duration", "start", "end", "date", "st
 _CODE_NAME = re.compile(r"[^\W\d_]{1,12}[-_ #№]{0,2}\d{1,4}[A-Za-z]?")
 
 
-def find_machine(scan: Scan, free: Sequence[Profile]) -> Profile | None:
+def find_machine(scan: ReadContext, free: Sequence[Profile]) -> Profile | None:
     scores = {each: score for each in free if (score := _machine_score(each)) is not None}
     if scan.settings.machine:
         # The plant file's name gives way only to a column that is called nothing but "Machine" or the like.
@@ -42,7 +42,7 @@ def find_unit(free: Sequence[Profile]) -> Profile | None:
     return max(named, key=lambda each: (each.has("part"), not each.has("identifier")), default=None)
 
 
-def find_reason(scan: Scan, free: Sequence[Profile]) -> Profile | None:
+def find_reason(scan: ReadContext, free: Sequence[Profile]) -> Profile | None:
     """The header counts, and so does the share of the values that the vocabulary can class."""
     columns = [each for each in free if _reason_sign(each) is not None]
     texts = list({text for each in columns for text in each.sample})
@@ -85,7 +85,7 @@ def _counts_up(sample: Sequence[str]) -> bool:
     return all(map(str.isdecimal, sample)) and (len(sample) > 20 or list(sample) == sorted(sample, key=int))
 
 
-def _machine_by_values(scan: Scan, free: Sequence[Profile]) -> Profile | None:
+def _machine_by_values(scan: ReadContext, free: Sequence[Profile]) -> Profile | None:
     """A column under an unknown header, whose values are like `Press 2`; failing that, a warning."""
     known = ("person", "period", "note", "status", "attribute", "fault", "other_subject", *_ABOUT_THE_STOP)
     texts = [each for each in free if each.kind == "text" and each.filled > 0.9]
@@ -107,7 +107,7 @@ def _machine_by_values(scan: Scan, free: Sequence[Profile]) -> Profile | None:
     return None
 
 
-def _warn_of_namesakes(scan: Scan, chosen: Profile, others: Sequence[Profile]) -> None:
+def _warn_of_namesakes(scan: ReadContext, chosen: Profile, others: Sequence[Profile]) -> None:
     """A filler on each of two lines is two machines. One with several parts or sections is one."""
     for other in others[:5]:
         name = _shared_name(scan, chosen, other)
@@ -122,7 +122,7 @@ def _warn_of_namesakes(scan: Scan, chosen: Profile, others: Sequence[Profile]) -
             return
 
 
-def _shared_name(scan: Scan, column: Profile, other: Profile) -> str | None:
+def _shared_name(scan: ReadContext, column: Profile, other: Profile) -> str | None:
     """A value of the column that comes with several of the other's."""
     pairs = scan.table.cells.select(str(column.index), str(other.index)).drop_nulls().unique(maintain_order=True)
     names = pairs.to_series()

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from ....stats.timeline.working_time import DAY
-from ..context import NotALog, Scan, listed, shown
+from ..context import NotALog, ReadContext, listed, shown
 from ..text.spelling import words_of
 from ..text.toml_text import one_or_list
 from .profiles import Profile
@@ -52,7 +52,7 @@ class _Candidate:
 
 
 def find_times(
-    scan: Scan, profiles: Sequence[Profile], *, has_duration: bool
+    scan: ReadContext, profiles: Sequence[Profile], *, has_duration: bool
 ) -> tuple[tuple[int, ...], tuple[int, ...]]:
     """The columns of the start, and those of the end, if any. `profiles` are the columns not yet spoken for."""
     given = scan.settings.columns
@@ -83,7 +83,7 @@ def _own(side: _Candidate, other: _Candidate) -> tuple[int, ...]:
     return side.columns[1:] if shared else side.columns
 
 
-def _named(scan: Scan, profiles: Sequence[Profile], side: str) -> _Candidate | None:
+def _named(scan: ReadContext, profiles: Sequence[Profile], side: str) -> _Candidate | None:
     indices = [scan.column_named(name, f"columns.{side}") for name in getattr(scan.settings.columns, side) or ()]
     parts = [each for index in indices for each in profiles if each.index == index]
     if len(parts) == 2 and parts[0].kind == "clock" and parts[1].kind == "date":
@@ -122,7 +122,7 @@ def _date_for(clock: Profile, dates: Sequence[Profile]) -> Profile | None:
     return max(fitting, key=affinity, default=None)
 
 
-def _find_start(scan: Scan, candidates: Sequence[_Candidate], profiles: Sequence[Profile]) -> _Candidate:
+def _find_start(scan: ReadContext, candidates: Sequence[_Candidate], profiles: Sequence[Profile]) -> _Candidate:
     dated = [each for each in candidates if each.parts[0].kind != "clock" and "end" not in each.tags]
     if not dated:
         raise _no_start(scan, profiles)
@@ -145,7 +145,9 @@ def _find_start(scan: Scan, candidates: Sequence[_Candidate], profiles: Sequence
     return start
 
 
-def _find_end(scan: Scan, start: _Candidate, others: Sequence[_Candidate], has_duration: bool) -> _Candidate | None:
+def _find_end(
+    scan: ReadContext, start: _Candidate, others: Sequence[_Candidate], has_duration: bool
+) -> _Candidate | None:
     ends = [each for each in others if "end" in each.tags]
     if "start" in start.tags:
         halts = [each for each in others if "halt" in each.tags and "start" not in each.tags]
@@ -172,7 +174,7 @@ def _find_end(scan: Scan, start: _Candidate, others: Sequence[_Candidate], has_d
     return None
 
 
-def _best(scan: Scan, scores: dict[_Candidate, float]) -> list[_Candidate]:
+def _best(scan: ReadContext, scores: dict[_Candidate, float]) -> list[_Candidate]:
     """The likeliest candidates that differ in their times."""
     ranked = sorted(scores, key=scores.__getitem__, reverse=True)
     best: list[_Candidate] = []
@@ -183,7 +185,7 @@ def _best(scan: Scan, scores: dict[_Candidate, float]) -> list[_Candidate]:
     return best
 
 
-def _only(scan: Scan, best: Sequence[_Candidate], side: str) -> _Candidate:
+def _only(scan: ReadContext, best: Sequence[_Candidate], side: str) -> _Candidate:
     if len(best) > 1:
         raise scan.unclear(
             f"several columns may be the {side}", f"columns.{side}", [scan.names(c.columns) for c in best]
@@ -191,11 +193,11 @@ def _only(scan: Scan, best: Sequence[_Candidate], side: str) -> _Candidate:
     return best[0]
 
 
-def _seconds(scan: Scan, candidate: _Candidate) -> pl.Series:
+def _seconds(scan: ReadContext, candidate: _Candidate) -> pl.Series:
     return rough_seconds(scan, candidate.columns)
 
 
-def _lengths(scan: Scan, start: _Candidate, end: _Candidate) -> pl.Series:
+def _lengths(scan: ReadContext, start: _Candidate, end: _Candidate) -> pl.Series:
     """Of some rows. Where the end has no date of its own, within half a day either way."""
     lengths = (_seconds(scan, end) - _seconds(scan, start)).drop_nulls()
     if end.parts[0].kind == "clock" or len(_own(end, start)) < len(end.parts):
@@ -203,28 +205,28 @@ def _lengths(scan: Scan, start: _Candidate, end: _Candidate) -> pl.Series:
     return lengths
 
 
-def _share_in_order(scan: Scan, start: _Candidate, end: _Candidate) -> float:
+def _share_in_order(scan: ReadContext, start: _Candidate, end: _Candidate) -> float:
     lengths = _lengths(scan, start, end)
     return float((lengths >= 0).sum()) / len(lengths) if (lengths > 0).any() else 0.0
 
 
-def _runs_backwards(scan: Scan, start: _Candidate, end: _Candidate) -> bool:
+def _runs_backwards(scan: ReadContext, start: _Candidate, end: _Candidate) -> bool:
     lengths = _lengths(scan, start, end)
     return (lengths < 0).sum() > 0.8 * max(int((lengths != 0).sum()), 1)
 
 
-def _holds_lengths(scan: Scan, start: _Candidate, column: _Candidate) -> bool:
+def _holds_lengths(scan: ReadContext, start: _Candidate, column: _Candidate) -> bool:
     """`Stop time` may be when the stop ends or how long it lasts. Lengths crowd near zero, whatever the start."""
     as_lengths = _as_lengths(scan, column)
     return len(as_lengths) > 0 and as_lengths.sum() < _lengths(scan, start, column).abs().to_numpy().sum()
 
 
-def _looks_like_lengths(scan: Scan, column: _Candidate) -> bool:
+def _looks_like_lengths(scan: ReadContext, column: _Candidate) -> bool:
     as_lengths = _as_lengths(scan, column)
     return len(as_lengths) > 0 and bool(np.median(as_lengths) < 3 * 3600)
 
 
-def _as_lengths(scan: Scan, column: _Candidate) -> np.ndarray:
+def _as_lengths(scan: ReadContext, column: _Candidate) -> np.ndarray:
     """The seconds in a column like 1:30 whose header leaves open whether it is a length; else none."""
     clock = column.parts[-1]
     own_date = len(column.parts) == 2 and column.parts[0].has("halt")
@@ -233,7 +235,7 @@ def _as_lengths(scan: Scan, column: _Candidate) -> np.ndarray:
     return rough_seconds(scan, [clock.index]).drop_nulls().to_numpy()
 
 
-def _no_start(scan: Scan, profiles: Sequence[Profile]) -> NotALog:
+def _no_start(scan: ReadContext, profiles: Sequence[Profile]) -> NotALog:
     ends = [each for each in profiles if each.has("end") and each.kind in ("moment", "date")]
     if ends and not any(each.has("start") for each in profiles):
         return NotALog(

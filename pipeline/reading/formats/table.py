@@ -23,7 +23,7 @@ _RULE = r"^([-=_+:| ]{3,}|```\w*)$"
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class TextTable:
     grid: Grid
     header: tuple[str, ...]
     """All different: a repeated header is `Name (2)`, and a blank one `column 7`."""
@@ -42,13 +42,13 @@ class Table:
         for line, *cells in self.cells.fill_null("").iter_rows():
             yield line, tuple(cells)
 
-    def where(self, wanted: pl.Series) -> "Table":
+    def where(self, wanted: pl.Series) -> "TextTable":
         return self if wanted.all() else replace(self, cells=self.cells.filter(wanted))
 
 
 def read_table(
     path: Path, is_header: Callable[[Sequence[str]], bool] | None = None, encoding: str | None = None
-) -> Table:
+) -> TextTable:
     """The table under the first row, on any sheet, that `is_header` accepts; failing that, under the first full row."""
     name = path_text(path)
     grids = [grid for _, content in unpack(Path(path)) for grid in read_grids(name, content, encoding)]
@@ -80,7 +80,7 @@ def opening_rows(grid: Grid) -> list[tuple[str, ...]]:
     return grid.cells.head(HEADER_WITHIN_ROWS).drop(LINE).fill_null("").rows()
 
 
-def table_under(grid: Grid, index: int, written: Sequence[str] | None = None) -> Table:
+def table_under(grid: Grid, index: int, written: Sequence[str] | None = None) -> TextTable:
     """The table below a row of the grid. `written` stands for that row's cells, where the header takes two rows."""
     own = [cell or "" for cell in grid.cells.row(index)[1:]]
     names = [" ".join(name.split()) for name in written or own]
@@ -90,7 +90,7 @@ def table_under(grid: Grid, index: int, written: Sequence[str] | None = None) ->
         names = _past_bare_index(names, cells)
         cells, overflowing = _join_surplus(cells, names, grid.separator)
     names = names[: cells.width - 1]
-    return Table(grid, _distinct(names), tuple(names), cells, overflowing)
+    return TextTable(grid, _distinct(names), tuple(names), cells, overflowing)
 
 
 def _text_grids(name: str, content: bytes, encoding: str | None) -> list[Grid]:

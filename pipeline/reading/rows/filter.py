@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 import polars as pl
 
-from ..columns.mapping import Layout
+from ..columns.mapping import ColumnMapping
 from ..columns.profiles import Profile
-from ..context import Scan, listed, section_of, shown
+from ..context import ReadContext, listed, section_of, shown
 from ..text.patterns import matcher
 from ..text.toml_text import quoted
 from ..text.vocabulary import cell_words, spaced
@@ -14,7 +14,7 @@ from ..text.vocabulary import cell_words, spaced
 _MOST_STATES = 50
 
 
-def kept_rows(scan: Scan) -> pl.Series:
+def kept_rows(scan: ReadContext) -> pl.Series:
     """Those that have one of the listed values in every column of `keep`."""
     kept = pl.repeat(True, len(scan.table.cells), eager=True)
     for name, patterns in (scan.settings.keep or {}).items():
@@ -27,7 +27,7 @@ def kept_rows(scan: Scan) -> pl.Series:
     return kept
 
 
-def cancelled_rows(scan: Scan, free: Sequence[Profile]) -> pl.Series:
+def cancelled_rows(scan: ReadContext, free: Sequence[Profile]) -> pl.Series:
     """Where `keep` is not set, a status of `Cancelled` marks a stop that never happened."""
     cancelled = pl.repeat(False, len(scan.table.cells), eager=True)
     for each in free if scan.settings.keep is None else ():
@@ -47,7 +47,7 @@ def cancelled_rows(scan: Scan, free: Sequence[Profile]) -> pl.Series:
     return cancelled
 
 
-def other_rows(scan: Scan, layout: Layout, free: Sequence[Profile]) -> pl.Series:
+def other_rows(scan: ReadContext, layout: ColumnMapping, free: Sequence[Profile]) -> pl.Series:
     """Dated rows with no reason that are no stops: subtotals, and the spells of running in a log of states."""
     table = scan.table
     reasonless = table.column(layout.start[0]).is_not_null()
@@ -67,7 +67,7 @@ def other_rows(scan: Scan, layout: Layout, free: Sequence[Profile]) -> pl.Series
     return others
 
 
-def _warn_of_skipping(scan: Scan, index: int, marked: pl.Series) -> None:
+def _warn_of_skipping(scan: ReadContext, index: int, marked: pl.Series) -> None:
     values = scan.table.column(index).filter(marked).unique(maintain_order=True).to_list()
     scan.warn(
         f"{marked.sum():,} of {len(marked):,} rows are skipped, as {shown(scan.table.header[index])} is "

@@ -9,9 +9,9 @@ from ....stats.timeline.working_time import DAY
 from ....storage.rows import READ_STOPS, REJECTED_ROWS
 from ..causes import is_planning_flag
 from ..columns.duration_values import Lengths
-from ..columns.mapping import Layout
+from ..columns.mapping import ColumnMapping
 from ..columns.start_end import Moments
-from ..context import Scan, shown
+from ..context import ReadContext, shown
 from ..formats.grid import LINE
 from ..text.vocabulary import cell_words, spaced, word_lists
 from ..values.duration_cell import LONGEST_SECONDS
@@ -34,7 +34,7 @@ PROBLEMS = {
 
 
 def read_stops(
-    scan: Scan, layout: Layout, moments: Moments, lengths: Lengths | None
+    scan: ReadContext, layout: ColumnMapping, moments: Moments, lengths: Lengths | None
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Frames of the schemas `READ_STOPS` and `REJECTED_ROWS`."""
     rows = pl.concat([_without_dittos(_texts(scan, layout)), _with_lengths(moments.rows, lengths)], how="horizontal")
@@ -61,7 +61,7 @@ def read_stops(
     return stops, bad.with_columns(pl.col("problem").replace_strict(wording, return_dtype=pl.String))
 
 
-def _texts(scan: Scan, layout: Layout) -> pl.DataFrame:
+def _texts(scan: ReadContext, layout: ColumnMapping) -> pl.DataFrame:
     fallback = scan.settings.machine or (None if layout.machine else DEFAULT_MACHINE)
     nothing = pl.lit(None, pl.String)
     return scan.table.cells.select(
@@ -92,7 +92,7 @@ def _joined(columns: Sequence[int], separator: str) -> pl.Expr:
     return pl.concat_str(map(str, columns), separator=separator, ignore_nulls=True).replace("", None)
 
 
-def _labelled(scan: Scan, columns: Sequence[int]) -> pl.Expr:
+def _labelled(scan: ReadContext, columns: Sequence[int]) -> pl.Expr:
     """A lone column needs no label, unless it is a flag such as `Planned`, whose yes and no mean nothing alone."""
     if len(columns) == 1 and not is_planning_flag(scan.table.header[columns[0]]):
         return pl.col(str(columns[0]))
@@ -123,7 +123,7 @@ def _with_lengths(rows: pl.DataFrame, lengths: Lengths | None) -> pl.DataFrame:
     )
 
 
-def _shifted_lines(scan: Scan, layout: Layout, lengths: Lengths | None) -> pl.Series:
+def _shifted_lines(scan: ReadContext, layout: ColumnMapping, lengths: Lengths | None) -> pl.Series:
     """An unquoted separator does no harm in a closing text; before a bare number or a name it moves the cells."""
     lines, last = scan.table.overflowing, len(scan.table.header) - 1
     if lines.is_empty():
@@ -151,7 +151,7 @@ def _without_totals(bad: pl.DataFrame, last_line: int, lengths: Lengths | None) 
     return bad.join(labels.filter(is_total | is_remark | is_bare_sum), on=LINE, how="anti", maintain_order="left")
 
 
-def _misread(scan: Scan, bad: pl.DataFrame, good: int, moments: Moments) -> InputError:
+def _misread(scan: ReadContext, bad: pl.DataFrame, good: int, moments: Moments) -> InputError:
     code = bad["problem"].mode().sort()[0]
     line, _, text = bad.filter(problem=code).row(0)
     words, key = PROBLEMS[code]

@@ -9,10 +9,10 @@ import polars as pl
 from ....stats.timeline.working_time import DAY
 from ..causes import built_in_classes, planned_among
 from ..columns.duration_values import Lengths
-from ..columns.mapping import Layout
+from ..columns.mapping import ColumnMapping
 from ..columns.profiles import Profile, spread
 from ..columns.start_end import Moments
-from ..context import Scan, shown
+from ..context import ReadContext, shown
 from ..formats.grid import LINE
 
 _NAMED_LINES = 5
@@ -29,7 +29,7 @@ def rejections(rejected: pl.DataFrame) -> list[str]:
     return [f"{lines_text(rows[LINE])} set aside: {problem}" for (problem,), rows in by_problem]
 
 
-def warn_of_slips(scan: Scan, stops: pl.DataFrame) -> None:
+def warn_of_slips(scan: ReadContext, stops: pl.DataFrame) -> None:
     for remark, words in _CLOCK_CHANGES.items():
         lines = stops[LINE].filter(stops["remark"] == remark)
         if len(lines):
@@ -38,7 +38,9 @@ def warn_of_slips(scan: Scan, stops: pl.DataFrame) -> None:
     _warn_of_strays(scan, stops)
 
 
-def warn_of_clocks(scan: Scan, layout: Layout, moments: Moments, lengths: Lengths | None, stops: pl.DataFrame) -> None:
+def warn_of_clocks(
+    scan: ReadContext, layout: ColumnMapping, moments: Moments, lengths: Lengths | None, stops: pl.DataFrame
+) -> None:
     """Times of day that share one date cell may have been put on the wrong day."""
     if lengths is None and moments.rows["next_day"].any():
         wrapped = moments.rows.select(pl.col("next_day") & (pl.col("end") - pl.col("start") > DAY / 2)).to_series()
@@ -58,7 +60,7 @@ def warn_of_clocks(scan: Scan, layout: Layout, moments: Moments, lengths: Length
             )
 
 
-def warn_of_planned_stops(scan: Scan, layout: Layout, free: Sequence[Profile]) -> None:
+def warn_of_planned_stops(scan: ReadContext, layout: ColumnMapping, free: Sequence[Profile]) -> None:
     """Planned work that is read as failures spoils every figure, and often only another column tells it apart."""
     if scan.settings.columns.reason is not None:
         return
@@ -86,7 +88,7 @@ def lines_text(lines: pl.Series) -> str:
     return f"line{'s' if len(lines) > 1 else ''} {named}{more}"
 
 
-def _warn_of_giants(scan: Scan, stops: pl.DataFrame) -> None:
+def _warn_of_giants(scan: ReadContext, stops: pl.DataFrame) -> None:
     """The few longest stops, where they last days and ten times as long as any other."""
     timed = stops.select(LINE, length=pl.col("end") - pl.col("start")).filter(pl.col("length") > 0)
     longest = timed.top_k(_NAMED_LINES + 1, by="length").sort("length", descending=True).head(len(timed) // 4 + 1)
@@ -100,7 +102,7 @@ def _warn_of_giants(scan: Scan, stops: pl.DataFrame) -> None:
         )
 
 
-def _warn_of_strays(scan: Scan, stops: pl.DataFrame) -> None:
+def _warn_of_strays(scan: ReadContext, stops: pl.DataFrame) -> None:
     """A few starts at either end, cut off by half a year and by ten times any gap among the rest."""
     starts = np.sort(stops["start"].to_numpy())
     if len(starts) < 5:

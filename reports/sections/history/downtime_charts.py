@@ -12,7 +12,7 @@ from ....stats.timeline.kpis import Figures
 from ....stats.timeline.stops import CAUSES
 from ....stats.timeline.working_time import moment_of
 from ...charts import ACCENT, CAUSE_COLOURS, MUTED, RULE, chart, label, ticks
-from ...content import Chart, Share, Shares
+from ...content import Chart, Share, ShareBar
 from ...wording import Wording
 from ..names import DOZEN, SHOWN_CAUSES, amounts, cause_name, is_timed, sentences, worst_first
 
@@ -35,14 +35,14 @@ class Bar:
         return sum(self.parts.values())
 
 
-def share_bar(figures: Figures, timed: bool, say: Wording) -> Shares | None:
+def share_bar(figures: Figures, timed: bool, say: Wording) -> ShareBar | None:
     shares = {cause: amount for cause, amount in amounts(figures, timed).items() if amount}
     total, written = sum(shares.values()), say.hours if timed else say.count
     parts = [
         Share(cause_name(cause, say), f"{written(part)} · {say.percent(part / total)}", part, CAUSE_COLOURS[cause])
         for cause, part in shares.items()
     ]
-    return Shares(parts) if parts else None
+    return ShareBar(parts) if parts else None
 
 
 def pareto_chart(kind: str, bars: Sequence[Bar], timed: bool, say: Wording) -> Chart | None:

@@ -1,7 +1,7 @@
 """Whether each group's machines are alike enough to share one law."""
 
 from ....stats.analysis.results import Analysis, GroupAnalysis
-from ...content import Block, Cell, Finding, Paragraph, Section, Table, Value
+from ...content import Block, Cell, Paragraph, Section, Statement, Table, Value
 from ...wording import Wording
 from ..names import DOZEN, columns, law_name, sentences
 from .machine_charts import probability_chart, renewal_chart
@@ -24,7 +24,7 @@ def groups_section(analysis: Analysis, say: Wording) -> Section:
         blocks.append(Section(name, [_finding(name, group, analysis, say), *filter(None, charts)]))
     lenders = {machine.law_from_group for machine in analysis.machines.values()}
     uneven = [name for name in groups if name in lenders and groups[name].sampled("mech").up.pooling_justified is False]
-    warning = Finding(
+    warning = Statement(
         say("groups.lent_in_doubt", names=say.names(uneven)), say("groups.lent_in_doubt_detail"), "warning"
     )
     return Section(say("groups.title"), blocks, warnings=[warning] if uneven else [])
@@ -43,7 +43,7 @@ def _row(name: str, group: GroupAnalysis, say: Wording) -> tuple[Value | Cell, .
     return name, len(group.machines), lives.complete, pooling, law, *means
 
 
-def _finding(name: str, group: GroupAnalysis, analysis: Analysis, say: Wording) -> Finding:
+def _finding(name: str, group: GroupAnalysis, analysis: Analysis, say: Wording) -> Statement:
     lives = group.sampled("mech").up
     answer, comparison = _answer(lives.pooling_justified), lives.comparison
     borrowers = [each for each in group.machines if analysis.machines[each].law_from_group == name]
@@ -54,7 +54,7 @@ def _finding(name: str, group: GroupAnalysis, analysis: Analysis, say: Wording) 
         say("groups.borrowers", names=say.names(borrowers)) if borrowers else "",
     )
     if comparison is None:
-        return Finding(say("groups.untested"), detail)
+        return Statement(say("groups.untested"), detail)
     if comparison.alike:
-        return Finding(say("groups.justified"), detail, "good", "likely")
-    return Finding(say("groups.doubtful"), detail, "warning", "firm" if comparison.p_value < 0.01 else "likely")
+        return Statement(say("groups.justified"), detail, "good", "likely")
+    return Statement(say("groups.doubtful"), detail, "warning", "firm" if comparison.p_value < 0.01 else "likely")

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from ....stats.analysis.results import Analysis, MachineAnalysis, UnitAnalysis
 from ....stats.forecast.backtest import Backtest
-from ....stats.forecast.from_law import Outlook
-from ...content import Block, Cell, Column, Finding, Folded, Paragraph, Section, Table, Terms, Value
+from ....stats.forecast.from_law import PredictionInterval
+from ...content import Block, Cell, Column, Folded, Paragraph, Section, Statement, Table, Terms, Value
 from ...wording import Wording
 from ..names import DOZEN, cause_name, columns, law_name, sentences, worst_first
 from .machine_charts import backtest_chart, probability_chart, rate_chart, renewal_chart
@@ -42,7 +42,7 @@ def machines_section(analysis: Analysis, say: Wording) -> Section:
         *workbook_tables(analysis, say),
     ]
     missed = [track_record] if track_record and track_record.tone == "warning" else []
-    warnings = [Finding(each.text, say("machines.backtest.narrow"), "warning") for each in missed]
+    warnings = [Statement(each.text, say("machines.backtest.narrow"), "warning") for each in missed]
     return Section(say("machines.title"), list(filter(None, blocks)), warnings=warnings)
 
 
@@ -86,14 +86,14 @@ def _overview_table(machines: Mapping[str, MachineAnalysis], say: Wording) -> Ta
     return Table(title, [Column(say("common.machine")), *heads], rows, note, limit)
 
 
-def _ranged(outlook: Outlook | None, say: Wording) -> Cell | None:
+def _ranged(outlook: PredictionInterval | None, say: Wording) -> Cell | None:
     if outlook is None:
         return None
     expected, low, high = rounded_alike(outlook, say)
     return Cell(outlook.expected, f"{expected}\u00a0({low}–{high})")
 
 
-def _outlook_cells(outlook: Outlook | None) -> tuple[Value, ...]:
+def _outlook_cells(outlook: PredictionInterval | None) -> tuple[Value, ...]:
     return (outlook.expected, outlook.low, outlook.high) if outlook else (None, None, None)
 
 
@@ -132,7 +132,7 @@ def _backtests_table(backtests: Mapping[str, Backtest], say: Wording) -> Table:
     return Table(say("machines.table.backtests"), heads, rows, place="workbook")
 
 
-def _backtest_finding(backtests: Mapping[str, Backtest], say: Wording) -> Finding | None:
+def _backtest_finding(backtests: Mapping[str, Backtest], say: Wording) -> Statement | None:
     months = [month for backtest in backtests.values() for month in backtest.months]
     if not months:
         return None
@@ -149,20 +149,20 @@ def _backtest_finding(backtests: Mapping[str, Backtest], say: Wording) -> Findin
         say("machines.backtest.hours", **hours_covered) if len(hours_covered) == 2 else "",
     )
     tone = "warning" if fell_short(months) else "neutral"
-    return Finding(
+    return Statement(
         say("machines.backtest.text", share=say.percent(scores["forecast_inside"], 0)), detail, tone, "measured"
     )
 
 
-def _likeness_finding(analysis: Analysis, say: Wording) -> Finding | None:
+def _likeness_finding(analysis: Analysis, say: Wording) -> Statement | None:
     comparison = analysis.plant.comparisons.get("mech", {}).get("up")
     if comparison is None:
         return None
     count = len(comparison.compared)
     if comparison.alike:
-        return Finding(say("machines.alike", count=count), say("machines.alike_detail"), sure="tentative")
+        return Statement(say("machines.alike", count=count), say("machines.alike_detail"), sure="tentative")
     sure = "firm" if comparison.p_value < 0.01 else "likely"
-    return Finding(say("machines.unlike"), clearest_difference(comparison, say), sure=sure)
+    return Statement(say("machines.unlike"), clearest_difference(comparison, say), sure=sure)
 
 
 def _unit_columns(say: Wording) -> list[Column]:

@@ -8,11 +8,11 @@ from scipy import special
 from ....stats.analysis.results import MachineAnalysis
 from ....stats.distributions.parametric import Weibull
 from ....stats.forecast.backtest import BacktestMonth
-from ....stats.forecast.from_law import COVERAGE, Outlook
+from ....stats.forecast.from_law import COVERAGE, PredictionInterval
 from ....stats.repairable.ageing import Ageing
 from ....stats.verdicts import LEVEL, Comparison, MachineVerdict
-from ....stats.verdicts import Finding as Fault
-from ...content import Cell, Finding, Sureness, Tone, sureness_of
+from ....stats.verdicts import Violation as Fault
+from ...content import Cell, Statement, Sureness, Tone, sureness_of
 from ...wording import Wording, usual_decimals
 from ..names import cause_name, law_name, sentences
 
@@ -32,17 +32,17 @@ def verdict_cell(verdict: MachineVerdict, say: Wording) -> Cell:
     return Cell(say(f"machines.status.{verdict.status}"), tone=_TONES[verdict.status])
 
 
-def verdict_finding(machine: MachineAnalysis, say: Wording) -> Finding:
+def verdict_finding(machine: MachineAnalysis, say: Wording) -> Statement:
     verdict, lives = machine.verdict, machine.sampled("mech").up.study
     status, count = verdict.status, lives.complete
     faults = [_fault_words(fault, machine, say) for fault in verdict.findings if fault.cause == "mech"]
     if len(faults) > _MOST_FAULTS + 1:
         faults[_MOST_FAULTS:] = [say("machines.more_faults", count=len(faults) - _MOST_FAULTS)]
     if status == "too_little_data":
-        return Finding(say("machines.verdict.too_little_data", count=count), _scant_words(machine, say))
+        return Statement(say("machines.verdict.too_little_data", count=count), _scant_words(machine, say))
     if [fault.fault for fault in verdict.findings if fault.cause == "mech"] == ["no_down_law"]:
         sure = _verdict_sureness(verdict, count)
-        return Finding(say("machines.verdict.no_repair_law"), say("machines.meaning.no_repair_law"), "warning", sure)
+        return Statement(say("machines.verdict.no_repair_law"), say("machines.meaning.no_repair_law"), "warning", sure)
     mean = ""
     if status == "holds" and lives.law and "mean_hours" in lives.intervals:
         low, high = lives.intervals["mean_hours"]
@@ -50,7 +50,7 @@ def verdict_finding(machine: MachineAnalysis, say: Wording) -> Finding:
     others = list(dict.fromkeys(cause_name(each.cause, say) for each in verdict.findings if each.cause != "mech"))
     aside = say("machines.side_faults", causes=say.names(others).lower()) if others else ""
     detail = sentences(*faults, say(f"machines.meaning.{status}", count=count), mean, aside)
-    return Finding(say(f"machines.verdict.{status}"), detail, _TONES[status], _verdict_sureness(verdict, count))
+    return Statement(say(f"machines.verdict.{status}"), detail, _TONES[status], _verdict_sureness(verdict, count))
 
 
 def _verdict_sureness(verdict: MachineVerdict, failures: int) -> Sureness:
@@ -102,7 +102,7 @@ def ageing_kind(ageing: Ageing | None) -> str:
     return f"{ageing.clock}_{'rising' if peak > 0.85 else 'falling' if peak < 0.3 else 'peaked'}"
 
 
-def ageing_finding(machine: MachineAnalysis, say: Wording) -> Finding | None:
+def ageing_finding(machine: MachineAnalysis, say: Wording) -> Statement | None:
     ageing, kind = machine.ageing, ageing_kind(machine.ageing)
     if ageing is None or kind == "unknown":
         return None
@@ -119,7 +119,7 @@ def ageing_finding(machine: MachineAnalysis, say: Wording) -> Finding | None:
     )
     # A trend breaks the renewal model, and is then the very thing that this finding reports.
     shaken = machine.verdict.status == "broken" and ageing.clock != "since_start" and not ageing.forced
-    return Finding(say(f"machines.ageing.{kind}"), detail, sure="tentative" if shaken else _clock_sureness(ageing))
+    return Statement(say(f"machines.ageing.{kind}"), detail, sure="tentative" if shaken else _clock_sureness(ageing))
 
 
 def _clock_sureness(ageing: Ageing) -> Sureness:
@@ -129,7 +129,7 @@ def _clock_sureness(ageing: Ageing) -> Sureness:
     return "likely" if sure == "firm" and ageing.clock == "none" else sure
 
 
-def rounded_alike(outlook: Outlook, say: Wording) -> tuple[str, str, str]:
+def rounded_alike(outlook: PredictionInterval, say: Wording) -> tuple[str, str, str]:
     """The mean and the ends of its range, to no more than two or three digits."""
     decimals = 0 if outlook.high >= 20 else usual_decimals(outlook.high)
     mean = say.number(outlook.expected, 0 if outlook.expected >= 10 else None)
@@ -142,7 +142,7 @@ def fell_short(months: Sequence[BacktestMonth]) -> bool:
     return inside < _FAIR_COVERAGE * len(months) and bool(special.bdtr(inside, len(months), COVERAGE) < LEVEL)
 
 
-def forecast_finding(machine: MachineAnalysis, say: Wording) -> Finding | None:
+def forecast_finding(machine: MachineAnalysis, say: Wording) -> Statement | None:
     lines = []
     for cause, forecast in machine.forecast.items():
         count, hours = forecast.failures, forecast.down_hours
@@ -160,4 +160,4 @@ def forecast_finding(machine: MachineAnalysis, say: Wording) -> Finding | None:
     others = [say("machines.forecast.also", line=line) for line in lines[1:]]
     if any(forecast.from_sample for forecast in machine.forecast.values()):
         others.append(say("machines.forecast.from_sample"))
-    return Finding(say("machines.forecast.lead", line=lines[0]), sentences(*others), sure=sure)
+    return Statement(say("machines.forecast.lead", line=lines[0]), sentences(*others), sure=sure)

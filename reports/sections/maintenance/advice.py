@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 
-from ....models.maintenance.results import MachinePlan, Rhythm, Saving, Schedule
+from ....models.maintenance.results import MachinePlan, PmInterval, Saving, Schedule
 from ....models.maintenance.schedule.advice import SHORTER, SURE
-from ...content import Action, Finding, Sureness, sureness_of
+from ...content import Action, Statement, Sureness, sureness_of
 from ...wording import Wording
 
 _MANY = 1e6
@@ -30,7 +30,7 @@ def baseline_saving(machine: MachinePlan) -> Saving:
     return machine.today.saving if machine.today else machine.saving
 
 
-def rhythms_of(machine: MachinePlan) -> dict[str | None, Rhythm]:
+def rhythms_of(machine: MachinePlan) -> dict[str | None, PmInterval]:
     return {None: machine.whole} if machine.whole else {**machine.units}
 
 
@@ -40,7 +40,7 @@ def verdict_key(machine: MachinePlan) -> str:
     return "too_few" if machine.ppr_pays == "unsure" and machine.chance_ppr_pays is None else machine.ppr_pays
 
 
-def shared_finding(key: str, machines: Mapping[str, MachinePlan], say: Wording) -> Finding:
+def shared_finding(key: str, machines: Mapping[str, MachinePlan], say: Wording) -> Statement:
     """What holds for several machines on which PPR is not shown to pay."""
     notes = {
         "held": [name for name, each in machines.items() if each.today and each.today.held],
@@ -53,7 +53,7 @@ def shared_finding(key: str, machines: Mapping[str, MachinePlan], say: Wording) 
         say(f"maintenance.shared.{note}", names=say.names(names, 6)) for note, names in notes.items() if names
     )
     text = say(f"maintenance.advice.{key}", machine=say.names(list(machines), 6))
-    return Finding(text, detail, sure=_least_sure(map(_verdict_sureness, machines.values())))
+    return Statement(text, detail, sure=_least_sure(map(_verdict_sureness, machines.values())))
 
 
 def _least_sure(words: Iterable[Sureness]) -> Sureness:
@@ -74,7 +74,7 @@ def _is_ruled(machine: MachinePlan) -> bool:
     return machine.saving.expected < 0 and not from_log and not (machine.today and machine.today.held)
 
 
-def finding(name: str, machine: MachinePlan, schedule: Schedule, say: Wording) -> Finding:
+def finding(name: str, machine: MachinePlan, schedule: Schedule, say: Wording) -> Statement:
     values = {"machine": name, "count": machine.ppr_count, "run": _run_hours(machine.ppr_count, schedule)}
     key = verdict_key(machine)
     sentences = [
@@ -85,7 +85,7 @@ def finding(name: str, machine: MachinePlan, schedule: Schedule, say: Wording) -
         *([say("maintenance.advice.doubted")] if machine.doubted else []),
     ]
     tone = "good" if machine.ppr_pays == "pays" else "neutral"
-    return Finding(say(f"maintenance.advice.{key}", **values), " ".join(sentences), tone, _verdict_sureness(machine))
+    return Statement(say(f"maintenance.advice.{key}", **values), " ".join(sentences), tone, _verdict_sureness(machine))
 
 
 def _verdict_sureness(machine: MachinePlan) -> Sureness:

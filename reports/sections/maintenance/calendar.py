@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from ....models.maintenance.results import MachinePlan, MaintenancePlan, Schedule
-from ...content import Block, Cell, Column, Finding, Folded, Paragraph, Section, Table, Tile, Tiles, Tone
+from ...content import Block, Cell, Column, Folded, Paragraph, Section, Statement, Table, Tile, Tiles, Tone
 from ...wording import Wording
 from .advice import (
     actions,
@@ -41,7 +41,7 @@ def maintenance_sections(plan: MaintenancePlan, say: Wording) -> list[Section]:
 def calendar_section(schedule: Schedule, say: Wording) -> Section:
     if not schedule.machines:
         return Section(
-            say("maintenance.title"), [Finding(say("maintenance.none_planned")), *_not_planned(schedule, say)]
+            say("maintenance.title"), [Statement(say("maintenance.none_planned")), *_not_planned(schedule, say)]
         )
     blocks: list[Block] = [_headline(schedule, say), _tiles(schedule, say), *_cost_notes(schedule, say)]
     if _stop_count(schedule):
@@ -57,7 +57,7 @@ def _stop_count(schedule: Schedule) -> int:
     return sum(machine.ppr_count for machine in schedule.machines.values())
 
 
-def _headline(schedule: Schedule, say: Wording) -> Finding:
+def _headline(schedule: Schedule, say: Wording) -> Statement:
     paying = [name for name, machine in schedule.machines.items() if machine.ppr_pays == "pays"]
     text = say(
         "maintenance.headline.stops" if _stop_count(schedule) else "maintenance.headline.no_stops",
@@ -70,7 +70,7 @@ def _headline(schedule: Schedule, say: Wording) -> Finding:
         if paying
         else say("maintenance.headline.pays_nowhere")
     )
-    return Finding(text, detail)
+    return Statement(text, detail)
 
 
 def _tiles(schedule: Schedule, say: Wording) -> Tiles:
@@ -110,19 +110,19 @@ def _cost_notes(schedule: Schedule, say: Wording) -> list[Block]:
     ]
 
 
-def _warnings(schedule: Schedule, say: Wording) -> list[Finding]:
+def _warnings(schedule: Schedule, say: Wording) -> list[Statement]:
     overdue = [
         name
         for name, machine in schedule.machines.items()
         if any(each.overdue for each in rhythms_of(machine).values())
     ]
     warnings = (
-        [Finding(say("maintenance.overdue", names=say.names(overdue)), say("maintenance.overdue_detail"), "warning")]
+        [Statement(say("maintenance.overdue", names=say.names(overdue)), say("maintenance.overdue_detail"), "warning")]
         if overdue
         else []
     )
     if schedule.time_limit_reached:
-        warnings.append(Finding(say("maintenance.time_limit"), say("maintenance.time_limit_detail"), "warning"))
+        warnings.append(Statement(say("maintenance.time_limit"), say("maintenance.time_limit_detail"), "warning"))
     return warnings
 
 

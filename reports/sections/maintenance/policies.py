@@ -8,7 +8,7 @@ from ....models.maintenance.results import Inspection, Replacement
 from ....models.maintenance.schedule.advice import SURE
 from ....models.settings import YEAR_HOURS
 from ...charts import ACCENT, MUTED, SECOND, chart, ticks
-from ...content import Action, Block, Chart, Column, Finding, Section, Table, sureness_of
+from ...content import Action, Block, Chart, Column, Section, Statement, Table, sureness_of
 from ...wording import Wording
 
 if TYPE_CHECKING:
@@ -62,9 +62,9 @@ def _yearly_saving(replacement: Replacement) -> float | None:
     return None if without is None else YEAR_HOURS * (without - replacement.cost_per_hour)
 
 
-def _replacement_finding(name: str, found: Replacement, say: Wording) -> Finding:
+def _replacement_finding(name: str, found: Replacement, say: Wording) -> Statement:
     if found.interval_hours is None:
-        return Finding(say("maintenance.replacement.never", name=name), say("maintenance.replacement.never_detail"))
+        return Statement(say("maintenance.replacement.never", name=name), say("maintenance.replacement.never_detail"))
     sentences = [
         say("maintenance.replacement.cost", sum=YEAR_HOURS * found.cost_per_hour, reliability=found.reliability)
     ]
@@ -75,7 +75,7 @@ def _replacement_finding(name: str, found: Replacement, say: Wording) -> Finding
     if (found.reliability or 0) < _LOW_RELIABILITY:
         sentences.append(say("maintenance.replacement.unreliable"))
     text = say("maintenance.replacement.every", name=name, hours=found.interval_hours)
-    return Finding(text, " ".join(sentences), sure=sureness_of(found.chance_pays))
+    return Statement(text, " ".join(sentences), sure=sureness_of(found.chance_pays))
 
 
 def _replacement_chart(name: str, found: Replacement, say: Wording) -> Chart:
@@ -121,7 +121,7 @@ def _kind(kind: str, say: Wording) -> str:
     return say("maintenance.inspection.hot") if kind == "hot" else kind
 
 
-def _inspection_finding(name: str, found: Inspection, say: Wording) -> Finding:
+def _inspection_finding(name: str, found: Inspection, say: Wording) -> Statement:
     key = "maintenance.inspection.replace" if found.replaced else "maintenance.inspection.keep"
     text = say(
         key, name=name, hours=found.interval_hours, cycles=found.cycles, life=found.cycles * found.interval_hours
@@ -130,7 +130,7 @@ def _inspection_finding(name: str, found: Inspection, say: Wording) -> Finding:
     detail = say(key, reserve=say.number(found.reserve, 2), sum=found.cost)
     if len(found.reserves) > 1:
         detail += " " + say("maintenance.inspection.cheapest", kind=_kind(found.kind, say))
-    return Finding(text, detail)
+    return Statement(text, detail)
 
 
 def _cycles_chart(name: str, found: Inspection, what: str, say: Wording) -> Chart:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from statistics import fmean
 
 from ....models.maintenance.results import MachinePlan, Scenario, Schedule
-from ...content import Block, Column, Finding, Section, Table, Value
+from ...content import Block, Column, Section, Statement, Table, Value
 from ...wording import Wording
 from .advice import amount, is_priced, rounded
 from .charts import scenarios_chart
@@ -23,9 +23,9 @@ def scenarios_section(today: Schedule, scenarios: Mapping[str, Scenario], say: W
     return Section(say("maintenance.scenario.title"), blocks)
 
 
-def _finding(name: str, scenario: Scenario, today: Schedule, say: Wording) -> Finding:
+def _finding(name: str, scenario: Scenario, today: Schedule, say: Wording) -> Statement:
     if scenario.schedule is None or scenario.income_change is None:
-        return Finding(
+        return Statement(
             say("maintenance.scenario.impossible", name=name),
             say("maintenance.scenario.rule", key=scenario.impossible),
             "bad",
@@ -43,7 +43,7 @@ def _finding(name: str, scenario: Scenario, today: Schedule, say: Wording) -> Fi
     )
     if skipped := [machine for machine in scenario.changed if machine in today.not_planned]:
         detail += " " + say("maintenance.scenario.skipped", names=say.names(skipped))
-    return Finding(text, detail.strip(), "good" if way == "gains" else "warning" if way == "loses" else "neutral")
+    return Statement(text, detail.strip(), "good" if way == "gains" else "warning" if way == "loses" else "neutral")
 
 
 def _totals(machines: list[MachinePlan]) -> tuple[float | None, float, int, float | None, int]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ....models.reserve.results import MachineReserve, Remedy, ReservePlan
-from ...content import Block, Cell, Column, Finding, Section, Table
+from ...content import Block, Cell, Column, Section, Statement, Table
 from ...wording import Wording
 from ..names import sentences
 from .choices import allocation_section, duplication_section
@@ -24,7 +24,7 @@ def reserve_section(plan: ReservePlan, say: Wording) -> Section | None:
     ]
     kinds = (plan.systems, plan.allocations, plan.duplications, plan.time_reserves, plan.buffers)
     doubted = [name for studies in kinds for name, study in studies.items() if "doubted_log" in study.caveats]
-    warnings = [Finding(say("reserve.doubted", names=say.names(doubted)), tone="warning")] if doubted else []
+    warnings = [Statement(say("reserve.doubted", names=say.names(doubted)), tone="warning")] if doubted else []
     return Section(say("reserve.title"), blocks, warnings=warnings) if blocks else None
 
 
@@ -54,7 +54,7 @@ def _worst_machines(machines: Mapping[str, MachineReserve], say: Wording) -> lis
         for machine, each in machines.items()
     ]
     return [
-        Finding(text, sentences(likely, reason), sure="tentative" if "doubted_log" in worst.caveats else None),
+        Statement(text, sentences(likely, reason), sure="tentative" if "doubted_log" in worst.caveats else None),
         Table(say("reserve.machines.title"), columns, rows, say("reserve.machines.note")),
         *caveat_notes(sorted({caveat for each in machines.values() for caveat in each.caveats}), say),
     ]

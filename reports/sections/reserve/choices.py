@@ -7,7 +7,7 @@ import numpy as np
 
 from ....models.reserve.results import AllocationResult, DuplicationResult
 from ...charts import ACCENT, BAND, MUTED, SECOND, chart, label, ticks
-from ...content import Action, Block, Chart, Column, Finding, Section, Table
+from ...content import Action, Block, Chart, Column, Section, Statement, Table
 from ...wording import Wording
 from ..names import sentences
 from .notes import LIKELY, share, share_cell, study_section, sureness, target_tone, target_words
@@ -24,7 +24,7 @@ def duplication_section(name: str, study: DuplicationResult, say: Wording) -> Se
     holds = "" if chance is None else say("reserve.duplication.holds", chance=chance)
     text, sure = say(f"reserve.duplication.choose_{study.choice}", name=name), sureness(chance, study.caveats)
     blocks: list[Block] = [
-        Finding(text, sentences(reason, holds, _switch(study, say), _measures(study, say)), sure=sure),
+        Statement(text, sentences(reason, holds, _switch(study, say), _measures(study, say)), sure=sure),
         _pair_curves(study, say),
         *([_pair_costs(study, say)] if saving else []),
         _pairs_table(study, say),
@@ -97,13 +97,13 @@ def allocation_section(name: str, study: AllocationResult, say: Wording) -> Sect
     used = say.names([_resource(study, resource, say) for resource in study.resources], most=6)
     detail = say("reserve.allocation.uses", resources=used)
     if study.target is None:
-        finding = Finding(say("reserve.allocation.best", **figures), detail)
+        finding = Statement(say("reserve.allocation.best", **figures), detail)
     else:
         key = "reserve.allocation.cheapest" if study.target_met else "reserve.allocation.out_of_reach"
         chance = study.chance_target_met
         doubt = "" if chance is None else say("reserve.chance_met", chance=chance)
         text = say(key, target=target_words(study.target, say), **figures)
-        finding = Finding(text, sentences(detail, doubt), target_tone(bool(study.target_met), chance))
+        finding = Statement(text, sentences(detail, doubt), target_tone(bool(study.target_met), chance))
     blocks = [finding, _counts(study, say), _frontier_chart(study, reached, say), _frontier_sheet(study, say)]
     return study_section("allocation", name, blocks, study.caveats, say)
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
 
-from ....models.reserve.diagram import ENTRY, EXIT, Diagram, Group, Network, block_names, steps_from
+from ....models.reserve.diagram import ENTRY, EXIT, Diagram, KOutOfN, LinkedBlocks, block_names, steps_from
 
 Point = tuple[float, float]
 
@@ -54,7 +54,7 @@ def sketch(diagram: Diagram) -> Sketch:
 
 
 def _in_series(diagram: Diagram) -> list[Diagram]:
-    if isinstance(diagram, Group) and diagram.need == len(diagram.parts):
+    if isinstance(diagram, KOutOfN) and diagram.need == len(diagram.parts):
         return [inner for part in diagram.parts for inner in _in_series(part)]
     return [diagram]
 
@@ -62,7 +62,7 @@ def _in_series(diagram: Diagram) -> list[Diagram]:
 def _sketch(diagram: Diagram) -> Sketch:
     if isinstance(diagram, str):
         return Sketch(1, 1, boxes=[((0.5, 0.5), diagram)], wires=[[(0, 0.5), (1, 0.5)]])
-    if isinstance(diagram, Network):
+    if isinstance(diagram, LinkedBlocks):
         return _network(diagram)
     parts = [_sketch(part) for part in diagram.parts]
     return _series(parts) if diagram.need == len(parts) else _side_by_side(parts, diagram.need)
@@ -91,7 +91,7 @@ def _side_by_side(parts: Sequence[Sketch], need: int) -> Sketch:
     return whole
 
 
-def _network(network: Network) -> Sketch:
+def _network(network: LinkedBlocks) -> Sketch:
     column_of = _columns(network)
     columns = [[name for name in column_of if column_of[name] == column] for column in range(column_of[EXIT])]
     whole = Sketch((len(columns) - 1) * (1 + _LINK_GAP) + _LINK_GAP, max(map(len, columns)) * 1.25)
@@ -116,7 +116,7 @@ def _network(network: Network) -> Sketch:
     return whole
 
 
-def _columns(network: Network) -> dict[str, int]:
+def _columns(network: LinkedBlocks) -> dict[str, int]:
     """Each block stands right of all that feed it; where links form a loop, by its distance from the entry."""
     columns = dict.fromkeys([ENTRY, *block_names(network), EXIT], 0)
     for _ in columns:

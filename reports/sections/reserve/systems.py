@@ -9,7 +9,7 @@ from ....models.reserve.results import AvailabilityCurve, ReliabilityCurve, Syst
 from ....models.settings import YEAR_HOURS
 from ....stats.arrays import Floats
 from ...charts import ACCENT, MUTED, chart, ticks
-from ...content import Block, Chart, Column, Finding, Paragraph, Section, Table, Tile, Tiles
+from ...content import Block, Chart, Column, Paragraph, Section, Statement, Table, Tile, Tiles
 from ...wording import Wording
 from ..names import sentences
 from .diagram import arrangement, diagram_chart
@@ -87,7 +87,7 @@ def _system(name: str, system: SystemResult, say: Wording) -> Section:
     return study_section("system", name, blocks, system.caveats, say)
 
 
-def _headline(name: str, system: SystemResult, say: Wording) -> Finding:
+def _headline(name: str, system: SystemResult, say: Wording) -> Statement:
     facts = []
     if system.reliability is not None:
         chance = share(system.reliability, say)
@@ -99,11 +99,11 @@ def _headline(name: str, system: SystemResult, say: Wording) -> Finding:
         low, high = (share(bound, say) for bound in system.availability_bounds)
         facts.append(say("reserve.system.only_bounds", name=name, low=low, high=high))
     if not facts:
-        return Finding(say("reserve.system.unasked", name=name), say("reserve.system.ask"))
+        return Statement(say("reserve.system.unasked", name=name), say("reserve.system.ask"))
     weakest = system.blocks.get(system.weakest_block or "")
     if weakest and len(system.blocks) > 1:
         facts.append(say("reserve.system.weakest", block=system.weakest_block, share=weakest.criticality))
-    return Finding(facts[0], sentences(*facts[1:]))
+    return Statement(facts[0], sentences(*facts[1:]))
 
 
 def _tiles(system: SystemResult, say: Wording) -> Tiles:

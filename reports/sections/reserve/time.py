@@ -10,7 +10,7 @@ import numpy as np
 from ....models.reserve.results import BufferResult, TimeReserveResult
 from ....models.settings import YEAR_HOURS
 from ...charts import ACCENT, MUTED, SECOND, chart, ticks
-from ...content import Action, Block, Chart, Column, Finding, Paragraph, Section, Table
+from ...content import Action, Block, Chart, Column, Paragraph, Section, Statement, Table
 from ...wording import Wording
 from ..names import sentences
 from .notes import LIKELY, share, share_cell, study_section, sureness, target_tone, target_words
@@ -29,11 +29,11 @@ def time_reserve_section(name: str, study: TimeReserveResult, say: Wording) -> S
         details.append(say("reserve.time.long_run", hours=study.mean_up_hours, share=share(study.availability, say)))
     hopeless = not study.success and not study.reserve_hours  # Checkpoints alone overrun a task with no slack.
     blocks: list[Block] = [
-        Finding(details[0], sentences(*details[1:])) if hopeless else Finding(text, sentences(*details))
+        Statement(details[0], sentences(*details[1:])) if hopeless else Statement(text, sentences(*details))
     ]
     if study.best_checkpoint_every_hours is not None:
         spacing = say("reserve.time.checkpoints", hours=study.best_checkpoint_every_hours)
-        blocks.append(Finding(spacing, say("reserve.time.then", hours=study.best_mean_completion_hours)))
+        blocks.append(Statement(spacing, say("reserve.time.then", hours=study.best_mean_completion_hours)))
     actions = []
     if study.target is not None and study.reserve_for_target_hours is not None:
         met = study.reserve_hours >= study.reserve_for_target_hours
@@ -53,19 +53,19 @@ def _target(
     met: bool,
     amounts: tuple[float | None, float, float | None],
     say: Wording,
-) -> tuple[Finding, list[Action]]:
+) -> tuple[Statement, list[Action]]:
     """`amounts` are the hours given, needed and safe. More is advised only where the log is sure of the shortfall."""
     given, needed, safe = amounts
     target, chance = target_words(study.target or 0.0, say), study.chance_target_met
     if math.isinf(needed):
-        return Finding(say(f"reserve.{kind}.out_of_reach", target=target), say(f"reserve.{kind}.remedy"), "bad"), []
+        return Statement(say(f"reserve.{kind}.out_of_reach", target=target), say(f"reserve.{kind}.remedy"), "bad"), []
     odds = "" if chance is None else say("reserve.chance_with", hours=needed if given is None else given, chance=chance)
     surely = "" if safe is None else say("reserve.safe" if math.isfinite(safe) else "reserve.never_safe", hours=safe)
     text = say(f"reserve.{kind}.needs", target=target, hours=needed)
     if given is None:
-        return Finding(text, sentences(odds, surely)), []
+        return Statement(text, sentences(odds, surely)), []
     detail = sentences(say("reserve.enough" if met else "reserve.short", hours=given), odds, surely)
-    finding = Finding(text, detail, target_tone(met, chance))
+    finding = Statement(text, detail, target_tone(met, chance))
     shortfall_chance = None if chance is None else 1 - chance
     if met or (shortfall_chance is not None and shortfall_chance < LIKELY):
         return finding, []
@@ -111,7 +111,7 @@ def _is_flat(study: BufferResult) -> bool:
     return study.availability_with_endless_store - float(study.curve.availability[0]) < 1e-9
 
 
-def _delivery(study: BufferResult, say: Wording) -> Finding:
+def _delivery(study: BufferResult, say: Wording) -> Statement:
     key = "reserve.buffer.delivers" if math.isfinite(study.capacity_hours) else "reserve.buffer.endless"
     gain = (study.availability - study.availability_without_store) * YEAR_HOURS
     worse = gain < -1e-6
@@ -124,7 +124,7 @@ def _delivery(study: BufferResult, say: Wording) -> Finding:
     if study.never_starves is not None:
         details.append(say("reserve.buffer.never_starves", hours=study.mission_hours, chance=study.never_starves))
     text = say(key, hours=study.capacity_hours, share=share(study.availability, say))
-    return Finding(text, sentences(*details), "warning" if worse else "neutral")
+    return Statement(text, sentences(*details), "warning" if worse else "neutral")
 
 
 def _store_chart(study: BufferResult, say: Wording) -> Chart:

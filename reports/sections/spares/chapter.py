@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ....models.settings import MONTH_HOURS
 from ....models.spares.results import Measure, SparesPlan
 from ...charts import ACCENT, SECOND, chart
-from ...content import Action, Block, Chart, Finding, Paragraph, Section, Sureness, Tile, Tiles, sureness_of
+from ...content import Action, Block, Chart, Paragraph, Section, Statement, Sureness, Tile, Tiles, sureness_of
 from ...wording import Wording
 from .tables import (
     conditions_table,
@@ -63,15 +63,15 @@ def _per(plan: SparesPlan) -> str:
     return "year" if yearly else "campaign"
 
 
-def _order(plan: SparesPlan, say: Wording) -> Finding:
+def _order(plan: SparesPlan, say: Wording) -> Statement:
     ordered = {name: part.order_now for name, part in plan.parts.items() if part.order_now}
     again = say("spares.order.again", months=plan.period_months)
     if not ordered:
-        return Finding(say("spares.order.nothing"), again, "good", _sureness(plan))
+        return Statement(say("spares.order.nothing"), again, "good", _sureness(plan))
     dearest = sorted(ordered, key=lambda name: -ordered[name] * plan.parts[name].price)
     lines = say.names([say("spares.order.line", name=name, count=ordered[name]) for name in dearest], most=3)
     text = say("spares.order.now", count=sum(ordered.values()), cost=plan.order_cost)
-    return Finding(text, f"{say('spares.order.lines', lines=lines)} {again}", sure=_sureness(plan))
+    return Statement(text, f"{say('spares.order.lines', lines=lines)} {again}", sure=_sureness(plan))
 
 
 def _tiles(plan: SparesPlan, say: Wording) -> Tiles:
@@ -86,7 +86,7 @@ def _tiles(plan: SparesPlan, say: Wording) -> Tiles:
     )
 
 
-def _limits_due(plan: SparesPlan, say: Wording) -> Iterator[Finding]:
+def _limits_due(plan: SparesPlan, say: Wording) -> Iterator[Statement]:
     """Positions whose readings may reach their limit before the next delivery; the three soonest."""
     due = sorted(
         (drift.hours_to_limit or 0.0, drift.earliest_hours, drift.latest_hours, name)
@@ -97,12 +97,12 @@ def _limits_due(plan: SparesPlan, say: Wording) -> Iterator[Finding]:
     for hours, earliest, latest, name in due[:3]:
         if hours:
             detail = say("spares.condition.range", earliest=earliest, latest=latest)
-            yield Finding(say("spares.condition.due", name=name, hours=hours), detail, "warning")
+            yield Statement(say("spares.condition.due", name=name, hours=hours), detail, "warning")
         else:
-            yield Finding(say("spares.condition.past", name=name), tone="bad")
+            yield Statement(say("spares.condition.past", name=name), tone="bad")
 
 
-def _limits_in_doubt(plan: SparesPlan, say: Wording) -> Iterator[Finding]:
+def _limits_in_doubt(plan: SparesPlan, say: Wording) -> Iterator[Statement]:
     """Readings that begin above the limit are taken to have a lower one, but if they rise it may be an upper one."""
     names = [
         name
@@ -110,13 +110,13 @@ def _limits_in_doubt(plan: SparesPlan, say: Wording) -> Iterator[Finding]:
         if any(each.hours_to_limit is None and each.drift_per_hour > 0 for each in drifts)
     ]
     if names:
-        yield Finding(say("spares.condition.above", names=say.names(names)), say("spares.condition.above_why"), "bad")
+        yield Statement(say("spares.condition.above", names=say.names(names)), say("spares.condition.above_why"), "bad")
 
 
-def _simulation(plan: SparesPlan, say: Wording) -> Iterator[Finding]:
+def _simulation(plan: SparesPlan, say: Wording) -> Iterator[Statement]:
     missed = [(name, each) for name, each in _measures(plan, say) if each.missed_in_simulation]
     if plan.safer is None or not missed:
-        yield Finding(say("spares.simulation.agrees"), tone="good")
+        yield Statement(say("spares.simulation.agrees"), tone="good")
         return
     worst = max((each for _, each in missed), key=lambda each: (each.target or 0) - each.simulated)
     digits = digits_for(worst)
@@ -127,17 +127,17 @@ def _simulation(plan: SparesPlan, say: Wording) -> Iterator[Finding]:
         cost=plan.safer.purchase - plan.purchase,
     )
     text = say("spares.simulation.misses", names=say.names([name for name, _ in missed]))
-    yield Finding(text, f"{say('spares.simulation.why', **figures)} {remedy}", "warning")
+    yield Statement(text, f"{say('spares.simulation.why', **figures)} {remedy}", "warning")
 
 
-def _doubts(plan: SparesPlan, say: Wording) -> Iterator[Finding]:
+def _doubts(plan: SparesPlan, say: Wording) -> Iterator[Statement]:
     yield from _limits_in_doubt(plan, say)
     if plan.doubted_machines:
-        yield Finding(say("spares.doubt.checks", names=say.names(plan.doubted_machines)), tone="bad")
+        yield Statement(say("spares.doubt.checks", names=say.names(plan.doubted_machines)), tone="bad")
     chances = sorted((each.chance_met, name) for name, each in _measures(plan, say) if each.chance_met is not None)
     if chances and chances[0][0] < _UNSURE_BELOW:
         text = say("spares.doubt.chance", name=chances[0][1], chance=chances[0][0])
-        yield Finding(text, say("spares.doubt.remedy"), "warning")
+        yield Statement(text, say("spares.doubt.remedy"), "warning")
 
 
 def _periods(plan: SparesPlan, say: Wording) -> Iterator[Block]:
@@ -151,7 +151,7 @@ def _periods(plan: SparesPlan, say: Wording) -> Iterator[Block]:
         detail = say("spares.period.next", months=months, more=more, per=say(f"spares.per.{per}"))
         if plan.period_months in (plan.periods[0].period_months, plan.periods[-1].period_months):
             detail += " " + say("spares.period.at_the_edge")
-        yield Finding(say("spares.period.best", months=plan.period_months), detail)
+        yield Statement(say("spares.period.best", months=plan.period_months), detail)
         purchases = [(each.period_months, each.purchase) for each in plan.periods if each.purchase is not None]
         yield _period_chart(plan, say, say(f"spares.cost.{per}"), priced)
         yield _period_chart(plan, say, say("spares.purchase"), purchases)
@@ -178,18 +178,18 @@ def _period_chart(plan: SparesPlan, say: Wording, what: str, points: Sequence[tu
     return chart(say, draw, title=what, alt=alt, half=True, inches=2.0)
 
 
-def _pooling(plan: SparesPlan, say: Wording) -> Iterator[Finding]:
+def _pooling(plan: SparesPlan, say: Wording) -> Iterator[Statement]:
     pooling, per = plan.pooling, say(f"spares.per.{_per(plan)}")
     if pooling is None:
         return
     detail = say("spares.pooling.stocks", separate=pooling.separate_purchase, pooled=plan.purchase)
     if abs(pooling.saving_per_campaign) <= 1e-6 * plan.cost_per_campaign:
-        yield Finding(say("spares.pooling.same"), detail)
+        yield Statement(say("spares.pooling.same"), detail)
     elif pooling.saving_per_campaign > 0:
-        yield Finding(say("spares.pooling.saves", saving=pooling.saving_per_campaign, per=per), detail, "good")
+        yield Statement(say("spares.pooling.saves", saving=pooling.saving_per_campaign, per=per), detail, "good")
     else:
         text = say("spares.pooling.costs", saving=-pooling.saving_per_campaign, per=per)
-        yield Finding(text, f"{detail} {say('spares.pooling.why')}")
+        yield Statement(text, f"{detail} {say('spares.pooling.why')}")
 
 
 def _optimality(plan: SparesPlan, say: Wording) -> str:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from ....stats.analysis.results import Analysis
 from ....stats.timeline.coverage import Gap
 from ....stats.timeline.stops import CAUSES, MECH
-from ...content import Finding
-from ...inputs import Material
+from ...content import Statement
+from ...inputs import ReportInputs
 from ...wording import Wording, shortened
 from ..names import amounts, is_timed, sentences, worst_first
 
@@ -14,7 +14,7 @@ _NOTABLE_UNKNOWN = 0.02
 _FEW_FAILURES = 10
 
 
-def opening_caveat(analysis: Analysis, say: Wording) -> Finding | None:
+def opening_caveat(analysis: Analysis, say: Wording) -> Statement | None:
     """Machines with over a third of their downtime unclassed get no PPR advice, so the report opens with them."""
     names = [name for name, machine in worst_first(analysis).items() if machine.unknown_share > 1 / 3]
     if not names:
@@ -23,10 +23,10 @@ def opening_caveat(analysis: Analysis, say: Wording) -> Finding | None:
         text = say("caveats.unknown_machine", machine=names[0], share=analysis.machines[names[0]].unknown_share)
     else:
         text = say("caveats.unknown_machines", names=say.names(names, 3))
-    return Finding(text, sentences(say("caveats.unknown_no_advice"), say("caveats.unknown_remedy")), "bad")
+    return Statement(text, sentences(say("caveats.unknown_no_advice"), say("caveats.unknown_remedy")), "bad")
 
 
-def caveats(material: Material, say: Wording) -> list[Finding]:
+def caveats(material: ReportInputs, say: Wording) -> list[Statement]:
     analysis = material.analysis
     found = list(_of_sources(material, say))
     if analysis and analysis.machines:
@@ -34,31 +34,31 @@ def caveats(material: Material, say: Wording) -> list[Finding]:
     return found
 
 
-def _warning(key: str, say: Wording, **values: object) -> Finding:
-    return Finding(say(f"caveats.{key}", **values), say(f"caveats.{key}_detail", **values), "warning")
+def _warning(key: str, say: Wording, **values: object) -> Statement:
+    return Statement(say(f"caveats.{key}", **values), say(f"caveats.{key}_detail", **values), "warning")
 
 
-def _of_sources(material: Material, say: Wording) -> Iterator[Finding]:
+def _of_sources(material: ReportInputs, say: Wording) -> Iterator[Statement]:
     if rejected := sum(source.rejected for source in material.sources):
         yield _warning("rejected", say, count=rejected)
     if warnings := [warning for source in material.sources for warning in source.warnings]:
         # The reader words its warnings in English alone.
         quoted = shortened(warnings[-1], 260) if say.language == "en" else ""
         pointer = say("caveats.see_sources") if len(warnings) > 1 or not quoted else ""
-        yield Finding(say("caveats.read_warnings", count=len(warnings)), sentences(quoted, pointer), "warning")
+        yield Statement(say("caveats.read_warnings", count=len(warnings)), sentences(quoted, pointer), "warning")
     if material.analysis and (future := material.analysis.caveats.future_stops):
         yield _warning("future", say, count=len(future))
 
 
-def _of_coverage(analysis: Analysis, say: Wording) -> Iterator[Finding]:
+def _of_coverage(analysis: Analysis, say: Wording) -> Iterator[Statement]:
     if signs := analysis.caveats.unworked_time:
         words = say.names([say(f"caveats.unworked.{sign}") for sign in signs])
-        yield Finding(say("caveats.overstated"), say("caveats.overstated_detail", signs=words), "bad")
+        yield Statement(say("caveats.overstated"), say("caveats.overstated_detail", signs=words), "bad")
     if gaps := [gap for gap in analysis.caveats.gaps if _in_period(gap, analysis)]:
         longest = gaps[0]
         text = say("caveats.gap", first=longest.began_at, last=longest.ended_at)
         more = say("caveats.more_gaps", count=len(gaps) - 1) if len(gaps) > 1 else ""
-        yield Finding(text, sentences(more, say("caveats.gap_detail")), "warning")
+        yield Statement(text, sentences(more, say("caveats.gap_detail")), "warning")
 
 
 def _in_period(gap: Gap, analysis: Analysis) -> bool:
@@ -66,12 +66,12 @@ def _in_period(gap: Gap, analysis: Analysis) -> bool:
     return period is None or (gap.began_at.date() <= period.last_day and gap.ended_at.date() >= period.first_day)
 
 
-def _of_stops(analysis: Analysis, say: Wording) -> Iterator[Finding]:
+def _of_stops(analysis: Analysis, say: Wording) -> Iterator[Statement]:
     machines, timed = worst_first(analysis), is_timed(analysis)
     shares = amounts(analysis.plant.figures, timed)
     unknown = shares["unknown"] / (sum(shares.values()) or 1)
     if unknown >= _NOTABLE_UNKNOWN and opening_caveat(analysis, say) is None:
-        yield Finding(say("caveats.unknown", share=unknown), say("caveats.unknown_remedy"), "warning")
+        yield Statement(say("caveats.unknown", share=unknown), say("caveats.unknown_remedy"), "warning")
     if any(share.reason is None for share in analysis.plant.reasons):
         yield _warning("no_reasons", say)
     yield from _dwarfing_stop(analysis, say)
@@ -88,7 +88,7 @@ def _of_stops(analysis: Analysis, say: Wording) -> Iterator[Finding]:
         yield _warning("retired", say, names=say.names(retired, 3))
 
 
-def _dwarfing_stop(analysis: Analysis, say: Wording) -> Iterator[Finding]:
+def _dwarfing_stop(analysis: Analysis, say: Wording) -> Iterator[Statement]:
     """A failure that makes over a third of the hours lost to many is often a mistyped end."""
     figures = analysis.plant.figures
     for name, machine in analysis.machines.items() if figures.failures >= 2 * _FEW_FAILURES else ():
@@ -102,7 +102,7 @@ def _dwarfing_stop(analysis: Analysis, say: Wording) -> Iterator[Finding]:
                 yield _warning("dwarfing", say, machine=name, first=first, last=last)
 
 
-def _of_models(analysis: Analysis, say: Wording) -> Iterator[Finding]:
+def _of_models(analysis: Analysis, say: Wording) -> Iterator[Statement]:
     machines = worst_first(analysis)
     if doubted := [name for name, machine in machines.items() if machine.verdict.doubted]:
         yield _warning("doubted", say, names=say.names(doubted, 3))

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from statistics import median
 
 from ....stats.analysis.results import Analysis, ReasonShare
-from ...content import Action, Actions, Block, Finding, Paragraph, Section, walk
-from ...inputs import Material
+from ...content import Action, Actions, Block, Paragraph, Section, Statement, walk
+from ...inputs import ReportInputs
 from ...wording import Wording
 from ..history.downtime_charts import share_bar
 from ..names import FAILURE_CAUSES, is_timed, sentences, worst_first
@@ -17,7 +17,7 @@ _FEWEST_DAYS_FOR_A_YEAR = 28
 _TRIMMED = 0.1
 
 
-def summary_section(material: Material, chapters: Sequence[Section], say: Wording) -> Section:
+def summary_section(material: ReportInputs, chapters: Sequence[Section], say: Wording) -> Section:
     analysis = material.analysis
     blocks: list[Block] = []
     offered = [(action, chapter.title) for chapter in chapters for part in _parts(chapter) for action in part.actions]
@@ -59,28 +59,28 @@ def _parts(chapter: Section) -> list[Section]:
     return [chapter, *(block for _, block in walk(chapter) if isinstance(block, Section))]
 
 
-def _leading_findings(chapters: Sequence[Section]) -> Iterator[Finding]:
+def _leading_findings(chapters: Sequence[Section]) -> Iterator[Statement]:
     """With no log to sum up, each chapter speaks its first finding."""
     for chapter in chapters:
         warnings = [warning for part in _parts(chapter) for warning in part.warnings]
-        yield from [block for _, block in walk(chapter) if isinstance(block, Finding) and block not in warnings][:1]
+        yield from [block for _, block in walk(chapter) if isinstance(block, Statement) and block not in warnings][:1]
 
 
 def _figures(analysis: Analysis, say: Wording) -> list[Block]:
     figures = analysis.plant.figures
     if not figures.observed_hours and not any(figures.stops.values()):
-        return [Finding(say("summary.uncovered"), say("summary.uncovered_detail"), "warning")]
+        return [Statement(say("summary.uncovered"), say("summary.uncovered_detail"), "warning")]
     blocks = [opening_caveat(analysis, say), headline_tiles(analysis, say), change_finding(analysis, say)]
     if figures.down_hours or any(figures.stops.values()):
         timed = is_timed(analysis)
         where = [share_bar(figures, timed, say), _where_finding(analysis, say)]
         blocks.append(Section(say("summary.where" if timed else "summary.where_untimed"), list(filter(None, where))))
     else:
-        blocks.append(Finding(say("summary.no_stops"), say("summary.no_stops_detail"), "good", "measured"))
+        blocks.append(Statement(say("summary.no_stops"), say("summary.no_stops_detail"), "good", "measured"))
     return list(filter(None, blocks))
 
 
-def _where_finding(analysis: Analysis, say: Wording) -> Finding | None:
+def _where_finding(analysis: Analysis, say: Wording) -> Statement | None:
     figures, timed = analysis.plant.figures, is_timed(analysis)
     total = figures.failed_hours if timed else figures.failures
     if not total:
@@ -98,7 +98,7 @@ def _where_finding(analysis: Analysis, say: Wording) -> Finding | None:
     if analysis.plant.units and timed:
         unit = analysis.plant.units[0]
         lines.append(say("summary.unit", unit=unit.unit, machine=unit.machine, hours=unit.hours))
-    return Finding(lines[0], sentences(*lines[1:]), sure="measured") if lines else None
+    return Statement(lines[0], sentences(*lines[1:]), sure="measured") if lines else None
 
 
 def _top_reason(analysis: Analysis) -> ReasonShare | None:

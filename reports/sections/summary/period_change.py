@@ -8,7 +8,7 @@ import numpy as np
 from ....stats.analysis.results import Analysis
 from ....stats.timeline.kpis import Figures, Tally
 from ....stats.timeline.stops import MECH
-from ...content import Finding, Tile, Tiles, Tone
+from ...content import Statement, Tile, Tiles, Tone
 from ...wording import DASH, Wording
 from ..names import is_timed, period_name, sentences
 
@@ -66,7 +66,7 @@ def headline_tiles(analysis: Analysis, say: Wording) -> Tiles:
     )
 
 
-def change_finding(analysis: Analysis, say: Wording) -> Finding | None:
+def change_finding(analysis: Analysis, say: Wording) -> Statement | None:
     change = change_of(analysis)
     if change is None or not (change.now.running_hours and change.before.running_hours):
         return None
@@ -77,7 +77,7 @@ def change_finding(analysis: Analysis, say: Wording) -> Finding | None:
         against = say("summary.change.previous", period=period_name(analysis.period and analysis.period.previous, say))
     counts = say("summary.change.counts", now=now.failures, before=before.failures)
     if now.failures + before.failures < _FEWEST_FAILURES:
-        return Finding(f"{against}: {counts}", say("summary.change.too_few"), sure="measured")
+        return Statement(f"{against}: {counts}", say("summary.change.too_few"), sure="measured")
     score = rate_score(now, before, _dispersion(analysis.plant.months.tally))
     clear = abs(score) >= _LIKELY_SCORE
     text = f"{against}: {_rate_words(now, before, say) or counts}"
@@ -86,10 +86,10 @@ def change_finding(analysis: Analysis, say: Wording) -> Finding | None:
         _moved("mttr", now.mttr_hours, before.mttr_hours, say) if change.months else "",
     ]
     if clear and _has_gaps(analysis, change):
-        return Finding(text, sentences(say("summary.change.gaps"), *moves), sure="tentative")
+        return Statement(text, sentences(say("summary.change.gaps"), *moves), sure="tentative")
     detail = sentences(say("summary.change.beyond_chance" if clear else "summary.change.within_chance"), *moves)
     sure = "firm" if abs(score) >= _FIRM_SCORE else "likely" if clear else "measured"
-    return Finding(text, detail, _tone(-score * clear), sure)
+    return Statement(text, detail, _tone(-score * clear), sure)
 
 
 def _has_gaps(analysis: Analysis, change: Change) -> bool:

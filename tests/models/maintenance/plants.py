@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from stopbook.models.inputs import Evidence, Record
+from stopbook.models.inputs import MachineHistory, ModelInputs
 from stopbook.models.maintenance.plan import plan_maintenance
 from stopbook.models.maintenance.settings import MaintenanceSettings
 from stopbook.stats.distributions.parametric import Exponential, Weibull
@@ -37,7 +37,7 @@ def with_units(**keys):
 
 def plan(machines, evidence=None, previous=(), scenarios=None, **schedule):
     plant = {"schedule": {"start": FRIDAY, **schedule}, "machines": machines, "scenarios": scenarios or {}}
-    return plan_maintenance(MaintenanceSettings.model_validate(plant), evidence or Evidence(), previous)
+    return plan_maintenance(MaintenanceSettings.model_validate(plant), evidence or ModelInputs(), previous)
 
 
 def schedule_of(machines, evidence=None, previous=(), **schedule):
@@ -56,7 +56,7 @@ def constant(mean=500.0):
 
 
 def logged(model, **fields):
-    return Record(model, **{"failures": 40, "observed_hours": 20_000.0, "ppr_hours": 8.0, **fields})
+    return MachineHistory(model, **{"failures": 40, "observed_hours": 20_000.0, "ppr_hours": 8.0, **fields})
 
 
 def hours_of(stop, start=FRIDAY):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from stopbook.errors import InputError
-from stopbook.models.inputs import Evidence, Record
+from stopbook.models.inputs import MachineHistory, ModelInputs
 
 from .plants import COSTS, constant, exponential, fitted, logged, plan, schedule_of, wearing, weibull
 
@@ -19,7 +19,7 @@ def test_a_machine_that_cannot_be_planned_gets_its_reason_and_the_rest_are_plann
         "gone": logged(constant(), retired=True),
         "vague": logged(constant(), unknown_share=0.4),
     }
-    schedule = schedule_of({"suond": COSTS, "new": wearing()}, Evidence(records), days=30)
+    schedule = schedule_of({"suond": COSTS, "new": wearing()}, ModelInputs(records), days=30)
     assert list(schedule.machines) == ["new", "sound"]
     assert schedule.not_planned == {
         "few": "no_life_law",
@@ -38,14 +38,14 @@ def test_with_no_machine_there_is_no_schedule():
 def test_a_given_law_takes_its_age_and_ppr_length_from_the_log_but_no_cap_or_doubt():
     record = logged(constant(), since_repair_hours=900.0, longest_run_hours=100.0, ppr_hours=6.0, doubted=True)
     given = {key: value for key, value in wearing().items() if key != "ppr_hours"}
-    machine = schedule_of({"M": given}, Evidence({"M": record})).machines["M"]
+    machine = schedule_of({"M": given}, ModelInputs({"M": record})).machines["M"]
     assert machine.loss == pytest.approx(schedule_of({"M": wearing(age_hours=900, ppr_hours=6)}).loss)
     assert (machine.whole.longest_run_days, machine.doubted, machine.chance_ppr_pays) == (None, False, None)
 
 
 def test_a_given_age_and_repair_reach_every_draw():
     given = {**COSTS, "age_hours": 1000, "repair": exponential(80)}
-    machine = schedule_of({"M": given}, Evidence({"M": logged(fitted([2.5, 2.5]))})).machines["M"]
+    machine = schedule_of({"M": given}, ModelInputs({"M": logged(fitted([2.5, 2.5]))})).machines["M"]
     assert machine.loss == pytest.approx(
         schedule_of({"M": wearing(age_hours=1000, repair=exponential(80))}).loss, rel=3e-3
     )
@@ -56,7 +56,7 @@ def winder(failures):
         "knives": logged(fitted([2.9, 3.1], 500), failures=30),
         "drums": logged(fitted([2.4, 2.6], 2000), failures=15),
     }
-    return Evidence({"W": logged(constant(), failures=failures, units=units | {"belt": Record(failures=1)})})
+    return ModelInputs({"W": logged(constant(), failures=failures, units=units | {"belt": MachineHistory(failures=1)})})
 
 
 def test_the_logs_units_are_planned_where_they_explain_the_failures_and_the_rest_still_count():

@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 from stopbook.errors import InputError
-from stopbook.models.inputs import Evidence
+from stopbook.models.inputs import ModelInputs
 from stopbook.models.maintenance.inspection import replaced_shares
 from stopbook.models.maintenance.plan import plan_maintenance
 from stopbook.models.maintenance.settings import MaintenanceSettings
@@ -20,16 +20,16 @@ from .plants import exponential, fitted, weibull
 def replacement(policy, life, failure_cost, evidence=None):
     given = {"policy": policy, "life": life, "replacement_cost": 100, "failure_cost": failure_cost}
     return plan_maintenance(
-        MaintenanceSettings.model_validate({"replacements": {"R": given}}), evidence or Evidence()
+        MaintenanceSettings.model_validate({"replacements": {"R": given}}), evidence or ModelInputs()
     ).replacements["R"]
 
 
 def inspection(**keys):
     given = {"life": weibull(2, 23084.62692), "elements": 10, "horizon_hours": 87_600, "allowed_failure": 0.01}
     given |= {"failure_cost": 0.35, "inspection_cost": 0.02, "replacement_cost": 1, **keys}
-    return plan_maintenance(MaintenanceSettings.model_validate({"inspections": {"I": given}}), Evidence()).inspections[
-        "I"
-    ]
+    return plan_maintenance(
+        MaintenanceSettings.model_validate({"inspections": {"I": given}}), ModelInputs()
+    ).inspections["I"]
 
 
 @pytest.mark.parametrize(("shape", "ratio"), [(2, 0.35), (1.05, 0.1), (6, 400)])
@@ -78,7 +78,7 @@ def test_where_replacing_never_pays_the_interval_is_none(policy, life, failure_c
 
 
 def test_a_law_from_the_log_gives_the_chance_that_replacing_pays():
-    evidence = Evidence(named={FromLog(from_log="M"): fitted([0.9, 2.5, 2.5, 3])})
+    evidence = ModelInputs(named={FromLog(from_log="M"): fitted([0.9, 2.5, 2.5, 3])})
     assert replacement("age", {"from_log": "M"}, 1000, evidence).chance_pays == 0.75
 
 

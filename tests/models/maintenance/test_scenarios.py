@@ -3,7 +3,7 @@
 import pytest
 
 from stopbook.errors import InputError
-from stopbook.models.inputs import Evidence
+from stopbook.models.inputs import ModelInputs
 
 from .plants import COSTS, exponential, fitted, logged, plan, schedule_of, wearing, weibull, with_units
 
@@ -45,10 +45,10 @@ def test_the_factors_of_a_machine_and_of_its_unit_multiply():
 
 def test_a_factor_reaches_the_draws_of_a_fitted_law():
     _, found = scenario(
-        {"M": COSTS}, {"machines": {"M": {"life_factor": 0.5}}}, Evidence({"M": logged(fitted([2.3, 2.7]))})
+        {"M": COSTS}, {"machines": {"M": {"life_factor": 0.5}}}, ModelInputs({"M": logged(fitted([2.3, 2.7]))})
     )
     assert found.schedule.loss == pytest.approx(
-        schedule_of({"M": COSTS}, Evidence({"M": logged(fitted([2.3, 2.7], 750))}), days=60).loss
+        schedule_of({"M": COSTS}, ModelInputs({"M": logged(fitted([2.3, 2.7], 750))}), days=60).loss
     )
 
 

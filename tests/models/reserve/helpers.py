@@ -4,7 +4,7 @@ import math
 import random
 from types import SimpleNamespace
 
-from stopbook.models.inputs import Evidence
+from stopbook.models.inputs import ModelInputs
 from stopbook.models.reserve.plan import plan_reserve
 from stopbook.models.reserve.settings import ReserveSettings
 
@@ -26,7 +26,7 @@ def repaired(life, repair, **keys):
 
 
 def plan(evidence=None, **tables):
-    return plan_reserve(ReserveSettings.model_validate(tables), evidence or Evidence())
+    return plan_reserve(ReserveSettings.model_validate(tables), evidence or ModelInputs())
 
 
 def study(kind, evidence=None, **keys):

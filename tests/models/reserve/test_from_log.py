@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from stopbook.errors import InputError
-from stopbook.models.inputs import Evidence, Record
+from stopbook.models.inputs import MachineHistory, ModelInputs
 from stopbook.models.settings import FromLog
 from stopbook.reports.formats.json import json_form
 from stopbook.stats.distributions.parametric import Exponential, Weibull
@@ -23,7 +23,7 @@ def model(life, repair=5.0, draws=()):
 
 
 def evidence_of(fitted, **record):
-    return Evidence(machines={"PM1": Record(fitted, 30, **record)}, named={FromLog(from_log="PM1"): fitted})
+    return ModelInputs(machines={"PM1": MachineHistory(fitted, 30, **record)}, named={FromLog(from_log="PM1"): fitted})
 
 
 EVIDENCE = evidence_of(model(100, draws=MEANS))
@@ -90,14 +90,14 @@ def test_log_without_repair_times_is_named():
 
 def test_three_worst_machines_get_the_kind_of_reserve_that_fits():
     machines = {
-        "short stops": Record(model(20, 1), failures=300),
-        "long stops": Record(model(1000, 40), failures=10),
-        "always down": Record(model(20, 20), failures=100),
-        "sound": Record(model(1000, 1), failures=5),
-        "retired": Record(model(10, 10), failures=900, retired=True),
-        "no law": Record(failures=2),
+        "short stops": MachineHistory(model(20, 1), failures=300),
+        "long stops": MachineHistory(model(1000, 40), failures=10),
+        "always down": MachineHistory(model(20, 20), failures=100),
+        "sound": MachineHistory(model(1000, 1), failures=5),
+        "retired": MachineHistory(model(10, 10), failures=900, retired=True),
+        "no law": MachineHistory(failures=2),
     }
-    worst = plan(Evidence(machines=machines)).worst_machines
+    worst = plan(ModelInputs(machines=machines)).worst_machines
     assert [(name, each.fits) for name, each in worst.items()] == [
         ("always down", "load"),
         ("long stops", "structural"),
@@ -111,8 +111,8 @@ def test_three_worst_machines_get_the_kind_of_reserve_that_fits():
 
 @pytest.mark.parametrize(("failures", "shown"), [(900, True), (50, False)])
 def test_doubted_machine_whose_laws_belie_its_log_is_left_out(failures, shown):
-    record = Record(model(9, 1), failures=failures, observed_hours=10_000, doubted=True)
-    assert bool(plan(Evidence(machines={"filler": record})).worst_machines) == shown
+    record = MachineHistory(model(9, 1), failures=failures, observed_hours=10_000, doubted=True)
+    assert bool(plan(ModelInputs(machines={"filler": record})).worst_machines) == shown
 
 
 def test_plan_pickles_and_gives_flat_rows():

@@ -6,7 +6,7 @@ import math
 import numpy as np
 from scipy import integrate, stats
 
-from stopbook.models.inputs import Evidence
+from stopbook.models.inputs import ModelInputs
 from stopbook.models.spares.plan import plan_spares
 from stopbook.models.spares.settings import SparesSettings
 
@@ -18,7 +18,7 @@ def exponential(mean):
 
 
 def plan(plant, evidence=None):
-    return plan_spares(SparesSettings.model_validate(plant), evidence or Evidence())
+    return plan_spares(SparesSettings.model_validate(plant), evidence or ModelInputs())
 
 
 def one_block(block, *, part=None, system=None, **spares):

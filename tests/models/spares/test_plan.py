@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from scipy import stats
 
 from stopbook.errors import InputError
-from stopbook.models.inputs import Evidence, Record
+from stopbook.models.inputs import MachineHistory, ModelInputs
 from stopbook.models.settings import FromLog
 from stopbook.stats.distributions.parametric import Exponential, Gamma, Weibull
 from stopbook.stats.failure_model import FailureModel
@@ -20,7 +20,7 @@ LOGGED = {"life": {"from_log": "PM1"}}
 
 
 def evidence_of(model, **rest):
-    return Evidence(named={FromLog(from_log="PM1"): model}, **rest)
+    return ModelInputs(named={FromLog(from_log="PM1"): model}, **rest)
 
 
 def test_a_plant_with_no_parts_has_no_plan():
@@ -104,7 +104,7 @@ def test_campaign_dates_are_counted_in_each_period_and_repeat_yearly():
     dates = [date(2027, 2, 1), date(2027, 3, 1), date(2027, 10, 1)]
     plant = one_block({}, periods_months=[3, 12, 24], campaigns=dates)
     assert [period.campaigns for period in plan(plant).periods] == [2, 3, 6]
-    after_march = plan(plant, Evidence(log_ends_at=moment_of(date(2027, 3, 15), None)))
+    after_march = plan(plant, ModelInputs(log_ends_at=moment_of(date(2027, 3, 15), None)))
     assert [period.campaigns for period in after_march.periods] == [0, 3, 6]
     assert after_march.periods[0].cost_per_campaign is None
 
@@ -120,7 +120,7 @@ def test_a_block_from_the_log_takes_its_clock_and_present_age():
     life = Weibull(2, 4000)
     trend = plan(one_block(LOGGED), evidence_of(FailureModel("since_start", life, None, 6000)))
     assert trend.parts["p"].expected_failures == pytest.approx((14_760 / 4000) ** 2 - 1.5**2)
-    machines = {"PM1": Record(usual_run_hours=876, doubted=True)}
+    machines = {"PM1": MachineHistory(usual_run_hours=876, doubted=True)}
     serviced = plan(one_block(LOGGED), evidence_of(FailureModel("since_ppr", life, None), machines=machines))
     assert serviced.parts["p"].expected_failures == pytest.approx(10 * (876 / 4000) ** 2)
     assert (serviced.doubted_machines, trend.doubted_machines) == (("PM1",), ())

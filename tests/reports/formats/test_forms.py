@@ -10,7 +10,7 @@ import pypdf
 import pytest
 
 from stopbook.reports.charts import chart, label
-from stopbook.reports.content import Cell, Column, Finding, Folded, Paragraph, Report, Section, Table
+from stopbook.reports.content import Cell, Column, Folded, Paragraph, Report, Section, Statement, Table
 from stopbook.reports.formats.html import html_of
 from stopbook.reports.formats.pdf import pdf_of
 from stopbook.reports.formats.xlsx import workbook_of
@@ -109,7 +109,7 @@ def test_a_crowded_table_stays_on_the_page_and_no_word_runs_into_the_next():
 def test_html_and_pdf_say_the_same_and_the_workbook_has_the_rest():
     rows = [(f"part{index}", 1234.5 + index) for index in range(30)]
     report = report_of(
-        Finding("It wears.", "Look at it.", "bad", "firm"),
+        Statement("It wears.", "Look at it.", "bad", "firm"),
         Folded("More", [Table("Parts", [Column("Part"), Column("Cost", "money")], rows, limit=2)]),
         Table("Hidden", [Column("Secret")], [("only here",)], place="workbook"),
     )

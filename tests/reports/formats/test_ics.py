@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 from icalendar import Calendar
 
-from stopbook.models.inputs import Evidence
+from stopbook.models.inputs import ModelInputs
 from stopbook.reports.formats.ics import calendar_of
 from stopbook.reports.wording import Wording
 
@@ -27,7 +27,7 @@ def test_each_stop_is_an_entry_with_its_times_and_units():
 
 
 def test_a_plant_with_a_time_zone_gets_the_same_moments_in_utc():
-    entries = events(schedule_of({"M": wearing()}, Evidence(timezone="Europe/Helsinki"), days=200))
+    entries = events(schedule_of({"M": wearing()}, ModelInputs(timezone="Europe/Helsinki"), days=200))
     assert {(each.start.hour, each.start.utcoffset()) for each in entries} == {(6, timedelta(0)), (5, timedelta(0))}
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from stopbook.reports.compose import compose
-from stopbook.reports.content import Action, Chart, Code, Finding
+from stopbook.reports.content import Action, Chart, Code, Statement
 from stopbook.reports.formats.pdf import pdf_of
 from stopbook.reports.inputs import Source
 from stopbook.reports.sections.summary.first_page import best_actions, summary_section
@@ -116,7 +116,7 @@ def test_a_change_is_seldom_claimed_for_a_steady_plant_even_if_its_failures_come
         findings = [changed(analysis, burst * rng.poisson(10, 24)) for _ in range(400)]
         assert np.mean([finding.tone != "neutral" for finding in findings]) < 0.09
     doubled = changed(analysis, [20] * 12 + [40] * 12)
-    assert doubled == Finding(doubled.text, doubled.detail, "bad", "firm")
+    assert doubled == Statement(doubled.text, doubled.detail, "bad", "firm")
     assert "2 times as often" in doubled.text
 
 

@@ -11,7 +11,7 @@ from stopbook.reports.formats.xlsx import workbook_of
 from stopbook.reports.sections.history.downtime_charts import _slices
 from stopbook.stats.analysis.results import Bands
 from stopbook.stats.distributions.parametric import Exponential, Weibull
-from stopbook.stats.timeline.simulate import Machine, Part
+from stopbook.stats.timeline.simulate import SimulatedMachine, SimulatedPart
 
 from ..logged import blocks_of, chapter, material_of, row, sheets_of, simulated_rows, table, words_of
 
@@ -21,9 +21,11 @@ REPAIR = Exponential(2)
 @pytest.fixture(scope="module")
 def material(tmp_path_factory):
     machines = {
-        "Steady": Machine([Part(Exponential(100), REPAIR)], tech=Part(Exponential(200), REPAIR)),
-        "Wearing": Machine([Part(Weibull(3, 150), REPAIR, "knife")]),
-        "Coater": Machine([Part(Weibull(3, 400), REPAIR, repair_renews=False)], ppr_every_hours=700),
+        "Steady": SimulatedMachine(
+            [SimulatedPart(Exponential(100), REPAIR)], tech=SimulatedPart(Exponential(200), REPAIR)
+        ),
+        "Wearing": SimulatedMachine([SimulatedPart(Weibull(3, 150), REPAIR, "knife")]),
+        "Coater": SimulatedMachine([SimulatedPart(Weibull(3, 400), REPAIR, repair_renews=False)], ppr_every_hours=700),
     }
     rows = [each for name, machine in machines.items() for each in simulated_rows(name, machine, 8000, seed=3)]
     rows += [row("Failing", hour, 1) for hour in 8000 * np.sort(np.random.default_rng(0).random(70)) ** 0.3]

@@ -2,10 +2,10 @@
 
 import pytest
 
-from stopbook.models.inputs import Evidence
+from stopbook.models.inputs import ModelInputs
 from stopbook.models.maintenance.plan import plan_maintenance
 from stopbook.models.maintenance.settings import MaintenanceSettings
-from stopbook.reports.content import Chart, Finding, Paragraph, Report, Table, walk
+from stopbook.reports.content import Chart, Paragraph, Report, Statement, Table, walk
 from stopbook.reports.formats.html import html_of
 from stopbook.reports.sections.maintenance.calendar import maintenance_sections
 from stopbook.reports.wording import Wording
@@ -50,7 +50,7 @@ def full_plan():
         "replacements": {"seal": part | {"life": weibull(3, 1000)}, "fuse": part | {"life": exponential(1000)}},
         "inspections": {"mill": system | {"reserves": {"hot": {}, "sliding": {"slope": 0.3, "offset": 0.7}}}},
     }
-    return plan_maintenance(MaintenanceSettings.model_validate(plant), Evidence(records))
+    return plan_maintenance(MaintenanceSettings.model_validate(plant), ModelInputs(records))
 
 
 @pytest.fixture(scope="module")
@@ -63,7 +63,7 @@ def blocks(section, kind):
 
 
 def words(section):
-    said = [f"{each.text} {each.detail}" for each in blocks(section, Finding)]
+    said = [f"{each.text} {each.detail}" for each in blocks(section, Statement)]
     return " ".join(said + [each.text for each in blocks(section, Paragraph)]).replace("\u00a0", " ")
 
 

@@ -6,14 +6,14 @@ from xml.etree import ElementTree
 import pytest
 from openpyxl import load_workbook
 
-from stopbook.models.inputs import Evidence, Record
+from stopbook.models.inputs import MachineHistory, ModelInputs
 from stopbook.models.reserve.diagram import read_diagram
 from stopbook.models.reserve.plan import plan_reserve
 from stopbook.models.reserve.results import ReservePlan
 from stopbook.models.reserve.settings import ReserveSettings
 from stopbook.models.settings import FromLog
 from stopbook.reports.charts import SECOND
-from stopbook.reports.content import Chart, Finding, Paragraph, Report, Section, Table, walk
+from stopbook.reports.content import Chart, Paragraph, Report, Section, Statement, Table, walk
 from stopbook.reports.formats.pdf import pdf_of
 from stopbook.reports.formats.xlsx import workbook_of
 from stopbook.reports.sections.reserve.chapter import reserve_section
@@ -75,7 +75,9 @@ hopeless = {{ upstream = {{ {LAWS} }}, target = 0.999 }}
 def made_plan():
     draws = tuple(FailureModel("none", Exponential(mean), Exponential(5)) for mean in range(80, 125, 5))
     model = FailureModel("none", Exponential(100), Exponential(5), draws=draws)
-    evidence = Evidence(machines={"PM1": Record(model, 30, doubted=True)}, named={FromLog(from_log="PM1"): model})
+    evidence = ModelInputs(
+        machines={"PM1": MachineHistory(model, 30, doubted=True)}, named={FromLog(from_log="PM1"): model}
+    )
     return plan_reserve(ReserveSettings.model_validate(tomllib.loads(PLANT)), evidence)
 
 
@@ -97,7 +99,7 @@ def words(section):
     texts = (
         f"{block.text} {getattr(block, 'detail', '')}"
         for block in section.blocks
-        if isinstance(block, Finding | Paragraph)
+        if isinstance(block, Statement | Paragraph)
     )
     return " ".join(texts).replace("\u00a0", " ")
 

@@ -3,11 +3,11 @@ import io
 import pytest
 from openpyxl import load_workbook
 
-from stopbook.models.inputs import Evidence, Record
+from stopbook.models.inputs import MachineHistory, ModelInputs
 from stopbook.models.settings import FromLog
 from stopbook.models.spares.plan import plan_spares
 from stopbook.models.spares.settings import SparesSettings
-from stopbook.reports.content import Chart, Finding, Report, Table
+from stopbook.reports.content import Chart, Report, Statement, Table
 from stopbook.reports.formats.xlsx import workbook_of
 from stopbook.reports.sections.spares.chapter import spares_section
 from stopbook.reports.wording import Wording
@@ -41,7 +41,7 @@ def plan():
     }
     draws = tuple(FailureModel("none", Exponential(mean), None) for mean in (1000, 1500, 8000, 9000))
     model = FailureModel("none", Exponential(8000), None, draws=draws)
-    evidence = Evidence(machines={"W": Record(doubted=True)}, named={FromLog(from_log="W"): model})
+    evidence = ModelInputs(machines={"W": MachineHistory(doubted=True)}, named={FromLog(from_log="W"): model})
     return plan_spares(SparesSettings.model_validate(plant), evidence)
 
 
@@ -51,7 +51,7 @@ def section(plan):
 
 
 def findings(section):
-    return " ".join(f"{block.text} {block.detail}" for block in section.blocks if isinstance(block, Finding))
+    return " ".join(f"{block.text} {block.detail}" for block in section.blocks if isinstance(block, Statement))
 
 
 def test_the_order_includes_what_the_simulation_adds(plan, section):
@@ -96,7 +96,7 @@ def test_a_full_store_asks_for_no_action():
     settings = SparesSettings.model_validate(
         {"spares": {"availability_target": 0.9, "periods_months": 12}, "parts": parts}
     )
-    section = spares_section(plan_spares(settings, Evidence()), Wording())
+    section = spares_section(plan_spares(settings, ModelInputs()), Wording())
     assert not section.actions
     assert findings(section).startswith("No spare parts need ordering now.")
 
@@ -105,7 +105,7 @@ def test_readings_that_rise_above_their_limit_are_not_passed_as_sound():
     def warnings(*values):
         block = {"part": "p", "life": LIFE, "condition": {"limit": 7.1, "readings": list(enumerate(values))}}
         plant = {"spares": {"availability_target": 0.9}, "parts": {"p": {"price": 1}}, "blocks": {"fan": block}}
-        found = plan_spares(SparesSettings.model_validate(plant), Evidence())
+        found = plan_spares(SparesSettings.model_validate(plant), ModelInputs())
         return [warning.text for warning in spares_section(found, Wording("en", "EUR")).warnings]
 
     assert warnings(8, 9) == ["Readings lie above their limit and are rising: fan."]

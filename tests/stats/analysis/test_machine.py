@@ -1,11 +1,11 @@
 from stopbook.stats.analysis.machine import analyse_batch, in_batches
-from stopbook.stats.timeline.fleet import Log, Options, observe
+from stopbook.stats.timeline.fleet import DowntimeLog, Options, observe
 
 from ..logs import stops
 
 
 def habit(*rows):
-    (batch,) = in_batches(observe(Log({"A": stops(*rows)}), Options()), (), Options(), None)
+    (batch,) = in_batches(observe(DowntimeLog({"A": stops(*rows)}), Options()), (), Options(), None)
     return analyse_batch(batch)[0].analysis.ppr
 
 

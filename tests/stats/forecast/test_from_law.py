@@ -9,7 +9,7 @@ from stopbook.stats.distributions.parametric import Exponential, Gamma, Lognorma
 from stopbook.stats.failure_model import FailureModel
 from stopbook.stats.forecast.backtest import backtest_of
 from stopbook.stats.forecast.from_law import exposed_shares, forecast_of
-from stopbook.stats.forecast.monte_carlo import Rhythm
+from stopbook.stats.forecast.monte_carlo import RestartIntervals
 from stopbook.stats.renewal.process import Renewal
 from stopbook.stats.repairable.ageing import ageing_of
 from stopbook.stats.timeline.kpis import tally
@@ -49,12 +49,12 @@ def test_the_forecast_keeps_todays_ppr_rhythm_where_the_clock_depends_on_it():
 
 def test_a_ppr_that_begins_in_a_repair_is_part_of_the_rhythm():
     rows = (0, 1, "ppr"), (101, 110, "mech"), (105, 111, "ppr"), (211, 220, "mech"), (215, 221, "ppr")
-    rhythm = Rhythm.of(process_of(timeline(*rows), "mech"))
+    rhythm = RestartIntervals.of(process_of(timeline(*rows), "mech"))
     assert (rhythm.gaps_hours.tolist(), rhythm.since_hours) == ([100, 100], 0)
 
 
 def test_ppr_that_lapsed_long_ago_is_not_counted_on():
-    assert not Rhythm.of(process_of(failing_at([5000], ppr_at=[0, 300, 600]), "mech")).goes_on
+    assert not RestartIntervals.of(process_of(failing_at([5000], ppr_at=[0, 300, 600]), "mech")).goes_on
 
 
 def test_doubt_about_the_rate_widens_the_range():

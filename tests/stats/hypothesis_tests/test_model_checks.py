@@ -9,9 +9,9 @@ from stopbook.stats.failure_model import FailureModel
 from stopbook.stats.hypothesis_tests.model_checks import check_process, machine_verdict
 from stopbook.stats.hypothesis_tests.sample_study import study_sample
 from stopbook.stats.repairable.ageing import ageing_of
-from stopbook.stats.timeline.fleet import Log, Options, observe
+from stopbook.stats.timeline.fleet import DowntimeLog, Options, observe
 from stopbook.stats.timeline.process import Process
-from stopbook.stats.timeline.simulate import Machine, Part, simulate
+from stopbook.stats.timeline.simulate import SimulatedMachine, SimulatedPart, simulate
 from stopbook.stats.timeline.up_down_times import process_of
 
 from ..logs import stops
@@ -142,9 +142,9 @@ def test_stops_spread_evenly_over_their_day_are_not_taken_for_dependence():
 
 def logged_coarsely(life, seed, per_hour=1, renews=True, **options):
     """The verdict on a machine with over a thousand stops, whose moments are rounded to a share of an hour."""
-    busy = Machine([Part(life, REPAIR, repair_renews=renews)], ppr_every_hours=720)
+    busy = SimulatedMachine([SimulatedPart(life, REPAIR, repair_renews=renews)], ppr_every_hours=720)
     rows = simulate(busy, 25_000, np.random.default_rng(seed))
-    log = Log({"A": stops(*((*np.rint(np.multiply(row[:2], per_hour)) / per_hour, row.cause) for row in rows))})
+    log = DowntimeLog({"A": stops(*((*np.rint(np.multiply(row[:2], per_hour)) / per_hour, row.cause) for row in rows))})
     options = Options(**options)
     process = process_of(observe(log, options).timelines["A"], "mech")
     ageing = ageing_of(process, seed, None, options.join_within_minutes / 60, draws=8)

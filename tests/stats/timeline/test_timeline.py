@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from stopbook.stats.timeline.coverage import gaps_in_log, unworked_time
-from stopbook.stats.timeline.fleet import Log, MachineOptions, Options, observe
+from stopbook.stats.timeline.fleet import DowntimeLog, MachineOptions, Options, observe
 from stopbook.stats.timeline.kpis import row_shares, tally
 from stopbook.stats.timeline.stops import CAUSES
 from stopbook.stats.timeline.up_down_times import SAMPLED, part_process, process_of
@@ -61,7 +61,7 @@ def test_up_time_knows_the_repair_that_ends_it():
 
 
 def test_latest_stop_with_no_end_lasts_to_the_end_of_the_whole_log():
-    log = Log({"A": stops((0, 2, "mech"), (10, None, "mech")), "B": stops((29, 30, "mech"))})
+    log = DowntimeLog({"A": stops((0, 2, "mech"), (10, None, "mech")), "B": stops((29, 30, "mech"))})
     assert values(process_of(observe(log, Options()).timelines["A"], "mech").down) == ["2", "20+"]
 
 
@@ -108,7 +108,7 @@ def test_unit_is_renewed_by_its_own_ppr_and_paused_by_all_other_stops():
 
 
 def test_long_silent_machine_is_retired_unless_the_plant_file_says_otherwise():
-    log = Log({"A": stops(*[(10 * n, 10 * n + 1, "mech") for n in range(10)]), "B": stops((200, 201, "mech"))})
+    log = DowntimeLog({"A": stops(*[(10 * n, 10 * n + 1, "mech") for n in range(10)]), "B": stops((200, 201, "mech"))})
     fleet = observe(log, Options())
     assert (fleet.retired, fleet.timelines["A"].last) == ({"A"}, at(91))
     fleet = observe(log, Options(machines={"A": MachineOptions(observed_from=at(-9), observed_until=at(201))}))
@@ -169,7 +169,7 @@ def test_rows_share_out_exactly_the_hours_and_stops_of_a_period():
 
 
 def fleet_failing_at(hours, **options):
-    return observe(Log({"A": stops(*[(hour, hour + 0.1, "mech") for hour in hours])}), Options(**options))
+    return observe(DowntimeLog({"A": stops(*[(hour, hour + 0.1, "mech") for hour in hours])}), Options(**options))
 
 
 def test_stops_that_avoid_nights_and_weekends_are_noticed():

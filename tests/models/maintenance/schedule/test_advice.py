@@ -7,14 +7,14 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from stopbook.models.inputs import Evidence
+from stopbook.models.inputs import ModelInputs
 from stopbook.stats.distributions.parametric import Lognormal
 
 from ..plants import COSTS, FRIDAY, constant, exponential, fitted, logged, schedule_of, wearing, weibull
 
 
 def planned(record, given=COSTS, **settings):
-    return schedule_of({"M": given}, Evidence({"M": record}), **settings).machines["M"]
+    return schedule_of({"M": given}, ModelInputs({"M": record}), **settings).machines["M"]
 
 
 def priced(given, dates, **settings):

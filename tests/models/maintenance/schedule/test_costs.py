@@ -5,7 +5,7 @@ from datetime import date, time, timedelta
 import numpy as np
 import pytest
 
-from stopbook.models.inputs import Evidence
+from stopbook.models.inputs import ModelInputs
 from stopbook.stats.timeline.working_time import WorkingWeek
 
 from ..plants import COSTS, FRIDAY, exponential, hours_of, schedule_of, wearing, weibull, with_units
@@ -69,7 +69,7 @@ def test_a_lone_continuous_plan_is_the_best_even_spacing_and_meets_its_bound():
 def test_only_working_hours_age_a_machine_and_lose_output():
     week = WorkingWeek(frozenset(range(5)), 6 * 3600, 14 * 3600)
     given = wearing(300, clock="since_ppr", ppr_count=1, fixed_stops=[date(2027, 1, 13)])
-    schedule = schedule_of({"M": given}, Evidence(working_week=week), days=28, repairs="instant")
+    schedule = schedule_of({"M": given}, ModelInputs(working_week=week), days=28, repairs="instant")
     # Eight shifts and two hours come before the stop, which takes the last six hours of its shift.
     failures = (66 / 300) ** 2.5 + (88 / 300) ** 2.5
     assert schedule.loss == pytest.approx(4200 * 6 + 600 * 8 + 5100 * 40 * failures, rel=1e-6)
@@ -79,7 +79,7 @@ def test_only_working_hours_age_a_machine_and_lose_output():
 @pytest.mark.parametrize("grid", ["days", "continuous"])
 def test_stops_move_to_idle_time_where_they_lose_no_output(grid):
     week = WorkingWeek(frozenset(range(5)))
-    schedule = schedule_of({"M": wearing()}, Evidence(working_week=week), days=90, grid=grid)
+    schedule = schedule_of({"M": wearing()}, ModelInputs(working_week=week), days=90, grid=grid)
     stops = schedule.machines["M"].stops
     middles = [stop.start + timedelta(hours=4) for stop in stops]
     assert stops and all(middle.weekday() >= 5 for middle in middles)
@@ -87,7 +87,7 @@ def test_stops_move_to_idle_time_where_they_lose_no_output(grid):
 
 
 def test_stops_start_at_the_same_wall_clock_hour_across_a_clock_change():
-    schedule = schedule_of({"M": wearing()}, Evidence(timezone="Europe/Helsinki"), days=150)
+    schedule = schedule_of({"M": wearing()}, ModelInputs(timezone="Europe/Helsinki"), days=150)
     stops = schedule.machines["M"].stops
     assert {stop.start.time() for stop in stops} == {time(8)}
     assert {stop.start.utcoffset() for stop in stops} == {timedelta(hours=2), timedelta(hours=3)}
@@ -112,6 +112,6 @@ def test_a_trend_is_not_reset_by_ppr():
 def test_the_continuous_bound_knows_that_free_stops_must_wait_for_idle_time():
     given = wearing(200, ppr_cost_per_hour=0)
     schedule = schedule_of(
-        {"M": given}, Evidence(working_week=WorkingWeek(frozenset(range(5)))), days=28, grid="continuous"
+        {"M": given}, ModelInputs(working_week=WorkingWeek(frozenset(range(5)))), days=28, grid="continuous"
     )
     assert 0.95 * schedule.loss < schedule.loss_bound < 0.99999 * schedule.loss

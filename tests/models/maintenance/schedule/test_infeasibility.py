@@ -7,7 +7,7 @@ import pytest
 from pydantic import ValidationError
 
 from stopbook.errors import InputError
-from stopbook.models.inputs import Evidence
+from stopbook.models.inputs import ModelInputs
 from stopbook.stats.timeline.working_time import moment_of
 
 from ..plants import FRIDAY, assert_keeps_the_rules, constant, hours_of, logged, plan, schedule_of, wearing, with_units
@@ -26,7 +26,7 @@ def test_an_unknown_country_is_named():
 
 def test_the_plan_starts_on_the_day_after_the_log_ends():
     for ends_at in (moment_of(date(2026, 5, 3), None) + 600, moment_of(date(2026, 5, 4), None)):
-        assert schedule_of({"M": wearing()}, Evidence(log_ends_at=ends_at), start=None).start == date(2026, 5, 4)
+        assert schedule_of({"M": wearing()}, ModelInputs(log_ends_at=ends_at), start=None).start == date(2026, 5, 4)
 
 
 def test_a_booked_stop_may_fall_on_a_closed_day_and_past_bookings_are_ignored():
@@ -95,7 +95,7 @@ def test_overdue_machines_queue_for_the_crew_with_the_most_overdue_first():
 
 def test_the_default_cap_is_half_as_long_again_as_the_longest_run_in_the_log():
     record = logged(constant(), usual_run_hours=700.0, longest_run_hours=960.0, since_ppr_hours=400.0)
-    machine = schedule_of({}, Evidence({"M": record})).machines["M"]
+    machine = schedule_of({}, ModelInputs({"M": record})).machines["M"]
     starts = [hours_of(stop) for stop in machine.stops]
     runs = [end - begin for begin, end in zip([-400, *(start + 8 for start in starts)], [*starts, 8760], strict=True)]
     assert (machine.whole.longest_run_days, machine.whole.longest_run_from_log) == (60, True)
@@ -112,7 +112,7 @@ def test_the_default_cap_is_half_as_long_again_as_the_longest_run_in_the_log():
 )
 def test_a_default_cap_never_makes_a_plan_impossible(machines, settings):
     record = logged(constant(), usual_run_hours=40.0, longest_run_hours=60.0, since_ppr_hours=5000.0)
-    schedule = schedule_of(machines, Evidence({f"M{index}": record for index in range(5)}), days=60, **settings)
+    schedule = schedule_of(machines, ModelInputs({f"M{index}": record for index in range(5)}), days=60, **settings)
     assert len(schedule.machines) == 5 and all(machine.stops for machine in schedule.machines.values())
 
 

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pytest
 
-from stopbook.models.inputs import Evidence
+from stopbook.models.inputs import ModelInputs
 
 from ..plants import COSTS, FRIDAY, assert_keeps_the_rules, constant, logged, schedule_of, wearing, with_units
 
@@ -20,7 +20,7 @@ def stops_of(schedule):
 @pytest.mark.parametrize("grid", ["workdays", "continuous"])
 @pytest.mark.parametrize("timezone", [None, "America/New_York"])
 def test_a_slightly_different_law_a_week_later_moves_no_stop(grid, timezone):
-    evidence = Evidence(timezone=timezone)
+    evidence = ModelInputs(timezone=timezone)
     before = stops_of(schedule_of({"M": wearing()}, evidence, grid=grid))
     later = {"M": wearing(1460, age_hours=168)}, evidence
     settings = {"grid": grid, "start": FRIDAY + timedelta(days=7)}
@@ -75,7 +75,7 @@ def test_a_held_rhythm_keeps_its_dates_as_the_horizon_rolls_on():
             constant(), failures=4, usual_run_hours=712.0, longest_run_hours=900.0, since_ppr_hours=24.0 * day
         )
         start = FRIDAY + timedelta(days=day)
-        schedule = schedule_of({"M": COSTS}, Evidence({"M": record}), before, start=start, days=125)
+        schedule = schedule_of({"M": COSTS}, ModelInputs({"M": record}), before, start=start, days=125)
         assert {stop for stop in before if stop[2].date() >= start} <= set(stops_of(schedule))
         before = stops_of(schedule)
         counts.add(schedule.machines["M"].today.ppr_count)

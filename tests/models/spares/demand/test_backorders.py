@@ -6,7 +6,7 @@ from scipy import special, stats
 
 from stopbook.models.spares.demand.backorders import AT_END, Counts, demand_of
 from stopbook.models.spares.demand.degradation import InverseGaussian, time_to_limit
-from stopbook.models.spares.demand.failure_process import Wear
+from stopbook.models.spares.demand.failure_process import FailureProcess
 from stopbook.models.spares.settings import Condition
 from stopbook.stats.distributions.parametric import Exponential, Lognormal, Weibull
 
@@ -37,10 +37,10 @@ def test_demand_of_ageing_positions_agrees_with_a_simulation():
         total += simulated_count(left_at(age, law, rng), law, 8760, rng)
     found = demand(
         {
-            Wear(Weibull(3, 3000)): 2,
-            Wear(Weibull(3, 3000), 2800): 1,
-            Wear(Lognormal(8, 0.5), 1500): 1,
-            Wear(Exponential(20_000)): 2,
+            FailureProcess(Weibull(3, 3000)): 2,
+            FailureProcess(Weibull(3, 3000), 2800): 1,
+            FailureProcess(Lognormal(8, 0.5), 1500): 1,
+            FailureProcess(Exponential(20_000)): 2,
         }
     )
     levels = np.arange(len(found.shortage))
@@ -56,7 +56,7 @@ def test_a_single_position_has_a_hole_when_its_failures_outrun_the_stock():
 
 
 def test_holes_of_exponential_positions_match_their_definition():
-    fast, slow = Wear(Exponential(2000)), Wear(Exponential(9000))
+    fast, slow = FailureProcess(Exponential(2000)), FailureProcess(Exponential(9000))
     mean, counts = 8760 * (2 / 2000 + 1 / 9000), np.arange(80)
     kept = (1 - 8760 / 9000 / mean) ** np.maximum(counts - 7, 0)
     hole = demand({fast: 2, slow: 1}).holes[slow][7, AT_END]
@@ -76,7 +76,7 @@ def test_old_positions_need_more_than_new_ones():
 
 
 def test_ppr_restarts_the_clock_of_a_machine_that_only_ppr_renews():
-    wear = Wear(Weibull(2, 100), age_hours=150, clock="since_ppr", ppr_every_hours=200)
+    wear = FailureProcess(Weibull(2, 100), age_hours=150, clock="since_ppr", ppr_every_hours=200)
     assert wear.poisson_mean([30, 50 + 2 * 200 + 100]) == pytest.approx([1.8**2 - 1.5**2, 4 - 1.5**2 + 2 * 4 + 1])
 
 
@@ -106,7 +106,7 @@ def test_demand_after_a_condition_reading_agrees_with_a_simulation():
     rng = np.random.default_rng(2)
     first = stats.invgauss(1500 / 9000, scale=9000).rvs(RUNS, random_state=rng)
     counts = simulated_count(first, stats.weibull_min(2, scale=5000), 8760, rng)
-    found = demand({Wear(Weibull(2, 5000), first=InverseGaussian(1500, 9000)): 1})
+    found = demand({FailureProcess(Weibull(2, 5000), first=InverseGaussian(1500, 9000)): 1})
     assert found.shortage[:6] == pytest.approx([(counts > level).mean() for level in range(6)], abs=0.005)
 
 
