@@ -57,6 +57,7 @@ class AnalysisSettings(SettingsTable):
     idle: Literal["pause", "restart"] = "pause"
     join_within_minutes: Annotated[NonNegative, Field(le=1e6)] = 0
     unlogged_after_hours: Positive | None = None
+    longest_stop_hours: Positive | None = None
     seed: Annotated[int, Field(ge=0, strict=True)] = 0
 
 
