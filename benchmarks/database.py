@@ -42,6 +42,7 @@ def simulated_log(count):
         }
     )
     rows = rows.with_columns(unit=pl.lit(""), note=pl.lit(""), timed=True, date_only=False, key=None, remark=None)
+    rows = rows.with_columns(problem=pl.lit(""), cost=None, meter=None)
     return rows.select(READ_STOPS.names()).cast(READ_STOPS)
 
 

@@ -79,7 +79,7 @@ def insert_frame(connection: Connection, table: Table, frame: pl.DataFrame) -> N
 
 
 def select_frame(connection: Connection, table: Table, query: Select[*tuple[Any, ...]]) -> pl.DataFrame:
-    """The rows of a query on one table, in no order. The query may hold whole numbers, flags and text."""
+    """The rows of a query on one table, in no order. The query may hold numbers, flags and text."""
     if len(few := connection.execute(query.limit(_FEW_ROWS)).all()) < _FEW_ROWS:
         columns = {name: _TYPES[type(column.type)] for name, column in query.selected_columns.items()}
         return pl.DataFrame([tuple(row) for row in few], columns, orient="row")

@@ -52,12 +52,12 @@ def read_view(name: str, db: str | Path | None = None) -> "pd.DataFrame":
     with open_database(db) as database, _answering(database, f"SELECT * FROM {name}") as cursor:
         columns = pd.Index([column[0] for column in cursor.description])
         parts = [pd.DataFrame(rows, columns=columns) for rows in iter(lambda: cursor.fetchmany(_BATCH_ROWS), [])]
-    return pd.concat([_typed(part) for part in parts or [pd.DataFrame(columns=columns)]], ignore_index=True)
+    return pd.concat([_typed(name, part) for part in parts or [pd.DataFrame(columns=columns)]], ignore_index=True)
 
 
-def _typed(frame: "pd.DataFrame") -> "pd.DataFrame":
+def _typed(view: str, frame: "pd.DataFrame") -> "pd.DataFrame":
     """SQLite keeps no types for a view's columns, so they come from the names."""
-    return frame.astype({name: pandas_type(name) for name in frame.columns})
+    return frame.astype({name: pandas_type(view, name) for name in frame.columns})
 
 
 def _answering(database: Database, query: str) -> AbstractContextManager[Any]:

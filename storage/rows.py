@@ -18,6 +18,9 @@ READ_STOPS = pl.Schema(
         "note": pl.String,  # "" where there is none
         "key": pl.String,  # the plant's own id; null unless the plant file names that column
         "remark": pl.String,  # what the reader did to the row, such as "skipped_hour"; else null
+        "problem": pl.String,  # what failed, from the columns of that role, joined by " / "; "" where there is none
+        "cost": pl.Float64,
+        "meter": pl.Float64,
     }
 )
 
@@ -34,11 +37,27 @@ STORED_STOPS = pl.Schema(
         "reason": pl.String,
         "cause": pl.String,  # mech, tech, ppr, light_ppr, other, unknown or ignore
         "future": pl.Boolean,  # it starts or ends over a day after the moment of its import
+        "stop_id": pl.Int64,
+        "source": pl.String,
+        "cost": pl.Float64,
+        "meter": pl.Float64,
     }
 )
 
 LAST_MOMENT = pl.max_horizontal("starts", "ends")
 """Of a row of the stops' table."""
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A sign that a file was misread."""
+
+    code: str
+    message: str
+    remedy: str | None
+    """The text for the plant file that settles it the likeliest way."""
+    headline: bool = False
+    """Whether it could move the headline figures."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +73,9 @@ class Batch:
     rejected: pl.DataFrame
     skipped: int = 0
     warnings: tuple[str, ...] = ()
+    fields: pl.DataFrame | None = None
+    """The cells of each of `stops`, as text, under their headers."""
+    doubts: tuple[Doubt, ...] = ()
 
 
 @dataclass(frozen=True)

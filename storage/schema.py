@@ -21,7 +21,7 @@ from sqlalchemy import (
     text,
 )
 
-REVISION = "0001"
+REVISION = "0002"
 VERSION_TABLE = "stopbook_version"
 
 metadata = MetaData()
@@ -81,6 +81,7 @@ imports = Table(
     *_optional(Integer, "rereads"),  # the import of the same file with other settings
     *_optional(Integer, "superseded_by"),  # an import that covers all of this one
     *_optional(BigInteger, "undone_at"),
+    *_optional(JSON, "doubts"),
     Index("stored_imports_by_content", "content_digest"),
 )
 
@@ -99,6 +100,9 @@ stops = Table(
     *_optional(Text, "plant_key", "remark"),
     *_optional(Integer, "retired_by"),
     *_optional(Text, "fate"),
+    *_optional(Text, "problem"),  # as the log's own columns name it
+    *_optional(Double, "cost", "meter"),
+    *_optional(Text, "fields"),  # see `fields`
     Index("stored_stops_by_start", "starts"),
     Index(
         "stored_stops_by_key",
@@ -108,6 +112,17 @@ stops = Table(
         postgresql_using="hash",
     ),
 )
+
+field_names = Table("stored_field_names", metadata, _id(), *_required(Text, "header"))
+
+problems = Table(
+    "stored_problems",
+    metadata,
+    _id(),
+    *_required(Text, "name", "origin"),
+    *_optional(Text, "words"),  # as JSON, for a problem that was found in free text
+)
+stop_problems = Table("stored_stop_problems", metadata, _id(), *_required(Integer, "problem_id"))  # by `stop_id`
 
 rejected_rows = Table(
     "stored_rejected_rows",

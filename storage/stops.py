@@ -13,6 +13,7 @@ from .schema import imports, machines, reasons, stops, units
 def load_stops(database: Database) -> pl.DataFrame:
     """All present stops as STORED_STOPS, by start; those with one start are in the order of their files."""
     names = ("import_id", "machine_id", "unit_id", "reason_id", "starts", "ends", "timed", "date_only")
+    names += ("cost", "meter")
     query = select(func.coalesce(stops.c.origin_id, stops.c.id).label("stop_id"), *stops.c[names])
     with database.reading() as connection:
         rows = select_frame(connection, stops, query.where(stops.c.retired_by.is_(None))).sort("starts", "stop_id")
@@ -20,7 +21,7 @@ def load_stops(database: Database) -> pl.DataFrame:
             _entries(connection, table, rows[column])
             for table, column in ((machines, "machine_id"), (units, "unit_id"), (reasons, "reason_id"))
         )
-        limits = select_frame(connection, imports, select(imports.c.id, imports.c.future_after))
+        limits = select_frame(connection, imports, select(imports.c.id, imports.c.future_after, imports.c.source))
     return rows.select(
         machine=machine["label"],
         unit=unit["label"],
@@ -31,6 +32,10 @@ def load_stops(database: Database) -> pl.DataFrame:
         reason=reason["written"],
         cause=reason["label"],
         future=LAST_MOMENT.gt(pl.col("import_id").replace_strict(limits["id"], limits["future_after"])),
+        stop_id="stop_id",
+        source=pl.col("import_id").replace_strict(limits["id"], limits["source"], return_dtype=pl.String),
+        cost="cost",
+        meter="meter",
     ).cast(STORED_STOPS)
 
 

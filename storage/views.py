@@ -23,7 +23,8 @@ _OF_SAMPLE = "JOIN stored_samples s ON s.id = t.sample_id"
 _RUN = "(SELECT shown_run FROM stored_plant) AS run_id"
 _PLAN_RUN = "(SELECT shown_plan FROM stored_plant) AS run_id"
 
-# TIME(seconds) and DAY(seconds) stand for each database's own way to show a moment.
+# TIME(seconds) and DAY(seconds) stand for each database's own way to show a moment,
+# and CELLS(object) for its way to list the keys and values of a JSON object.
 VIEWS = {
     "stops": f"SELECT {_STOP_COLUMNS} FROM {_STOP_TABLES} WHERE s.retired_by IS NULL",
     "stop_history": f"""
@@ -31,6 +32,16 @@ VIEWS = {
             TIME(later.imported_at + later.imported_offset) AS retired_at
         FROM {_STOP_TABLES} JOIN stored_imports later ON later.id = s.retired_by
         WHERE s.fate <> 'confirmed'""",
+    "stop_fields": """
+        SELECT COALESCE(s.origin_id, s.id) AS stop_id, n.header AS field, c.value AS value
+        FROM stored_stops s CROSS JOIN CELLS(s.fields) c
+        JOIN stored_field_names n ON n.id = CAST(SUBSTR(c.key, 2) AS INTEGER)
+        WHERE s.retired_by IS NULL AND c.value <> ''""",
+    "stop_problems": """
+        SELECT g.id AS stop_id, p.name AS problem
+        FROM stored_stops s JOIN stored_stop_problems g ON g.id = COALESCE(s.origin_id, s.id)
+        JOIN stored_problems p ON p.id = g.problem_id
+        WHERE s.retired_by IS NULL""",
     "rejected_rows": """
         SELECT i.source, i.file, r.line, r.problem, r.text, r.import_id
         FROM stored_rejected_rows r JOIN stored_imports i ON i.id = r.import_id
@@ -91,20 +102,21 @@ VIEWS = {
         FROM stored_spare_stock""",
 }
 
-_MOMENTS = {
-    "sqlite": {"TIME": "datetime({}, 'unixepoch')", "DAY": "date({}, 'unixepoch')"},
+_DIALECTS = {
+    "sqlite": {"TIME": "datetime({}, 'unixepoch')", "DAY": "date({}, 'unixepoch')", "CELLS": "json_each({})"},
     "postgresql": {
         "TIME": "(to_timestamp({}) AT TIME ZONE 'UTC')",
         "DAY": "CAST(to_timestamp({}) AT TIME ZONE 'UTC' AS date)",
+        "CELLS": "json_each_text(CAST({} AS json))",
     },
 }
 
 
 def create_views(connection: Connection) -> None:
-    forms = _MOMENTS[connection.dialect.name]
+    forms = _DIALECTS[connection.dialect.name]
     create = "CREATE VIEW" if connection.dialect.name == "sqlite" else "CREATE OR REPLACE VIEW"
     for name, query in VIEWS.items():
-        spelled = re.sub(r"\b(TIME|DAY)\((.*?)\)", lambda found: forms[found[1]].format(found[2]), query)
+        spelled = re.sub(r"\b(TIME|DAY|CELLS)\((.*?)\)", lambda found: forms[found[1]].format(found[2]), query)
         connection.exec_driver_sql(f"{create} {name} AS {spelled}")
 
 
@@ -113,8 +125,10 @@ def drop_views(connection: Connection) -> None:
         connection.exec_driver_sql(f"DROP VIEW IF EXISTS {name}")
 
 
-def pandas_type(column: str) -> str:
-    """The type of a column, in whichever view it stands."""
+def pandas_type(view: str, column: str) -> str:
+    """The type of a column, which its name all but decides."""
+    if view == "stop_fields" and column != "stop_id":
+        return "object"
     if column.endswith(("_at", "_day")) or column == "month":
         return "datetime64[s]"
     return next((kind for kind, columns in _PANDAS_TYPES.items() if column in columns.split()), "float64")

@@ -18,7 +18,8 @@ from ..runner import Watcher
 
 _NOTICES = {
     "already_imported": "it was imported before, as {files}, so nothing changes.",
-    "read_again": "it was imported before with other settings; the stops that it gave then ({count}) are replaced.",
+    "read_again": "it was imported before, with other settings or an earlier version of Stopbook; "
+    "the stops that it gave then ({count}) are brought up to date.",
     "new_book": "it overlaps {files} in time but shares few rows, so its new stops ({count}) stand beside theirs. "
     "If it is meant to replace them, run `stopbook undo` and import it with --replace.",
     "other_source": "some of its stops ({count}) are also stored from {files}, of another source.",

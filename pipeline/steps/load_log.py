@@ -51,6 +51,10 @@ def _as_log(rows: pl.DataFrame) -> DowntimeLog:
         date_only=rows["date_only"].to_numpy(),
         unit=_codes(rows["unit"], unit_names, NO_UNIT),
         reason=_codes(rows["reason"], reasons, 0),
+        stop_id=rows["stop_id"].to_numpy(),
+        source=_codes(rows["source"], rows["source"].unique().sort(), 0).astype(np.int16),
+        cost=rows["cost"].to_numpy(),
+        meter=rows["meter"].to_numpy(),
     )
     runs = rows["machine"].rle().struct.unnest()
     ends = runs["len"].cum_sum()

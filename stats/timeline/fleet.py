@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Moments
 from ..failure_model import Clock
@@ -19,6 +20,15 @@ _CLOCK_MARGIN = 400 * DAY
 
 
 @dataclass(frozen=True, eq=False)
+class CodedField:
+    """A stored column with few values, such as the shift or the product."""
+
+    values: tuple[str, ...]
+    codes: NDArray[np.int8]
+    """At each `stop_id`, an index into the values, or -1 for a blank."""
+
+
+@dataclass(frozen=True, eq=False)
 class DowntimeLog:
     """Every stop that enters the analysis, by machine and in file order."""
 
@@ -26,6 +36,10 @@ class DowntimeLog:
     unit_names: tuple[str, ...] = ()
     reasons: tuple[str | None, ...] = ()
     """None stands for a log with no reason column."""
+    problems: tuple[str, ...] = ()
+    fields: Mapping[str, CodedField] = field(default_factory=dict)
+    descriptions: Mapping[str, str] = field(default_factory=dict)
+    """What the log calls a machine, where it gives that beside a code."""
 
 
 @dataclass(frozen=True)

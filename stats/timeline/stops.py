@@ -1,12 +1,12 @@
 """A machine's stops as arrays, before anything is joined or counted."""
 
-from dataclasses import dataclass, fields, replace
-from typing import Literal
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Flags, Integers, Moments
+from ..arrays import Flags, Floats, Integers, Moments
 from .working_time import DAY, WorkingClock
 
 Cause = Literal["other", "ppr", "mech", "tech", "unknown"]
@@ -16,6 +16,19 @@ CAUSES: tuple[Cause, ...] = ("other", "ppr", "mech", "tech", "unknown")
 
 OTHER, PPR, MECH, TECH, UNKNOWN = range(len(CAUSES))
 NO_UNIT = -1
+NO_PROBLEM = -1
+
+_BLANKS = {
+    "stop_id": np.int64(0),
+    "source": np.int16(0),
+    "problem": np.int32(NO_PROBLEM),
+    "cost": np.float64("nan"),
+    "meter": np.float64("nan"),
+}
+
+
+def _not_given() -> NDArray[Any]:
+    return np.zeros(0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +50,25 @@ class Stops:
     """An index into the log's unit names, or NO_UNIT."""
     reason: NDArray[np.int32]
     """An index into the log's reasons."""
+    stop_id: Integers = field(default_factory=_not_given)
+    source: NDArray[np.int16] = field(default_factory=_not_given)
+    """Equal for the rows of one source."""
+    problem: NDArray[np.int32] = field(default_factory=_not_given)
+    """An index into the log's problems, or NO_PROBLEM."""
+    cost: Floats = field(default_factory=_not_given)
+    """NaN where the row has none, as is the meter's reading."""
+    meter: Floats = field(default_factory=_not_given)
+
+    def __post_init__(self) -> None:
+        for name, blank in _BLANKS.items():
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, np.full(len(self), blank))
 
     def __len__(self) -> int:
         return len(self.start)
 
     def __getitem__(self, rows: Flags | Integers | slice) -> "Stops":
-        return Stops(*(getattr(self, field.name)[rows] for field in fields(self)))
+        return Stops(*(getattr(self, each.name)[rows] for each in fields(self)))
 
     @property
     def going_on(self) -> Flags:

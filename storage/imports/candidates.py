@@ -91,6 +91,7 @@ def load_candidates(
         other_zone=came_with.is_in([each.id for each in records if each.timezone != batch.timezone]),
         future=LAST_MOMENT.gt(came_with.replace_strict(limits, return_dtype=pl.Int64)),
         given=given,
+        later=came_with.is_in(later),
         newer=came_with.is_in(later) & ~given,
     )
 

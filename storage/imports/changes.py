@@ -1,5 +1,6 @@
 """From matched rows to the versions that an import writes and retires."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -8,6 +9,7 @@ from ..rows import LAST_MOMENT
 from .matching import Match
 
 _KEPT = ("unchanged", "overruled")
+_DETAILS = ("problem", "cost", "meter", "fields")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,17 +30,30 @@ def work_out(
     new: pl.DataFrame, stored: pl.DataFrame, found: Match, *, import_id: int, first_id: int, future_after: int
 ) -> Changes:
     about = stored.select(
-        "id", "stop_id", "book", "given", "future", "other_zone", stored_starts="starts", stored_machine="machine"
+        "id",
+        "stop_id",
+        "book",
+        "given",
+        "future",
+        "other_zone",
+        "later",
+        **{f"stored_{name}": name for name in ("starts", "machine", *_DETAILS)},
     )
     pairs = found.pairs.join(about, on="id").rename({"id": "stored_id", "stop_id": "origin_id"})
     rows = new.join(pairs, on="row", how="left", maintain_order="left")
 
     # An equal row still needs a new version if it was only planned and has now happened, or shows another zone's time.
     happened = pl.col("future") & LAST_MOMENT.le(future_after)
-    confirmed = (pl.col("fate") == "unchanged") & (happened | pl.col("other_zone"))
-    rows = rows.with_columns(fate=pl.when(confirmed).then(pl.lit("confirmed")).otherwise("fate"))
-    is_written = ~pl.col("fate").is_in(_KEPT).fill_null(False)
     is_own = pl.col("book").is_in(found.books) | pl.col("given")
+    equal = pl.col("fate") == "unchanged"
+    fate = (
+        pl.when(equal & is_own & ~pl.col("given") & pl.col("stored_fields").is_not_null() & _differ(_DETAILS[:-1]))
+        .then(pl.lit("changed"))
+        .when(equal & (happened | pl.col("other_zone") | _brings_details(is_own)))
+        .then(pl.lit("confirmed"))
+    )
+    rows = rows.with_columns(fate=fate.otherwise("fate"))
+    is_written = ~pl.col("fate").is_in(_KEPT).fill_null(False)
     rows = rows.with_columns(id=is_written.cum_sum().cast(pl.Int64) + (first_id - 1), own=is_own.fill_null(False))
     rows = _with_books(rows, import_id).with_columns(stop_id=pl.coalesce("origin_id", "id"))
 
@@ -47,6 +62,15 @@ def work_out(
     retired = pl.concat([replaced, found.gone])
     held = rows.filter(is_written | pl.col("own") | (pl.col("fate") == "overruled")).select("line", "stop_id")
     return Changes(rows, written, retired, held, _builds_on(rows, stored, found), _counts(rows, found))
+
+
+def _differ(names: Sequence[str]) -> pl.Expr:
+    return pl.any_horizontal(pl.col(name).ne_missing(pl.col(f"stored_{name}")) for name in names)
+
+
+def _brings_details(is_own: pl.Expr) -> pl.Expr:
+    """Any equal row fills in the fields of a stop that has none. Only the latest export of its book replaces them."""
+    return _differ(_DETAILS) & (pl.col("stored_fields").is_null() | (is_own & ~pl.col("later")))
 
 
 def _with_books(rows: pl.DataFrame, import_id: int) -> pl.DataFrame:

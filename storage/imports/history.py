@@ -13,6 +13,7 @@ from ...errors import InputError
 from ...stats.timeline.working_time import local_time
 from ..bulk import storable
 from ..database import Database
+from ..rows import Doubt
 from ..schema import imports, rejected_rows, stops
 from ..state import raise_data_version
 from .labels import forget_unused
@@ -28,7 +29,7 @@ class Notice:
     """Something about an import that the user should hear.
 
     already_imported  nothing was done; `files` has the name under which it came before
-    read_again        it replaced the `count` stops that the same file gave with other settings
+    read_again        it replaced the `count` stops that the same file gave with other settings or an earlier version
     new_book          it overlaps `files` and is no re-export of them: its `count` new stops stand beside theirs
     other_source      `count` of its new stops are also stored from `files`, of another source
     other_timezone    `files` are stored in another time zone, and should be imported again
@@ -53,6 +54,7 @@ class ImportResult:
     rejected: int = 0
     withdrawn: int = 0
     notices: tuple[Notice, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,10 @@ class ImportRecord:
     superseded_by: int | None
     """A later import that covers all of this one."""
 
+    @property
+    def doubts(self) -> tuple[Doubt, ...]:
+        return self.result.doubts
+
 
 @dataclass(frozen=True)
 class Undone:
@@ -100,7 +106,7 @@ def already_imported(database: Database, source: str, content_digest: str, setti
         return None
     last = earlier[-1]
     notice = Notice("already_imported", files=(last.file,))
-    return ImportResult(last.id, last.row_count, unchanged=last.row_count, notices=(notice,))
+    return ImportResult(last.id, last.row_count, unchanged=last.row_count, notices=(notice,), doubts=_doubts(last))
 
 
 def readings_of(connection: Connection, content_digest: str) -> list[Row[Any]]:
@@ -187,11 +193,15 @@ def _undoable(connection: Connection, import_id: int | None) -> Row[Any]:
     return record
 
 
+def _doubts(row: Row[Any]) -> tuple[Doubt, ...]:
+    return tuple(Doubt(**each) for each in row.doubts or ())
+
+
 def _record(row: Row[Any], rejected: list[Row[Any]]) -> ImportRecord:
     notices = tuple(Notice(each["code"], each["count"], tuple(each["files"])) for each in row.notices)
     counts = {name: getattr(row, name) for name in COUNTS}
     return ImportRecord(
-        result=ImportResult(row.id, row.row_count, **counts, notices=notices),
+        result=ImportResult(row.id, row.row_count, **counts, notices=notices, doubts=_doubts(row)),
         source=row.source,
         file=row.file,
         timezone=row.timezone,

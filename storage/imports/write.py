@@ -13,6 +13,7 @@ from ...errors import InputError
 from ...stats.timeline.working_time import DAY
 from ..bulk import in_chunks, insert_frame, next_id, storable, utc_offset, without_nul
 from ..database import Database
+from ..fields import packed
 from ..rows import LAST_MOMENT, Batch, Labels
 from ..schema import imports, rejected_rows, stops
 from ..state import raise_data_version
@@ -63,6 +64,7 @@ def import_batch(database: Database, batch: Batch, labels: Labels, *, replace: b
             skipped=batch.skipped,
             rejected=len(batch.rejected),
             notices=_notices(pending, files_in_other_timezone(database, batch.timezone)),
+            doubts=batch.doubts,
             **pending.changes.counts,
         )
         _write_record(connection, pending, result)
@@ -101,7 +103,11 @@ def _work_out(connection: Connection, batch: Batch, labels: Labels, replace: boo
 
 def _prepare(connection: Connection, batch: Batch, labels: Labels) -> pl.DataFrame:
     """The file's stops in the table's terms, by start: the index on it then grows at its end."""
-    rows = with_label_ids(connection, without_nul(batch.stops), labels)
+    fields = (
+        pl.lit(None, pl.String) if batch.fields is None or not batch.fields.width else packed(connection, batch.fields)
+    )
+    rows = without_nul(batch.stops).with_columns(pl.col("problem").replace("", None), fields=fields)
+    rows = with_label_ids(connection, rows, labels)
     rows = rows.rename({"start": "starts", "end": "ends", "key": "plant_key"}).sort("starts", maintain_order=True)
     return with_names(connection, rows).with_columns(
         pl.col("plant_key").replace("", None),
@@ -227,6 +233,7 @@ def _write_record(connection: Connection, pending: _Import, result: ImportResult
         warnings=list(batch.warnings),
         remarks=dict(batch.stops["remark"].drop_nulls().value_counts().sort("remark").rows()),
         notices=[asdict(notice) for notice in result.notices],
+        doubts=[asdict(doubt) for doubt in result.doubts],
         builds_on=sorted({*pending.changes.builds_on, *_superseded(pending), *filter(None, [pending.rereads])}),
         held_stops=pack_held(pending.changes.held),
         rereads=pending.rereads,

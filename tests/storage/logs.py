@@ -23,6 +23,10 @@ class Stop(NamedTuple):
     key: str | None = None
     date_only: bool = False
     remark: str | None = None
+    problem: str = ""
+    cost: float | None = None
+    meter: float | None = None
+    shift: str | None = "Day"
 
 
 def labels(causes=None, aliases=None, digest=None):
@@ -52,9 +56,8 @@ def batch(rows, file="log.csv", *, content=None, settings="", source="log", time
     ]
     digest = hashlib.sha256(ascii(content or (rows, rejected)).encode()).hexdigest()
     bad = pl.DataFrame(rejected, REJECTED_ROWS, orient="row")
-    return Batch(
-        source, file, digest, f"{settings} {timezone}", timezone, pl.DataFrame(records, READ_STOPS), bad, skipped
-    )
+    stops, fields = pl.DataFrame(records, READ_STOPS), pl.DataFrame(records, {"shift": pl.String})
+    return Batch(source, file, digest, f"{settings} {timezone}", timezone, stops, bad, skipped, fields=fields)
 
 
 def ingest(db, rows, file="log.csv", *, replace=False, rules=None, **options):

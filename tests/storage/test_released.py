@@ -16,16 +16,20 @@ from stopbook.storage.imports.history import undo_import
 from stopbook.storage.imports.write import import_batch
 from stopbook.storage.results.runs import previous_stops
 from stopbook.storage.state import last_plant_file
-from stopbook.storage.views import VIEWS
 
 from .logs import ask
+
+RELEASED_VIEWS = [
+    *("stops", "stop_history", "rejected_rows", "imports", "runs", "monthly_downtime", "monthly_kpis", "observations"),
+    *("fits", "tests", "renewal_curves", "planned_stops", "reserve_results", "spare_stock"),
+]
 
 
 @pytest.mark.parametrize("release", sorted((Path(__file__).parent / "released").iterdir()), ids=lambda path: path.name)
 def test_a_released_database_and_plant_file_still_work(release, tmp_path):
     folder = shutil.copytree(release, tmp_path / "plant")
     with open_database(folder / "stopbook.db") as db:
-        assert [view for view in VIEWS if not ask(db, f"SELECT * FROM {view}")] == []
+        assert [view for view in RELEASED_VIEWS if not ask(db, f"SELECT * FROM {view}")] == []
         assert previous_stops(db)[0].machine == "PM1"
         text = last_plant_file(db).text
         assert text == (folder / "plant.toml").read_text(encoding="utf-8")

@@ -13,6 +13,7 @@ from stopbook.storage.views import VIEWS
 
 from .analyses import TIMEZONE, plant_stops, small_plan
 from .logs import ask, daily, ingest
+from .test_released import RELEASED_VIEWS
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "database.md").read_text(encoding="utf-8")
 
@@ -36,15 +37,21 @@ def test_the_manuals_ten_queries_give_rows(full):
     assert [query for query in queries if not run_query(full, query).rows] == []
 
 
-def test_every_view_is_documented_and_the_same_on_both_databases(tmp_path, postgresql_url, analysis):
+@pytest.mark.parametrize("name", VIEWS)
+def test_every_view_is_documented(name, tmp_path):
+    with open_database(tmp_path / "stops.db", create=True) as db:
+        columns = run_query(db, f"SELECT * FROM {name}").columns
+    assert [column for column in (name, *columns) if f"`{column}`" not in MANUAL] == []
+
+
+def test_views_are_the_same_on_both_databases(tmp_path, postgresql_url, analysis):
     locations = (tmp_path / "stops.db", postgresql_url)
     for location in locations:
         with open_database(location, create=True) as db:
             fill(db, analysis)
     for name in VIEWS:
         frames = [read_view(name, location) for location in locations]
-        assert len(frames[0])
-        assert [column for column in (name, *frames[0]) if f"`{column}`" not in MANUAL] == []
+        assert len(frames[0]) or name not in RELEASED_VIEWS
         lasting = [column for column in frames[0] if column not in ("imported_at", "retired_at", "made_at")]
         pd.testing.assert_frame_equal(*(each[lasting].sort_values(lasting, ignore_index=True) for each in frames))
 

@@ -29,6 +29,9 @@ _WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
 _DAMAGE = (OSError, EOFError, ValueError, zipfile.BadZipFile, tarfile.TarError, lzma.LZMAError, zlib.error)
 _DEEPEST = 3
 
+_READER_EDITION = 2
+"""Raised when the reader takes more from a file than it did, so that a known file is read again."""
+
 
 @dataclass(frozen=True)
 class LogFile:
@@ -56,7 +59,7 @@ def find_logs(paths: Paths, settings: ReadingSettings) -> Iterator[LogFile]:
 def settings_digest(settings: ReadingSettings, source: str) -> str:
     """Equal for settings that give a source's files the same rows."""
     given = settings.settings_of(source).model_dump(exclude_defaults=True, exclude={"files", "query", "url_env"})
-    return hashlib.sha256(json.dumps([settings.timezone, given], sort_keys=True).encode()).hexdigest()
+    return hashlib.sha256(json.dumps([_READER_EDITION, settings.timezone, given], sort_keys=True).encode()).hexdigest()
 
 
 def is_log_name(path: PurePath) -> bool:

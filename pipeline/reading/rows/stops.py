@@ -48,9 +48,10 @@ def read_stops(
     )
     rows = rows.with_columns(problem=problem, timed=timed)
     good = rows["problem"].is_null()
+    stops = rows.with_columns(problem=pl.lit(""), cost=None, meter=None).select(READ_STOPS.names()).cast(READ_STOPS)
     if good.all():
-        return rows.select(READ_STOPS.names()).cast(READ_STOPS), REJECTED_ROWS.to_frame()
-    stops = rows.filter(good).select(READ_STOPS.names()).cast(READ_STOPS)
+        return stops, REJECTED_ROWS.to_frame()
+    stops = stops.filter(good)
     bad = scan.table.cells.filter(~good).with_columns(rows["problem"].filter(~good))
     bad = _without_totals(bad, last_line=stops[LINE][-1] if len(stops) else 0, lengths=lengths)
     text = pl.concat_str(pl.exclude(LINE, "problem").fill_null(""), separator=scan.table.grid.separator or " | ")

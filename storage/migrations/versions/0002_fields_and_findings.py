@@ -1,0 +1,40 @@
+"""Every column of a log, its problems, and what the analysis makes of them."""
+
+from alembic import op
+from sqlalchemy import JSON, BigInteger, Column, Double, Integer, Text
+
+revision = "0002"
+down_revision = "0001"
+
+ROW_ID = BigInteger().with_variant(Integer, "sqlite")
+
+
+def upgrade() -> None:
+    _fields()
+    _problems()
+
+
+def _fields() -> None:
+    op.add_column("stored_imports", Column("doubts", JSON))
+    for name, kind in (("problem", Text), ("cost", Double), ("meter", Double), ("fields", Text)):
+        op.add_column("stored_stops", Column(name, kind))
+    op.create_table(
+        "stored_field_names",
+        Column("id", ROW_ID, primary_key=True, autoincrement=False),
+        Column("header", Text, nullable=False),
+    )
+
+
+def _problems() -> None:
+    op.create_table(
+        "stored_problems",
+        Column("id", ROW_ID, primary_key=True, autoincrement=False),
+        Column("name", Text, nullable=False),
+        Column("origin", Text, nullable=False),
+        Column("words", Text),
+    )
+    op.create_table(
+        "stored_stop_problems",
+        Column("id", ROW_ID, primary_key=True, autoincrement=False),
+        Column("problem_id", Integer, nullable=False),
+    )
