@@ -33,7 +33,7 @@ def in_child(location, preparation, rows="NEW"):
     code = f"""
 import os, signal, sys
 from storage.logs import Stop
-from storage.test_faults import *
+from storage.test_errors import *
 with open_database(sys.argv[1]) as db:
     {preparation}
     try:

@@ -15,10 +15,10 @@ RETRIES = """
 import json
 from pathlib import Path
 from stopbook import InputError, PassingFault
-from stopbook.pipeline.prefect_server import prefect_server
+from stopbook.pipeline.orchestration.prefect_server import prefect_server
 
 with prefect_server(Path("home")):
-    from stopbook.pipeline import flows
+    from stopbook.pipeline.orchestration import flows
     tries = {"PassingFault": 0, "InputError": 0}
 
     def fail_once(kind):

@@ -11,8 +11,8 @@ from stopbook.storage.results.runs import (
     save_plan,
 )
 
+from ..analyses import assert_same, small_plan
 from ..logs import ask
-from . import assert_same, small_plan
 
 KEY = RunKey(1, "settings", 2**70, "all")
 SHOWN = "SELECT DISTINCT machine, run_id FROM monthly_kpis ORDER BY machine"

@@ -14,7 +14,7 @@ from stopbook.stats.distributions.parametric import Erlang, Weibull
 from stopbook.stats.distributions.sample import Sample
 from stopbook.storage.results.serialise import Undecodable, decode, encode
 
-from . import assert_same
+from ..analyses import assert_same
 
 
 def test_every_kind_of_value_comes_back():

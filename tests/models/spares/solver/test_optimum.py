@@ -70,7 +70,7 @@ def test_any_rising_problem_is_solved_exactly_and_bounded_from_below(most_option
         solution = solver.solve(problem)
         assert solution.cost == pytest.approx(least)
         assert problem.meets(solution.levels)
-        assert relaxation.Relaxation(problem, tight_at=solution.levels).dual().bound <= least * (1 + 1e-9)
+        assert relaxation.SeparableRelaxation(problem, tight_at=solution.levels).dual().bound <= least * (1 + 1e-9)
 
 
 def test_a_long_parts_list_comes_within_a_percent_of_its_bound():
