@@ -1,9 +1,10 @@
 """Analysts' queries. The database itself keeps them from changing anything."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +18,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _BATCH_ROWS = 20_000
+_STREAMED_ROWS = 1000
+_STEPS_BETWEEN_SIGNALS = 100_000
+"""Of SQLite's virtual machine: about a millisecond."""
 _READING_ACTIONS = (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION, sqlite3.SQLITE_RECURSIVE)
 _ONE_SELECT = "Queries are read-only: give a single SELECT statement."
 _VIEW_NAMES = f"The views are {', '.join(VIEWS)}."
@@ -25,11 +29,18 @@ _VIEW_NAMES = f"The views are {', '.join(VIEWS)}."
 @dataclass(frozen=True)
 class QueryResult:
     columns: tuple[str, ...]
-    rows: list[tuple[Any, ...]]
+    rows: Iterable[tuple[Any, ...]]
 
 
 def run_query(database: Database, query: str) -> QueryResult:
-    """The result of one SELECT statement."""
+    """The whole result of one SELECT statement, with its rows as a list."""
+    with stream_query(database, query) as answer:
+        return QueryResult(answer.columns, list(answer.rows))
+
+
+@contextmanager
+def stream_query(database: Database, query: str) -> Iterator[QueryResult]:
+    """The same, with rows that are fetched as they are read. Ctrl-C stops the query at any point."""
     if not query.strip(" \t\r\n;"):
         raise InputError(f'The query is empty: try "SELECT * FROM stops LIMIT 10". {_VIEW_NAMES}')
     if "\0" in query or query != query.encode(errors="replace").decode():
@@ -37,7 +48,8 @@ def run_query(database: Database, query: str) -> QueryResult:
     with _answering(database, query) as cursor:
         if cursor.description is None:
             raise InputError(_ONE_SELECT)
-        return QueryResult(tuple(column[0] for column in cursor.description), cursor.fetchall())
+        batches = iter(lambda: cursor.fetchmany(_STREAMED_ROWS), [])
+        yield QueryResult(tuple(column[0] for column in cursor.description), chain.from_iterable(batches))
 
 
 def read_view(name: str, db: str | Path | None = None) -> "pd.DataFrame":
@@ -51,8 +63,10 @@ def read_view(name: str, db: str | Path | None = None) -> "pd.DataFrame":
         raise InputError(f"There is no view {name!r}. {_VIEW_NAMES}")
     with open_database(db) as database, _answering(database, f"SELECT * FROM {name}") as cursor:
         columns = pd.Index([column[0] for column in cursor.description])
-        parts = [pd.DataFrame(rows, columns=columns) for rows in iter(lambda: cursor.fetchmany(_BATCH_ROWS), [])]
-    return pd.concat([_typed(name, part) for part in parts or [pd.DataFrame(columns=columns)]], ignore_index=True)
+        batches = iter(lambda: cursor.fetchmany(_BATCH_ROWS), [])
+        # Left to infer the types, pandas 3 would give NaN for missing text where pandas 2 gives None.
+        parts = [_typed(name, pd.DataFrame(rows, columns=columns, dtype=object)) for rows in batches]
+    return pd.concat(parts or [_typed(name, pd.DataFrame(columns=columns))], ignore_index=True)
 
 
 def _typed(view: str, frame: "pd.DataFrame") -> "pd.DataFrame":
@@ -71,10 +85,14 @@ def _ask_sqlite(database: Database, query: str) -> Iterator[Any]:
     with plain_faults(database.location), closing(connect_file(database.location.path, read_only=True)) as connection:
         connection.execute("SELECT * FROM pragma_table_info(''), json_each('[]')")  # Their first use counts as a write.
         connection.set_authorizer(_allow_reading)
+        # Python handles a signal only while it runs Python code. An exception there interrupts the query.
+        connection.set_progress_handler(lambda: 0, _STEPS_BETWEEN_SIGNALS)
         try:
             yield connection.execute(query)
         except sqlite3.Error as error:
             code = getattr(error, "sqlite_errorcode", None)
+            if code == sqlite3.SQLITE_INTERRUPT:
+                raise KeyboardInterrupt from None
             if code in (None, sqlite3.SQLITE_AUTH, sqlite3.SQLITE_READONLY) or "cannot modify" in str(error):
                 raise InputError(
                     f"The query was refused ({detail_of(error, database.location)}). {_ONE_SELECT}"

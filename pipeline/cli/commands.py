@@ -236,19 +236,21 @@ def sql(
 ) -> None:
     """Query the database, read-only."""
     from ...storage.database import open_database
-    from ...storage.query import run_query
+    from ...storage.query import stream_query
     from .output import print_answer
 
     if as_json and as_csv:
         raise InputError("Give either --json or --csv.")
-    with open_database(db) as database:
-        print_answer(run_query(database, query), "json" if as_json else "csv" if as_csv else "table")
+    with open_database(db) as database, stream_query(database, query) as answer:
+        print_answer(answer, "json" if as_json else "csv" if as_csv else "table")
 
 
 def main() -> None:
     """Exit with status 2 for a fault in the input, and 1 for any other."""
     for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # pyright: ignore[reportAttributeAccessIssue]
+        # Windows gives a file or a pipe its ANSI code page, which holds one alphabet at most.
+        encoding = None if stream.isatty() or os.environ.get("PYTHONIOENCODING") else "utf-8"
+        stream.reconfigure(encoding=encoding, errors="backslashreplace")  # pyright: ignore[reportAttributeAccessIssue]
     try:
         app(prog_name="stopbook")
     except (InputError, PassingFault, OSError) as error:

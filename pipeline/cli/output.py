@@ -5,6 +5,7 @@ import json
 import sys
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
 from rich.cells import cell_len
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from ..steps.ingest import Ingested
 
 _MOST_ROWS = 15
+_OPENING_ROWS = 10_000
+"""These set the widths of a table's columns."""
 _HEADLINES = ("reliability", "availability", "success", "break_even_switch", "mean_completion_hours")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -112,16 +115,22 @@ def print_plan(plan: "Plan") -> None:
 
 
 def print_answer(answer: "QueryResult", form: str) -> None:
-    rows = [[_plain(value) for value in row] for row in answer.rows]
+    """Row by row, so that an answer of any length fits in memory."""
+    later = ([_plain(value) for value in row] for row in answer.rows)
+    rows = chain(list(islice(later, _OPENING_ROWS)), later)  # A query that fails early prints nothing.
     if form == "json":
         names = [
             f"{name}_{index + 1}" if name in answer.columns[:index] else name
             for index, name in enumerate(answer.columns)
         ]
-        print_json([dict(zip(names, row, strict=True)) for row in rows])
+        sys.stdout.write("[")
+        for index, row in enumerate(rows):
+            record = json.dumps(json_form(dict(zip(names, row, strict=True))), allow_nan=False)
+            sys.stdout.write(f", {record}" if index else record)
+        print("]")
     elif form == "csv":
         writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerows([_inert(value) for value in row] for row in (answer.columns, *rows))
+        writer.writerows([_inert(value) for value in row] for row in chain([answer.columns], rows))
     else:
         _print_table(answer.columns, rows)
 
@@ -147,12 +156,13 @@ def _print_first(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> No
 
 
 def _print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    rows = list(rows)
-    lines = [[_shown(value) for value in row] for row in (columns, *rows)]
+    later = iter(rows)
+    opening = list(islice(later, _OPENING_ROWS))
+    lines = [[_shown(value) for value in row] for row in (columns, *opening)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    numeric = [any(isinstance(row[index], int | float) for row in rows) for index in range(len(columns))]
+    numeric = [any(isinstance(row[index], int | float) for row in opening) for index in range(len(columns))]
     lines.insert(1, ["-" * width for width in widths])
-    for line in lines:
+    for line in chain(lines, ([_shown(value) for value in row] for row in later)):
         pads = [" " * (width - cell_len(text)) for text, width in zip(line, widths, strict=True)]
         cells = [pad + text if right else text + pad for text, pad, right in zip(line, pads, numeric, strict=True)]
         print("  ".join(cells).rstrip())

@@ -1,9 +1,14 @@
+import os
+import signal
+from itertools import islice
+from threading import Timer
+
 import pandas as pd
 import pytest
 
 from stopbook.errors import InputError
 from stopbook.storage.database import open_database
-from stopbook.storage.query import read_view, run_query
+from stopbook.storage.query import read_view, run_query, stream_query
 from stopbook.storage.views import VIEWS
 
 from .logs import Stop, ask, daily, ingest, snapshot
@@ -81,3 +86,24 @@ def test_every_view_of_a_new_database_is_an_empty_frame(db, location, monkeypatc
     assert [read_view(name).empty for name in VIEWS] == [True] * len(VIEWS)
     with pytest.raises(InputError, match="There is no view 'stored_stops'"):
         read_view("stored_stops")
+
+
+ENDLESS = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT {} FROM n"
+
+
+def test_rows_of_an_endless_query_come_as_they_are_read(db):
+    with stream_query(db, ENDLESS.format("i")) as answer:
+        assert list(islice(answer.rows, 2500)) == [(number,) for number in range(1, 2501)]
+
+
+def test_ctrl_c_stops_a_query_that_gives_no_row(db):
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            Timer(1, os.kill, [os.getpid(), signal.SIGINT]).start()
+            run_query(db, ENDLESS.format("count(*)"))
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    if not db.location.path:
+        running = "SELECT count(*) FROM pg_stat_activity WHERE state = 'active' AND pid <> pg_backend_pid()"
+        assert ask(db, f"{running} AND query LIKE 'FETCH%'") == [(0,)]
