@@ -14,7 +14,7 @@ from sqlalchemy.exc import OperationalError
 from ..errors import InputError
 from . import migration, schema
 from .errors import plain_faults
-from .location import WAIT_SECONDS, Location, locate, make_engine
+from .location import WAIT_SECONDS, Location, is_on_share, locate, make_engine
 
 
 class Database:
@@ -105,7 +105,8 @@ def _make_current(database: Database, create: bool) -> None:
         return
     if revision is None and not create:
         raise NoDatabase(location)
-    if revision is None and location.path is not None:
+    # A write-ahead log needs memory shared by all who open the file, which a network drive cannot give.
+    if revision is None and location.path is not None and not is_on_share(location.path.resolve()):
         _use_write_ahead_log(database)
     with database.writing() as connection:
         revision = migration.stored_revision(connection, location)  # Another process may have got there first.

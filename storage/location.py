@@ -4,7 +4,7 @@ import os
 import re
 import sqlite3
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from sqlalchemy import URL, Engine, QueuePool, create_engine, make_url
 from sqlalchemy.exc import ArgumentError
@@ -73,8 +73,18 @@ def connect_file(path: Path, *, read_only: bool = False) -> sqlite3.Connection:
         # Even a reader needs to make the write-ahead files, unless it is told that the file will not change.
         options = "?mode=ro&immutable=1"
     return sqlite3.connect(
-        path.as_uri() + options, uri=True, timeout=WAIT_SECONDS, isolation_level=None, check_same_thread=False
+        file_uri(path) + options, uri=True, timeout=WAIT_SECONDS, isolation_level=None, check_same_thread=False
     )
+
+
+def file_uri(path: PurePath) -> str:
+    """SQLite refuses a URI with a host, so the server of a Windows share goes into the path."""
+    return re.sub("^file://(?!/)", "file:////", path.as_uri())
+
+
+def is_on_share(path: PurePath) -> bool:
+    r"""Whether a resolved path is `\\server\share\…`, as that of a mapped drive is too."""
+    return path.drive.startswith("\\\\") and not path.drive.endswith(":")
 
 
 def make_engine(location: Location) -> Engine:
@@ -82,8 +92,10 @@ def make_engine(location: Location) -> Engine:
         return create_engine("sqlite://", creator=lambda: connect_file(path), poolclass=QueuePool)
     assert location.url is not None
     defaults = {"connect_timeout": "15", "keepalives_idle": "60", "client_encoding": "utf8"}
+    url = location.url.set(query={**defaults, **location.url.query})
     try:
-        return create_engine(location.url.set(query={**defaults, **location.url.query}), pool_pre_ping=True)
+        # Behind a pooler such as PgBouncer, the next transaction may meet another session's prepared statements.
+        return create_engine(url, pool_pre_ping=True, connect_args={"prepare_threshold": None})
     except ImportError:
         raise InputError("PostgreSQL needs its driver: install Stopbook with the extra, stopbook[postgres].") from None
     except ArgumentError:

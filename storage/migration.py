@@ -26,6 +26,11 @@ _version = Table(
     PrimaryKeyConstraint("version_num", name=f"{schema.VERSION_TABLE}_pkc"),
 )
 
+# Hosted servers put the views of extensions, such as pg_stat_statements, into every new database.
+_OF_EXTENSIONS = """
+    SELECT c.relname FROM pg_class c JOIN pg_depend d ON d.objid = c.oid AND d.classid = 'pg_class'::regclass
+    WHERE d.deptype = 'e' AND c.relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = current_schema())"""
+
 
 def stored_revision(connection: Connection, location: Location) -> str | None:
     """The revision of a Stopbook database; None for an empty one."""
@@ -34,6 +39,8 @@ def stored_revision(connection: Connection, location: Location) -> str | None:
     names = [*inspector.get_table_names(where), *inspector.get_view_names(where)]
     if schema.VERSION_TABLE in names and (revision := connection.scalar(select(_version.c.version_num))):
         return revision
+    if location.path is None:
+        names = set(names) - set(connection.exec_driver_sql(_OF_EXTENSIONS).scalars())
     if not names and not (location.path and location.path.stat().st_size == 1):  # SQLite takes one byte for none.
         return None
     remedy = "give another --db" if location.path else "give Stopbook an empty database or schema of its own"
