@@ -42,8 +42,7 @@ class Horizon:
         days = [self.start + timedelta(days=offset) for offset in range(self.settings.days)]
         closed = set(self.settings.closed)
         if self.settings.grid == "workdays":
-            closed |= _holidays(self.settings.country, range(days[0].year, days[-1].year + 1))
-            days = [day for day in days if day.weekday() < 5]
+            days = _workdays(days, self.settings.country)
         return np.array([self.slot_on(day) for day in days if day not in closed])
 
     def slot_on(self, day: date) -> float:
@@ -81,15 +80,17 @@ def horizon_of(settings: ScheduleSettings, evidence: ModelInputs) -> Horizon:
     return Horizon(settings, start, evidence.timezone)
 
 
-def _holidays(country: str | None, years: range) -> set[date]:
+def _workdays(days: list[date], country: str | None) -> list[date]:
+    """By the country's own weekend, its holidays, and the weekend days that it works in exchange for them."""
     if country is None:
-        return set()
+        return [day for day in days if day.weekday() < 5]
     import holidays
 
     code, _, region = country.upper().partition("-")
     try:
-        return set(holidays.country_holidays(code, subdiv=region or None, years=years))
+        calendar = holidays.country_holidays(code, subdiv=region or None, years={day.year for day in days})
     except NotImplementedError:
         raise InputError(
             f'schedule.country = "{country}" has no list of holidays: use an ISO 3166 code, such as "FI" or "DE-BY".'
         ) from None
+    return [day for day in days if calendar.is_working_day(day)]
