@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -18,6 +19,7 @@ def output_to_stderr() -> Iterator[None]:
             undo.callback(os.close, saved)
             undo.callback(os.dup2, saved, 1)
             os.dup2(2, 1)
-        if os.name == "posix":
-            undo.callback(ctypes.CDLL(None).fflush, None)
+        with suppress(OSError):
+            # What waits in the C library's buffer would otherwise be written later, to standard output.
+            undo.callback(ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush, None)
         yield
