@@ -9,6 +9,8 @@ from typing import Annotated, Any
 from pydantic import PlainSerializer, PlainValidator
 
 ENTRY, EXIT = "in", "out"
+DEEPEST = 100
+"""Groups within groups. Real diagrams have under ten levels, and each level costs several of Python's 1,000 frames."""
 _KEYS = ("series", "parallel", "at_least", "of", "links")
 _FORMS = (
     "write a diagram as a block's name, { series = [...] }, { parallel = [...] }, { at_least = 2, of = [...] } "
@@ -59,19 +61,28 @@ def steps_from(start: str, links: Iterable[tuple[str, str]]) -> dict[str, int]:
 
 
 def read_diagram(given: Any) -> Diagram:
+    return _read_level(given, 1)
+
+
+def _read_level(given: Any, depth: int) -> Diagram:
     if isinstance(given, str | KOutOfN | LinkedBlocks):
         return given
     if not isinstance(given, dict):
         raise ValueError(_FORMS)
+    if depth > DEEPEST:
+        raise ValueError(
+            f"the diagram is nested more than {DEEPEST} deep: write a series within a series as one list, "
+            "and a parallel group within another likewise"
+        )
     if set(given) == {"links"}:
         return _read_network(given["links"])
     if set(given) == {"series"}:
-        parts = _read_parts(given, "series")
+        parts = _read_parts(given, "series", depth)
         return KOutOfN(len(parts), parts)
     if set(given) == {"parallel"}:
-        return KOutOfN(1, _read_parts(given, "parallel"))
+        return KOutOfN(1, _read_parts(given, "parallel", depth))
     if set(given) == {"at_least", "of"}:
-        need, parts = given["at_least"], _read_parts(given, "of")
+        need, parts = given["at_least"], _read_parts(given, "of", depth)
         if isinstance(need, bool) or not isinstance(need, int) or not 1 <= need <= len(parts):
             raise ValueError(f"at_least must be a whole number from 1 to the {len(parts)} parts in `of`, not {need!r}")
         return KOutOfN(need, parts)
@@ -86,10 +97,10 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     return f' (did you mean "{nearest[0]}"?)' if nearest else ""
 
 
-def _read_parts(given: dict[str, Any], key: str) -> tuple[Diagram, ...]:
+def _read_parts(given: dict[str, Any], key: str, depth: int) -> tuple[Diagram, ...]:
     if not isinstance(given[key], list | tuple) or not given[key]:
         raise ValueError(f'{key} must list at least one block or diagram, such as {key} = ["pump", "valve"]')
-    return tuple(read_diagram(part) for part in given[key])
+    return tuple(_read_level(part, depth + 1) for part in given[key])
 
 
 def _read_network(given: Any) -> LinkedBlocks:

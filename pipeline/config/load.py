@@ -11,6 +11,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from ...errors import InputError
+from ...models.reserve.diagram import DEEPEST
 from ...models.settings import FromLog
 from .parts_list import with_parts_list
 from .schema import Plant
@@ -36,6 +37,8 @@ def parse_plant(text: str, folder: Path, name: str = "the plant file") -> Plant:
         keys = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{name} is not valid TOML: {error}. Mend that line; text needs quotes.") from None
+    except RecursionError:
+        raise InputError(f"{name} is nested too deep to be read. Keep each diagram within {DEEPEST} levels.") from None
     try:
         return Plant.model_validate(with_parts_list(keys, folder))
     except ValidationError as error:
