@@ -93,7 +93,6 @@ class Plant(ReadingSettings, MaintenanceSettings, SparesSettings):
 
     name: str | None = None
     currency: str | None = None
-    language: Literal["en", "ru"] = "en"
     simulated: bool = False
     analysis: AnalysisSettings = Field(default_factory=AnalysisSettings)
     working_hours: WorkingHours | None = None

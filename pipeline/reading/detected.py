@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ...storage.rows import Batch
+from .remedy import Question
 from .text.toml_text import quoted
 
 _SEPARATORS = {"\t": "tabs", ",": "commas", ";": "semicolons", "|": "bars"}
-_UNITS = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
+_UNITS = {"ms": "milliseconds", "s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
 
 
 @dataclass(frozen=True)
@@ -41,3 +42,5 @@ class Detected:
 class Reading:
     batch: Batch
     detected: Detected
+    questions: tuple[Question, ...] = ()
+    """One for each of the batch's doubts."""

@@ -16,6 +16,7 @@ from .header_row import log_table
 from .read_sheet import SheetReading, no_stops, read_sheet
 from .settings import DEFAULT_SOURCE, ReadingSettings
 from .sheets import read_chosen_sheets
+from .text.messages import speaking
 
 
 def read_logs(paths: Paths, settings: ReadingSettings) -> Iterator[Reading]:
@@ -25,8 +26,9 @@ def read_logs(paths: Paths, settings: ReadingSettings) -> Iterator[Reading]:
 
 def read_log(file: LogFile, settings: ReadingSettings) -> Reading:
     own = settings.settings_of(file.source)
-    grids = read_grids(file.name, file.content, own.encoding)
-    read = read_chosen_sheets(grids, own.sheet, file.source, lambda grid: _scan(grid, settings, file.source))
+    with speaking(settings.language):
+        grids = read_grids(file.name, file.content, own.encoding)
+        read = read_chosen_sheets(grids, own.sheet, file.source, lambda grid: _scan(grid, settings, file.source))
     return _reading(read, file.name, file.source, file.content_digest, settings)
 
 
@@ -58,5 +60,6 @@ def _reading(read: SheetReading, name: str, source: str, content_digest: str, se
         rejected=read.rejected,
         skipped=read.skipped,
         warnings=tuple(dict.fromkeys(read.warnings)),
+        fields=read.fields,
     )
     return Reading(batch, read.detected)

@@ -13,6 +13,7 @@ from .columns.start_end import Moments, read_moments
 from .context import NotALog, ReadContext
 from .detected import Detected
 from .formats.grid import LINE
+from .rows.fields import stored_columns
 from .rows.filter import cancelled_rows, kept_rows, other_rows
 from .rows.stops import DEFAULT_MACHINE, read_stops
 from .rows.warnings import lines_text, rejections, warn_of_clocks, warn_of_planned_stops, warn_of_slips
@@ -26,6 +27,7 @@ class SheetReading:
     skipped: int
     detected: Detected
     warnings: tuple[str, ...]
+    fields: pl.DataFrame | None = None
 
 
 def read_sheet(scan: ReadContext) -> SheetReading:
@@ -52,7 +54,10 @@ def read_sheet(scan: ReadContext) -> SheetReading:
     warn_of_planned_stops(scan, layout, free)
     detected = _detected(scan, layout, moments, lengths, stops)
     detected = replace(detected, notes=(*detected.notes, *rejections(rejected)))
-    return SheetReading(stops, rejected, rows - len(scan.table.cells), detected, tuple(scan.warnings))
+    cells = scan.table.where(scan.table.cells[LINE].is_in(stops[LINE].implode())).cells
+    stored = stored_columns(scan, profiles, {index for columns in vars(layout).values() for index in columns})
+    fields = cells.select(pl.col(str(index)).alias(scan.table.header[index]) for index in stored) if stored else None
+    return SheetReading(stops, rejected, rows - len(scan.table.cells), detected, tuple(scan.warnings), fields)
 
 
 def no_stops(scan: ReadContext, skipped: int = 0) -> SheetReading:
@@ -72,7 +77,7 @@ def _detected(
 ) -> Detected:
     grid = scan.table.grid
     parts = vars(layout) | {"duration": (lengths.column,) if lengths else ()}
-    columns = {part: scan.names(parts[part]) for part, _ in scan.settings.columns if parts[part]}
+    columns = {part: scan.names(parts[part]) for part, _ in scan.settings.columns if parts.get(part)}
     machine = quoted(scan.settings.machine or DEFAULT_MACHINE)
     minutes = scan.table.header[lengths.minutes_column] if lengths and lengths.minutes_column else None
     notes = {

@@ -16,8 +16,11 @@ from .text.spelling import name_key
 DEFAULT_SOURCE = "log"
 """The source of every file that no `[sources.NAME]` claims."""
 
+UNASSIGNED = "Unassigned"
+"""The machine of the rows that name none. In `plant_wide`, a blank stands for it."""
+
 CauseClass = Literal["mech", "tech", "ppr", "other", "ignore", "light_ppr", "unknown"]
-DurationUnit = Literal["s", "min", "h", "d"]
+DurationUnit = Literal["ms", "s", "min", "h", "d"]
 
 
 def _as_texts(given: Any) -> Any:
@@ -62,6 +65,9 @@ class Columns(SettingsTable):
     reason: Texts | None = None
     note: Texts | None = None
     id: Texts | None = None
+    problem: Texts | None = None
+    cost: Texts | None = None
+    meter: Annotated[Texts, Field(max_length=1)] | None = None
 
 
 class LogSettings(SettingsTable):
@@ -73,6 +79,11 @@ class LogSettings(SettingsTable):
     duration_unit: DurationUnit | None = None
     decimal: Literal[".", ","] | None = None
     keep: Mapping[str, Texts] | None = None
+    running: Annotated[Mapping[str, Texts], Field(max_length=1)] | None = None
+    fill_down: Texts | None = None
+    plant_wide: Texts | None = None
+    drop: Texts = ()
+    people: Texts = ()
     machine: Annotated[str, Field(pattern=r"\S")] | None = None
     columns: Columns = Columns()
 
@@ -116,6 +127,7 @@ def _one_name_each(aliases: Mapping[str, tuple[str, ...]]) -> Mapping[str, tuple
 
 class ReadingSettings(SettingsTable):
     timezone: Timezone | None = None
+    language: Literal["en", "ru"] = "en"
     log: LogSettings = LogSettings()
     sources: Mapping[str, SourceSettings] = Field(default_factory=dict)
     causes: Mapping[CauseClass, Texts] = Field(default_factory=dict)

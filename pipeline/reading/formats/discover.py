@@ -58,7 +58,8 @@ def find_logs(paths: Paths, settings: ReadingSettings) -> Iterator[LogFile]:
 
 def settings_digest(settings: ReadingSettings, source: str) -> str:
     """Equal for settings that give a source's files the same rows."""
-    given = settings.settings_of(source).model_dump(exclude_defaults=True, exclude={"files", "query", "url_env"})
+    unread = {"files", "query", "url_env", "plant_wide"}
+    given = settings.settings_of(source).model_dump(exclude_defaults=True, exclude=unread)
     return hashlib.sha256(json.dumps([_READER_EDITION, settings.timezone, given], sort_keys=True).encode()).hexdigest()
 
 

@@ -4,6 +4,7 @@ import io
 from datetime import timedelta
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from ....errors import InputError
@@ -61,8 +62,25 @@ def _pandas_columns(frame: Any) -> list[pl.Series]:
 
 
 def _pandas_column(column: Any) -> pl.Series:
-    if column.dtype.kind in "Mmfiub":
-        return pl.from_pandas(column.reset_index(drop=True).to_frame("values")).to_series()
+    """Through NumPy, since polars needs pyarrow for pandas' own types."""
+    kind = column.dtype.kind
+    if kind == "M" and column.dt.tz is None:
+        return pl.Series(column.to_numpy("datetime64[us]"))
+    if kind == "M":
+        wall = pl.Series(column.dt.tz_localize(None).to_numpy("datetime64[us]"))
+        utc = pl.Series(column.dt.tz_convert("UTC").dt.tz_localize(None).to_numpy("datetime64[us]"))
+        minutes = (wall - utc).dt.total_minutes()
+        offsets = {
+            east: f"{'-' if east < 0 else '+'}{abs(east) // 60:02}:{abs(east) % 60:02}"
+            for east in minutes.drop_nulls().unique()
+        }
+        return wall.dt.to_string("%Y-%m-%d %H:%M:%S%.f") + minutes.replace_strict(
+            offsets, default=None, return_dtype=pl.String
+        )
+    if kind == "m":
+        return pl.Series(column.to_numpy("timedelta64[us]"))
+    if isinstance(column.dtype, np.dtype) and kind in "fiub":
+        return pl.Series(column.to_numpy())
     missing = column.isna().tolist()
     texts = [None if absent else _value_text(value) for value, absent in zip(column.tolist(), missing, strict=True)]
     return pl.Series(texts, dtype=pl.String)

@@ -8,7 +8,7 @@ from ..text.spelling import fold
 from ..text.vocabulary import meanings, says_nothing
 from .numbers import numbers_in
 
-UNIT_SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
+UNIT_SECONDS = {"ms": 0.001, "s": 1, "min": 60, "h": 3600, "d": 86400}
 LONGEST_SECONDS = 100 * 365 * 86400
 
 _LONGEST_TEXT = 80

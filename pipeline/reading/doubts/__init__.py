@@ -1,0 +1,1 @@
+"""Whether the stops that were read make sense, and what would mend them."""
