@@ -1,0 +1,1 @@
+"""What to fix first: problems, findings, proof of a fix and PPR compliance."""
