@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from ..errors import InputError
 from ..stats.failure_model import FailureModel
-from ..stats.timeline.working_time import WorkingWeek
+from ..stats.repairable.steady_state import OperatingProfile
+from ..stats.timeline.working_time import DAY, WorkingWeek, working_clock
 from .settings import FromLog
 
 
@@ -34,7 +35,15 @@ class MachineHistory:
     """From the end of the last renewing PPR to the end of the log."""
     since_repair_hours: float = 0.0
     """The age at the end of the log, if every repair and PPR renews."""
+    running_hours: float = 0.0
+    """The age at the end of the log, if nothing renews."""
+    exposed_share: float = 1.0
+    """The share of the hours between PPRs in which it ran or was repaired, and did not stand idle."""
     units: Mapping[str, "MachineHistory"] = field(default_factory=dict)
+
+    @property
+    def profile(self) -> OperatingProfile:
+        return OperatingProfile(self.usual_run_hours or None, self.ppr_hours or 0.0, self.exposed_share)
 
 
 @dataclass(frozen=True)
@@ -59,3 +68,15 @@ class ModelInputs:
 
     def week_of(self, machine: str) -> WorkingWeek | None:
         return self.machine_weeks.get(machine, self.working_week)
+
+    def history(self, source: FromLog) -> MachineHistory:
+        """Of the machine or unit that a law is taken from; empty for a group."""
+        machine = self.machines.get(source.from_log, MachineHistory())
+        return machine.units.get(source.unit or "", machine)
+
+    def working_share(self, machine: str) -> float:
+        """Working hours in a calendar hour, over the 52 weeks after the log."""
+        first = self.log_ends_at or 0
+        last = first + 364 * DAY
+        clock = working_clock(self.week_of(machine), self.timezone, first, last)
+        return max(clock.hours_between(first, last), 1.0) / (364 * 24)

@@ -1,16 +1,20 @@
 """The one failure model of a machine or unit, which the forecast and every optimiser use."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from .distributions.parametric import Law
 
 Clock = Literal["since_repair", "since_ppr", "since_start", "none"]
 
+RESTARTED_BY_PPR: frozenset[Clock] = frozenset({"since_repair", "since_ppr"})
+
 
 @dataclass(frozen=True)
 class FailureModel:
-    """A law on a clock, the repair law, and the present age on that clock."""
+    """A law on a clock, the repair law, and the present age on that clock. Ages are running hours."""
 
     clock: Clock
     life: Law
@@ -18,14 +22,28 @@ class FailureModel:
     """None where the log gives no down times."""
     age_hours: float = 0.0
     draws: tuple["FailureModel", ...] = ()
-    """Equally likely other readings of the same log, from the bootstrap; empty where the laws were given."""
+    """Bootstrap replicates, all equally likely; empty where the laws were given."""
+    oldest_hours: float = math.inf
+    """Under minimal repair, the age beyond which the failure rate stays as it is, since the log cannot vouch for it."""
 
     @property
     def repair_hours(self) -> float:
         """The mean repair; 0 where the log gives no down times."""
         return self.repair.mean if self.repair else 0.0
 
+    @property
+    def wears(self) -> bool:
+        """Whether failures grow likelier with an age that PPR takes back: lives then vary less than random ones."""
+        return self.clock in RESTARTED_BY_PPR and self.life.variance < self.life.mean * self.life.mean
+
+    def each(self, change: Callable[["FailureModel"], "FailureModel"]) -> "FailureModel":
+        """The model and all its draws, each changed alike."""
+        return replace(change(self), draws=tuple(map(change, self.draws)))
+
+    def with_fields(self, **fields: object) -> "FailureModel":
+        """The model and all its draws, with these fields changed."""
+        return self.each(lambda model: replace(model, **fields))
+
     def at_age(self, age_hours: float) -> "FailureModel":
         """The same model and draws at another present age."""
-        draws = tuple(draw.at_age(age_hours) for draw in self.draws) if self.draws else ()
-        return FailureModel(self.clock, self.life, self.repair, age_hours, draws)
+        return self.with_fields(age_hours=age_hours)

@@ -27,7 +27,7 @@ _MOST = 1e12
 class ExpectedFailureTable:
     """A table of N(u) and D(u) up to the horizon, with a row for each draw."""
 
-    def __init__(self, model: FailureModel, hours: float, timed: bool, aged: bool) -> None:
+    def __init__(self, model: FailureModel, hours: float, timed: bool, aged: bool, exposed_share: float = 1.0) -> None:
         model = replace(model, draws=model.draws[:_MOST_DRAWS])
         wears = model.life.variance < model.life.mean * model.life.mean
         if model.draws:
@@ -36,11 +36,13 @@ class ExpectedFailureTable:
         else:
             steps = np.linspace(0, 1, _EXACT_POINTS)
             self.hours = max(hours, 1.0) * steps * (steps + 0.05) / 1.05  # Denser where stretches are short.
-        found = PmIntervalModel(model, hours, timed=timed, aged=aged).of_draws(self.hours)
+        found = PmIntervalModel(model, hours, timed=timed, aged=aged, exposed_share=exposed_share).of_draws(self.hours)
         if model.draws and not wears:
             # D stops counting a repair when the next PPR begins. Where repairs can be very long, that alone would make
             # PPR pay on a machine that the log shows not to wear. So here each failure costs its whole repair.
             found = Expected(found.failures, found.failures * np.array([[draw.repair_hours] for draw in model.draws]))
+        if model.draws:
+            found = Expected(found.failures, np.minimum(found.down_hours, self.hours))
         self.draws = Expected(*(np.clip(rows, 0.0, _MOST) for rows in found))
         self.mean = Expected(*(rows.mean(axis=0) for rows in self.draws))
 
@@ -86,17 +88,19 @@ class Pricing:
     """Prices calendars on one horizon, and remembers each model's tables."""
 
     horizon: Horizon
-    _tables: dict[tuple[int, float, bool], tuple[FailureModel, ExpectedFailureTable]] = field(default_factory=dict)
+    _tables: dict[tuple[int, float, bool, float], tuple[FailureModel, ExpectedFailureTable]] = field(
+        default_factory=dict
+    )
 
     def wear(self, machine: PlannedMachine, unit: Unit, stretch: Literal["first", "later"]) -> ExpectedFailureTable:
         # Hashing a model with all its draws is slow, so it is known by identity, and kept alive by the table.
         model, hours = unit.model, self.horizon.working_hours(machine.week)
         aged = stretch == "first" and any(each.age_hours and each.clock != "none" for each in model.draws or [model])
-        key = (id(model), hours, aged)
+        key = (id(model), hours, aged, unit.exposed_share)
         if key not in self._tables:
             self._tables[key] = (
                 model,
-                ExpectedFailureTable(model, hours, self.horizon.settings.repairs == "timed", aged),
+                ExpectedFailureTable(model, hours, self.horizon.settings.repairs == "timed", aged, unit.exposed_share),
             )
         return self._tables[key][1]
 

@@ -8,6 +8,7 @@ from typing import TypeVar
 from ...errors import InputError
 from ...stats.distributions.parametric import Exponential, Law
 from ...stats.failure_model import Clock, FailureModel
+from ...stats.repairable.steady_state import at_constant_rate, with_wear_alone
 from ...stats.timeline.working_time import DAY, WorkingWeek
 from ..inputs import MachineHistory, ModelInputs
 from ..settings import FromLog
@@ -41,6 +42,8 @@ class Unit:
     usual_run_hours: float | None = None
     untested: bool = False
     """Whether the constant rate is assumed, the log having too few failures to show wear."""
+    exposed_share: float = 1.0
+    """The share of the working hours between PPRs in which it does not stand idle."""
     grace_hours: float = 0.0
     """How far the present run may pass its cap, because no stop can be made sooner."""
 
@@ -92,11 +95,6 @@ def by_length(units: Iterable[Unit]) -> tuple[Unit, ...]:
     return tuple(sorted(units, key=lambda unit: (unit.ppr_hours, unit.name)))
 
 
-def with_fields(model: FailureModel, **fields: object) -> FailureModel:
-    """The model and all its draws, with these fields changed."""
-    return replace(model, **fields, draws=tuple(replace(draw, **fields) for draw in model.draws))
-
-
 def repair_law(setting: Law | FromLog, evidence: ModelInputs) -> Law | None:
     return evidence.model(setting).repair if isinstance(setting, FromLog) else setting
 
@@ -105,19 +103,19 @@ def life_model(
     setting: Law | FromLog, clock: Clock | None, evidence: ModelInputs, record: MachineHistory
 ) -> FailureModel:
     """The model behind a `life` of the plant file, at the age that the log shows on its clock."""
-    model = (
-        evidence.model(setting)
-        if isinstance(setting, FromLog)
-        else FailureModel(clock or "since_repair", setting, None)
-    )
-    ages = {
-        "since_repair": record.since_repair_hours,
-        "since_ppr": record.since_ppr_hours or 0.0,
-        "since_start": record.observed_hours,
-        "none": 0.0,
-    }
-    draws = tuple(replace(draw, age_hours=ages[draw.clock]) for draw in model.draws)
-    return replace(model, age_hours=ages[model.clock], draws=draws)
+    if isinstance(setting, FromLog):
+        model, profile = evidence.model(setting), evidence.history(setting).profile
+        if clock == "none":
+            model = at_constant_rate(model, profile)
+        if clock and clock != model.clock:
+            model = model.with_fields(clock=clock)
+        if evidence.history(setting) is record and not setting.reasons:
+            return model
+    else:
+        model = FailureModel(clock or "since_repair", setting, None)
+    since_ppr = (record.since_ppr_hours or 0.0) * record.exposed_share
+    ages = {"since_repair": record.since_repair_hours, "since_start": record.running_hours, "none": 0.0}
+    return model.each(lambda each: replace(each, age_hours=ages.get(each.clock, since_ppr)))
 
 
 def _machine(
@@ -190,7 +188,7 @@ def _are_worth_planning(units: list[Unit], record: MachineHistory, changes: list
     if any(change.life for change in changes):
         return False
     explained = sum(record.units[unit.name].failures for unit in units)
-    wears = any(unit.model.clock in ("since_repair", "since_ppr") for unit in units)
+    wears = any(unit.model.wears for unit in units)
     return wears and len(units) > 1 and explained >= _UNITS_EXPLAIN * record.failures
 
 
@@ -208,10 +206,10 @@ def _unit(
     if model is None:
         return "no_life_law"
     if repair := table.repair or machine.repair:
-        model = with_fields(model, repair=repair_law(repair, evidence))
+        model = model.with_fields(repair=repair_law(repair, evidence))
     elif model.repair is None:
         logged = [each.model.repair for each in (record, whole) if each.model]
-        model = with_fields(model, repair=first_given(*logged))
+        model = model.with_fields(repair=first_given(*logged))
     if model.repair is None:
         return "no_repair_law"
     ppr_hours = table.ppr_hours or machine.ppr_hours or record.ppr_hours or whole.ppr_hours
@@ -220,9 +218,11 @@ def _unit(
     age_hours = first_given(table.age_hours, machine.age_hours)
     longest_days = table.longest_run_days or machine.longest_run_days
     seen = None if isinstance(table.life, Law) else record.longest_run_hours
+    untested = not clock and record.failures < _SHOW_WEAR and {draw.clock for draw in model.draws} == {"none"}
+    model = with_wear_alone(model, record.profile)
     return Unit(
         name,
-        model if age_hours is None else with_fields(model, age_hours=age_hours),
+        model if age_hours is None else model.with_fields(age_hours=age_hours),
         ppr_hours,
         failure_cost=first_given(table.failure_cost, machine.failure_cost) or 0.0,
         ppr_cost=first_given(table.ppr_cost, machine.ppr_cost) or 0.0,
@@ -231,7 +231,8 @@ def _unit(
         longest_run_from_log=bool(seen and not longest_days),
         run_hours=first_given(age_hours, record.since_ppr_hours, whole.since_ppr_hours, model.age_hours) or 0.0,
         usual_run_hours=record.usual_run_hours or whole.usual_run_hours,
-        untested=not clock and record.failures < _SHOW_WEAR and {draw.clock for draw in model.draws} == {"none"},
+        untested=untested,
+        exposed_share=(record if record.observed_hours else whole).exposed_share,
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from ...stats.arrays import Floats
 from ...stats.distributions.parametric import Exponential, Gamma, Law, Weibull
 from ...stats.renewal.process import Renewal
+from ...stats.repairable.steady_state import life_from_new
 from ..inputs import ModelInputs
 from ..settings import FromLog
 from .results import ChartPoints, Replacement
@@ -31,16 +32,11 @@ def plan_replacement(given: ReplacementSettings, evidence: ModelInputs) -> Repla
 
 
 def lives_of(setting: Law | FromLog, evidence: ModelInputs) -> tuple[Law, list[Law]]:
-    """The life of a new part, and its draws. A trend says nothing of wear, so it stands for its latest rate."""
+    """The life of a new part, and its draws."""
     if not isinstance(setting, FromLog):
         return setting, []
     model = evidence.model(setting)
-    life, *draws = (
-        Exponential(1 / max(float(each.life.hazard(max(each.age_hours, 1.0))), 1e-12))
-        if each.clock == "since_start"
-        else each.life
-        for each in (model, *model.draws[:_MOST_DRAWS])
-    )
+    life, *draws = map(life_from_new, (model, *model.draws[:_MOST_DRAWS]))
     return life, list(draws)
 
 

@@ -6,8 +6,9 @@ from difflib import get_close_matches
 
 from ...errors import InputError
 from ...stats.failure_model import FailureModel
+from ...stats.repairable.steady_state import with_wear_alone
 from ..inputs import MachineHistory, ModelInputs
-from .machines import PlannedMachine, Unit, by_length, life_model, repair_law, with_fields
+from .machines import PlannedMachine, Unit, by_length, life_model, repair_law
 from .results import Scenario, Schedule
 from .schedule.infeasibility import ImpossiblePlan
 from .schedule.planner import Planner
@@ -77,13 +78,13 @@ def _given(change: UnitChange, keys: Iterable[str]) -> dict[str, object]:
 def _changed_unit(unit: Unit, change: UnitChange, evidence: ModelInputs, record: MachineHistory) -> Unit:
     model = unit.model
     if change.life:
-        life = life_model(change.life, change.clock, evidence, record)
+        life = with_wear_alone(life_model(change.life, change.clock, evidence, record), record.profile)
         same_age = {"age_hours": model.age_hours} if life.clock == model.clock else {}
-        model, unit = with_fields(life, repair=model.repair, **same_age), replace(unit, untested=False)
+        model, unit = life.with_fields(repair=model.repair, **same_age), replace(unit, untested=False)
     if change.repair:
-        model = with_fields(model, repair=repair_law(change.repair, evidence))
+        model = model.with_fields(repair=repair_law(change.repair, evidence))
     if change.age_hours is not None:
-        model, unit = with_fields(model, age_hours=change.age_hours), replace(unit, run_hours=change.age_hours)
+        model, unit = model.with_fields(age_hours=change.age_hours), replace(unit, run_hours=change.age_hours)
     if change.longest_run_days:
         unit = replace(unit, longest_run_hours=24 * change.longest_run_days, longest_run_from_log=False)
     return replace(unit, model=model, **_given(change, _UNIT_KEYS))

@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from ...errors import InputError
-from ...stats.distributions.parametric import Exponential, Law
+from ...stats.distributions.parametric import Law
 from ...stats.failure_model import FailureModel
-from ..inputs import MachineHistory, ModelInputs
+from ...stats.repairable.steady_state import equivalent_renewal, life_from_new
+from ..inputs import ModelInputs
 from ..settings import FromLog
 from .numerics.quadrature import least_reaching
 from .results import Caveat, Range
@@ -50,52 +51,37 @@ class Laws:
         """The time to the first failure of a new element."""
         if isinstance(setting, Law):
             return setting
-        model = self._model(setting)
-        return self.life(setting) if model.clock == "since_start" else model.life
+        if self._evidence.model(setting).clock == "since_start":
+            self.note("average_rate")
+        return life_from_new(self._drawn(setting, self._evidence.model(setting)))
 
     def life(self, setting: Law | FromLog) -> Law:
-        """The time between failures of an element that is repaired."""
+        """The time between failures of an element that is repaired, and gets the PPR that it gets today."""
         if isinstance(setting, Law):
             return setting
-        model = self._model(setting)
-        if model.clock in ("since_ppr", "since_start"):
+        model = self._evidence.model(setting)
+        renewing = equivalent_renewal(model, self._evidence.history(setting).profile)
+        if renewing.clock != model.clock:
             self.note("average_rate")
-        return running_life(model, self._record(setting))
+        return self._drawn(setting, renewing).life
 
     def repair(self, setting: Law | FromLog) -> Law:
         if isinstance(setting, Law):
             return setting
-        repair = self._model(setting).repair
+        repair = self._drawn(setting, self._evidence.model(setting)).repair
         if repair is None:
             raise InputError(f'the log gives no repair times for "{setting.from_log}": write the repair law instead')
         return repair
 
-    def _model(self, source: FromLog) -> FailureModel:
-        model = self._evidence.model(source)
+    def _drawn(self, source: FromLog, model: FailureModel) -> FailureModel:
         self._draws_at_hand = max(self._draws_at_hand, len(model.draws))
-        if self._record(source).doubted:
+        if self._evidence.history(source).doubted:
             self.note("doubted_log")
         if self._draw is None or not model.draws:
             return model
         # Each source starts at its own draw, so that machines bootstrapped with one seed do not err together.
         start = zlib.crc32(repr((source.from_log, source.unit, source.reasons)).encode())
         return model.draws[(start + self._draw) % len(model.draws)]
-
-    def _record(self, source: FromLog) -> MachineHistory:
-        machine = self._evidence.machines.get(source.from_log, MachineHistory())
-        return machine.units.get(source.unit or "", machine)
-
-
-def running_life(model: FailureModel, record: MachineHistory) -> Law:
-    """Where repairs do not renew, a constant rate: the mean over today's run between PPRs, or a trend's latest."""
-    if model.clock == "since_start":
-        return Exponential(1 / max(float(model.life.hazard(max(model.age_hours, 1.0))), 1e-12))
-    if model.clock != "since_ppr":
-        return model.life
-    run_hours = record.usual_run_hours or record.longest_run_hours or max(model.age_hours, model.life.mean)
-    ages = np.linspace(0, run_hours, 513)  # A repair pauses the clock, so the age at the next PPR is below the run.
-    age = float(np.interp(run_hours, ages + model.life.cumulative_hazard(ages) * model.repair_hours, ages))
-    return Exponential(age / max(float(model.life.cumulative_hazard(age)), 1e-12))
 
 
 def likely_range(values: Iterable[float]) -> Range | None:

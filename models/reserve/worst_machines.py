@@ -3,10 +3,11 @@
 from typing import Literal
 
 from ...stats.failure_model import FailureModel
+from ...stats.repairable.steady_state import equivalent_renewal, steady_state
 from ..credible import belies_the_log
 from ..inputs import MachineHistory, ModelInputs
 from ..settings import YEAR_HOURS
-from .inputs import MOST_DRAWS, likely_range, running_life
+from .inputs import MOST_DRAWS, likely_range
 from .rbd.availability import cold_pair
 from .results import Caveat, MachineReserve, Remedy
 
@@ -19,7 +20,7 @@ def worst_machines(evidence: ModelInputs) -> dict[str, MachineReserve]:
     """Ranked by the hours that their mech failures took. A retired machine, or one with no sound laws, is left out."""
     known = [(name, record, model) for name, record in evidence.machines.items() if (model := _usable(record))]
     known.sort(key=lambda entry: (-entry[1].failures * entry[2].repair_hours, entry[0]))
-    return {name: _remedies(model, record) for name, record, model in known[:MACHINES]}
+    return {name: _remedies(model, record, evidence.working_share(name)) for name, record, model in known[:MACHINES]}
 
 
 def _usable(record: MachineHistory) -> FailureModel | None:
@@ -27,26 +28,28 @@ def _usable(record: MachineHistory) -> FailureModel | None:
     return model if model and model.repair and not record.retired and not belies_the_log(record) else None
 
 
-def _down_shares(model: FailureModel, record: MachineHistory) -> tuple[float, float, float, float]:
+def _down_shares(model: FailureModel) -> tuple[float, float, float, float]:
     """Today; with a cold twin and one crew; with a store that is full at each failure; and with repairs halved."""
     assert model.repair is not None
-    life, repair = running_life(model, record), model.repair
+    life, repair = model.life, model.repair
     cycle = life.mean + repair.mean
     uncovered = max(repair.mean - float(repair.limited_mean(STORE_HOURS)), 0.0)
     halved = repair.mean / (2 * life.mean + repair.mean)
     return repair.mean / cycle, cold_pair(life, repair).down, uncovered / cycle, halved
 
 
-def _remedies(model: FailureModel, record: MachineHistory) -> MachineReserve:
-    shares = _down_shares(model, record)
-    draws = [_down_shares(draw, record) for draw in model.draws[:MOST_DRAWS] if draw.repair]
+def _remedies(model: FailureModel, record: MachineHistory, working_share: float) -> MachineReserve:
+    renewing, today = equivalent_renewal(model, record.profile), steady_state(model, record.profile)
+    shares = _down_shares(renewing)
+    draws = [_down_shares(draw) for draw in renewing.draws[:MOST_DRAWS] if draw.repair]
+    yearly_down_hours = YEAR_HOURS * working_share * today.failures_per_hour * model.repair_hours
 
     def remedy(place: int) -> Remedy:
         saved, saved_range = shares[0] - shares[place], likely_range(1 - draw[place] / draw[0] for draw in draws)
-        return Remedy(1 - shares[place], saved / shares[0], saved_range, saved * YEAR_HOURS)
+        return Remedy(1 - shares[place], saved / shares[0], saved_range, saved / shares[0] * yearly_down_hours)
 
     standby, store, halved_repair = remedy(1), remedy(2), remedy(3)
-    caveats: tuple[Caveat, ...] = ("average_rate",) if model.clock in ("since_ppr", "since_start") else ()
+    caveats: tuple[Caveat, ...] = ("average_rate",) if renewing.clock != model.clock else ()
     return MachineReserve(
         availability=1 - shares[0],
         standby=standby,

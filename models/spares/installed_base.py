@@ -8,7 +8,7 @@ from functools import cached_property
 from ...errors import InputError
 from ...stats.arrays import Floats
 from ...stats.distributions.parametric import Exponential, Law
-from ...stats.timeline.working_time import DAY, working_clock
+from ...stats.repairable.steady_state import equivalent_renewal, steady_state
 from ..inputs import ModelInputs
 from ..reserve.diagram import ENTRY, EXIT, Diagram, KOutOfN, LinkedBlocks, block_names
 from ..reserve.inputs import Laws
@@ -181,22 +181,14 @@ class _Builder:
     def _wear(self, life: Law | FromLog, stretch: float = 1.0) -> FailureProcess:
         if isinstance(life, Law):
             return FailureProcess(life.stretched(stretch) if stretch != 1 else life)
-        model = self._evidence.model(life)
-        rhythm = self._ppr_rhythm(life) if model.clock == "since_ppr" else None
-        pace = self._working_share(life.from_log)
-        return FailureProcess(model.life.stretched(stretch), model.age_hours, None, model.clock, pace, rhythm)
-
-    def _ppr_rhythm(self, source: FromLog) -> float | None:
-        machine = self._evidence.machines.get(source.from_log)
-        if machine is None:
-            return None
-        return machine.units.get(source.unit or "", machine).usual_run_hours or machine.usual_run_hours or None
-
-    def _working_share(self, machine: str) -> float:
-        first = self._evidence.log_ends_at or 0
-        last = first + 364 * DAY
-        clock = working_clock(self._evidence.week_of(machine), self._evidence.timezone, first, last)
-        return max(clock.hours_between(first, last), 1.0) / (364 * 24)
+        model, profile = replace(self._evidence.model(life), draws=()), self._evidence.history(life).profile
+        model = replace(model, life=model.life.stretched(stretch))
+        today = steady_state(model, profile)
+        pace = self._evidence.working_share(life.from_log) * today.running_share
+        if model.clock not in ("since_ppr", "since_start"):
+            model = equivalent_renewal(model, profile)
+        restarts = today.pm_running_hours if model.clock == "since_ppr" else None
+        return FailureProcess(model.life, model.age_hours, None, model.clock, pace, restarts, model.oldest_hours)
 
     def _pieces(self, system: str, diagram: Diagram) -> tuple[SeriesModule, ...]:
         owners: dict[str, tuple[Diagram, ...]] = {}

@@ -104,12 +104,16 @@ def _record(part: MachineAnalysis | UnitAnalysis) -> MachineHistory:
 
 def _machine_record(machine: MachineAnalysis, analysis: Analysis) -> MachineHistory:
     group = analysis.groups.get(machine.law_from_group or "")
+    history = machine.history
+    between_pprs = history.observed_hours - history.hours["ppr"]
     units = {
         name: replace(
             _record(unit),
             failures=unit.causes["mech"].up.study.complete,
             failed_hours=unit.causes["mech"].down.study.hours,
             observed_hours=machine.history.observed_hours,
+            running_hours=unit.causes["mech"].up.study.hours,
+            exposed_share=_share(history.running_hours + unit.causes["mech"].down.study.hours, between_pprs),
         )
         for name, unit in machine.units.items()
     }
@@ -118,11 +122,17 @@ def _machine_record(machine: MachineAnalysis, analysis: Analysis) -> MachineHist
         failures=machine.history.stops["mech"],
         failed_hours=machine.history.failed_hours,
         observed_hours=machine.history.observed_hours,
+        running_hours=machine.sampled("mech").up.study.hours,
+        exposed_share=_share(between_pprs - history.hours["other"], between_pprs),
         unknown_share=machine.unknown_share,
         doubted=machine.verdict.doubted or (group is not None and group.sampled("mech").up.pooling_justified is False),
         retired=machine.retired,
         units=units,
     )
+
+
+def _share(part: float, whole: float) -> float:
+    return min(part / whole, 1.0) if part > 0 and whole > 0 else 1.0
 
 
 def _named_model(job: Job, analysis: Analysis, law: FromLog) -> FailureModel:

@@ -11,6 +11,9 @@ from scipy import special
 
 from ..arrays import Floats, as_hours
 
+_FAR_SCALES = 1e5
+"""Beyond this many scales, two terms of a gamma hazard's series hold more digits than the ratio f / R does."""
+
 
 def _times(hours: ArrayLike) -> Floats:
     return np.maximum(as_hours(hours), 0.0)
@@ -98,6 +101,9 @@ class Exponential(Law):
     def cumulative_hazard(self, hours: ArrayLike) -> Floats:
         return _times(hours) / self.mean
 
+    def hazard(self, hours: ArrayLike) -> Floats:
+        return np.full_like(_times(hours), 1 / self.mean)[()]
+
     def log_pdf(self, hours: ArrayLike) -> Floats:
         return -_times(hours) / self.mean - math.log(self.mean)
 
@@ -132,6 +138,10 @@ class Weibull(Law):
         with np.errstate(over="ignore"):
             return (_times(hours) / self.scale) ** self.shape
 
+    def hazard(self, hours: ArrayLike) -> Floats:
+        with np.errstate(over="ignore", divide="ignore"):
+            return self.shape / self.scale * (_times(hours) / self.scale) ** (self.shape - 1)
+
     def log_pdf(self, hours: ArrayLike) -> Floats:
         power = special.xlogy(self.shape - 1, _times(hours) / self.scale)
         return math.log(self.shape / self.scale) + power - self.cumulative_hazard(hours)
@@ -165,6 +175,13 @@ class Lognormal(Law):
 
     def cumulative_hazard(self, hours: ArrayLike) -> Floats:
         return -special.log_ndtr(-self._score(hours))
+
+    def hazard(self, hours: ArrayLike) -> Floats:
+        """By Mills's ratio, which keeps its digits where the density and the survival function both vanish."""
+        times = _times(hours)
+        with np.errstate(over="ignore", invalid="ignore"):
+            mills = math.sqrt(math.pi / 2) * special.erfcx(self._score(times) / math.sqrt(2))
+            return np.where(times == 0, 0.0, 1 / (mills * self.sigma * times))[()]
 
     def log_pdf(self, hours: ArrayLike) -> Floats:
         score = self._score(hours)
@@ -215,6 +232,12 @@ class Gamma(Law):
 
     def cdf(self, hours: ArrayLike) -> Floats:
         return special.gammainc(self.shape, _times(hours) / self.scale)
+
+    def hazard(self, hours: ArrayLike) -> Floats:
+        x = _times(hours) / self.scale
+        far = x > _FAR_SCALES * (1 + self.shape)
+        near = super().hazard(np.where(far, self.scale, _times(hours)))
+        return np.where(far, (1 - (self.shape - 1) / np.maximum(x, 1.0)) / self.scale, near)[()]
 
     def log_pdf(self, hours: ArrayLike) -> Floats:
         x = _times(hours) / self.scale

@@ -1,5 +1,10 @@
-"""N(u) and D(u): the expected failures and repair hours in a stretch of u hours without PPR, on any clock."""
+"""N(u) and D(u): the expected failures and repair hours in a PM interval of u hours, on any clock.
 
+This is the one place that turns a failure model into counts. A clock that repairs do not restart is a case in
+`PmIntervalModel._unrenewed`.
+"""
+
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -7,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
-from ..distributions.parametric import Exponential
+from ..distributions.parametric import Exponential, Law
 from ..failure_model import FailureModel
 from ..renewal.process import Renewal, remaining_life
 from ..renewal.solver import DiscretisedTransform, TabulatedSolution, Transform, checked_hours
@@ -21,14 +26,24 @@ class Expected(NamedTuple):
 
 
 class PmIntervalModel:
-    """Call it with the lengths of stretches. Keep the object: it remembers what it has solved.
+    """Call it with the lengths of intervals. Keep the object: it remembers what it has solved.
 
-    A stretch begins after PPR, or at the present age where `aged`. With `timed`, a machine under repair does not fail.
-    PPR changes nothing on a trend, so there every stretch gets the mean rate of the coming `horizon_hours`.
+    An interval begins after PPR, or at the present age where `aged`. With `timed`, a machine under repair does not
+    fail. It is idle outside the `exposed_share` of the hours. PPR changes nothing on a trend, so there every interval
+    gets the mean rate of the coming `horizon_hours`.
     """
 
-    def __init__(self, model: FailureModel, horizon_hours: float, *, timed: bool = True, aged: bool = False) -> None:
-        self._model, self._horizon_hours, self._timed, self._aged = model, horizon_hours, timed, aged
+    def __init__(
+        self,
+        model: FailureModel,
+        horizon_hours: float,
+        *,
+        timed: bool = True,
+        aged: bool = False,
+        exposed_share: float = 1.0,
+    ) -> None:
+        self._model, self._timed, self._aged, self._exposed_share = model, timed, aged, exposed_share
+        self._horizon_hours = horizon_hours * exposed_share
         self._draws = model.draws or (model,)
         self._renewal = Renewal(model.life, model.repair if timed else None, age_hours=self._age(model))
         self._renewing = np.array([draw.clock == "since_repair" for draw in self._draws])
@@ -39,7 +54,7 @@ class PmIntervalModel:
 
     def __call__(self, hours: ArrayLike) -> Expected:
         """N and D of the model itself, each like `hours`."""
-        times, model = checked_hours(hours), self._model
+        times, model = checked_hours(hours) * self._exposed_share, self._model
         if model.clock != "since_repair":
             failures = self._unrenewed(model, times, rough=False)
         else:
@@ -50,9 +65,9 @@ class PmIntervalModel:
 
     def of_draws(self, hours: ArrayLike) -> Expected:
         """N and D with a row for each draw, to about three digits. A model with no draws gives its own one row."""
-        times = checked_hours(hours)
         if not self._model.draws:
-            return Expected(*(values[None] for values in self(times)))
+            return Expected(*(values[None] for values in self(hours)))
+        times = checked_hours(hours) * self._exposed_share
         failures, down_hours = np.empty((2, len(self._draws), *times.shape))
         if self._renewing.any():
             failures[self._renewing], down_hours[self._renewing] = np.split(self._batch(times), 2)
@@ -85,11 +100,30 @@ class PmIntervalModel:
         return times * _MinimalRepair(model, model.age_hours, repair_hours).failures(horizon, rough) / horizon
 
 
+def minimal_repair_failures(
+    life: Law, age_hours: float, running: Floats, oldest_hours: float = math.inf, ppr_every_hours: float | None = None
+) -> Floats:
+    """The rise in Λ over the running hours. Λ goes on straight from `oldest_hours`, and starts again at each PPR."""
+
+    def spent(ages: Floats | float) -> Floats:
+        hazard = np.minimum(life.cumulative_hazard(np.minimum(ages, oldest_hours)), _MOST_HAZARD)
+        if math.isinf(oldest_hours):
+            return hazard
+        return hazard + np.maximum(ages - oldest_hours, 0.0) * life.hazard(oldest_hours)
+
+    if ppr_every_hours is None:
+        return np.clip(spent(age_hours + running) - spent(age_hours), 0.0, _MOST_HAZARD)
+    before_ppr = np.minimum(running, max(ppr_every_hours - age_hours, 0.0))
+    cycles, rest = np.divmod(running - before_ppr, ppr_every_hours)
+    return spent(age_hours + before_ppr) - spent(age_hours) + cycles * spent(ppr_every_hours) + spent(rest)
+
+
 class _MinimalRepair:
     """Repairs pause the clock: N is the rise in Λ over the running time w that solves w + N(w) × repair = u."""
 
     def __init__(self, model: FailureModel, age_hours: float, repair_hours: float) -> None:
         self._life, self._age_hours, self._repair_hours = model.life, age_hours, repair_hours
+        self._oldest_hours = model.oldest_hours
         self._spent = min(float(model.life.cumulative_hazard(age_hours)), _MOST_HAZARD)
 
     def failures(self, times: Floats, rough: bool) -> Floats:
@@ -98,22 +132,26 @@ class _MinimalRepair:
         running = self._running_hours(times, 256 if rough else 2048)
         for _ in range(0 if rough else 3):
             with np.errstate(invalid="ignore", over="ignore"):
-                slope = 1 + self._repair_hours * self._life.hazard(self._age_hours + running)
+                slope = 1 + self._repair_hours * self._life.hazard(
+                    np.minimum(self._age_hours + running, self._oldest_hours)
+                )
                 step = np.nan_to_num((running + self._repair_hours * self._rise(running) - times) / slope)
             running = np.clip(running - step, running / 2, times)
         return np.minimum(self._rise(running), times / self._repair_hours)
 
     def _rise(self, running: Floats) -> Floats:
-        return np.clip(self._life.cumulative_hazard(self._age_hours + running) - self._spent, 0.0, _MOST_HAZARD)
+        return minimal_repair_failures(self._life, self._age_hours, running, self._oldest_hours)
 
     def _running_hours(self, times: Floats, points: int) -> Floats:
         """w(u), read backwards from a table of u(w). Running or repair fills at least half of u, which bounds w."""
         bounds = np.array([times[times > 0].min() / 2, times.max()])
         with np.errstate(over="ignore"):
             by_repair = self._life.age_at(self._spent + bounds / self._repair_hours) - self._age_hours
+        if self._age_hours + by_repair[1] > self._oldest_hours:  # The law's own inverse does not reach so far.
+            by_repair = np.array([min(by_repair[0], bounds[0] / 1000), bounds[1]])
         low, high = np.log(np.clip(by_repair, bounds * 1e-30, bounds))
         logs = low + (high - low) / (points - 1) * np.arange(points)
         running = np.exp(logs)
-        stretches = np.log(running + self._repair_hours * self._rise(running))
+        intervals = np.log(running + self._repair_hours * self._rise(running))
         with np.errstate(divide="ignore"):
-            return np.minimum(np.exp(np.interp(np.log(times), stretches, logs)), times)
+            return np.minimum(np.exp(np.interp(np.log(times), intervals, logs)), times)

@@ -10,6 +10,7 @@ from ....stats.arrays import Floats, Integers
 from ....stats.distributions.parametric import Exponential, Law
 from ....stats.failure_model import Clock
 from ....stats.renewal.process import remaining_life
+from ....stats.repairable.expected_failures import minimal_repair_failures
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,8 @@ class FailureProcess:
     pace: float = 1.0
     """Running hours in a calendar hour."""
     ppr_every_hours: float | None = None
-    """The rhythm at which PPR restarts the `since_ppr` clock."""
+    """The PM interval at which the `since_ppr` clock restarts."""
+    oldest_hours: float = math.inf
 
     @property
     def is_poisson(self) -> bool:
@@ -35,13 +37,7 @@ class FailureProcess:
         running = np.asarray(hours, dtype=np.float64) * self.pace
         if self.clock == "none" or isinstance(self.life, Exponential):
             return running / self.life.mean
-        hazard = self.life.cumulative_hazard
-        if self.ppr_every_hours is None:
-            return hazard(self.age_hours + running) - hazard(self.age_hours)
-        before_ppr = np.minimum(running, max(self.ppr_every_hours - self.age_hours, 0.0))
-        cycles, rest = np.divmod(running - before_ppr, self.ppr_every_hours)
-        present_run = hazard(self.age_hours + before_ppr) - hazard(self.age_hours)
-        return present_run + cycles * hazard(self.ppr_every_hours) + hazard(rest)
+        return minimal_repair_failures(self.life, self.age_hours, running, self.oldest_hours, self.ppr_every_hours)
 
     def rough_count(self, hours: float) -> float:
         """About how many failures to expect, for sizing the work."""

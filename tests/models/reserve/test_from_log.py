@@ -78,9 +78,10 @@ def test_machine_that_only_ppr_renews_fails_at_its_mean_rate_between_pprs():
     assert result.caveats == ("average_rate", "doubted_log")
 
 
-def test_machine_with_a_trend_fails_at_its_latest_rate():
-    evidence = evidence_of(FailureModel("since_start", Weibull(2, 100), Exponential(5), age_hours=1000))
-    assert system({"a": LOGGED}, "a", evidence, mission_hours=5).reliability == pytest.approx(math.exp(-1))
+def test_machine_with_a_trend_fails_at_its_mean_rate_of_the_coming_year():
+    evidence = evidence_of(FailureModel("since_start", Weibull(2, 100), None, age_hours=1000))
+    result = system({"a": {"life": LOGGED["life"]}}, "a", evidence, mission_hours=5)
+    assert result.reliability == pytest.approx(math.exp(-5 * (97.6**2 - 10**2) / 8760))
 
 
 def test_log_without_repair_times_is_named():

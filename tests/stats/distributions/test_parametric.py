@@ -70,3 +70,18 @@ def test_draws_follow_the_law(law):
 def test_an_impossible_parameter_is_named(family, parameters, named):
     with pytest.raises(ValueError, match=named):
         family(*parameters)
+
+
+@pytest.mark.parametrize(
+    ("law", "hours", "exact"),
+    [
+        (Weibull(8, 100), 8760, 0.08 * 87.6**7),
+        (Weibull(3, 1), 1e6, 3e12),
+        (Exponential(2), 1e20, 0.5),
+        (Gamma(2, 1), 1e15, 1.0),
+        (Gamma(2, 1), 4e5, 4e5 / (1 + 4e5)),
+        (Lognormal(0, 1e-6), np.e, 1e12 / np.e),
+    ],
+)
+def test_the_hazard_keeps_its_digits_far_into_the_tail(law, hours, exact):
+    assert law.hazard(hours) == pytest.approx(exact, rel=1e-9)
