@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Moments
+from ..findings.results import ColumnShares, Compliance, Finding, FixProof, Pareto
 from ..forecast.backtest import Backtest
 from ..forecast.from_law import Forecast
 from ..hypothesis_tests.sample_study import SampleStudy
@@ -216,3 +217,10 @@ class Analysis:
     """The last moment that the analysis covers: the end of the log, or of the period. None for an empty log."""
     log_ends_at: int | None = field(metadata=_UNSHOWN)
     """The end of the whole log. Before the period's end, the report is provisional."""
+    findings: tuple[Finding, ...] = ()
+    """The largest first, and `better` last."""
+    pareto: Pareto = field(default_factory=Pareto)
+    column_shares: tuple[ColumnShares, ...] = ()
+    fixes: dict[str, FixProof] = field(default_factory=dict)
+    ppr_compliance: Compliance | None = None
+    """None until a stop of an earlier calendar has fallen due."""
