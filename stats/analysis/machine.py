@@ -9,14 +9,13 @@ import numpy as np
 
 from ..arrays import Floats, Integers, Moments
 from ..distributions.sample import Sample, blind_hours_of, blurred_hours_of
-from ..failure_model import FailureModel
 from ..fitting.select import FEWEST_FOR_A_SHAPE
-from ..forecast.backtest import backtest_of
-from ..forecast.from_law import Forecast, exposed_shares, forecast_of
+from ..forecast.backtest import last_months
+from ..forecast.from_law import LawForecasts, law_forecasts
 from ..hypothesis_tests.model_checks import check_process, machine_verdict
 from ..hypothesis_tests.sample_study import study_sample
 from ..renewal.curves import renewal_curves
-from ..repairable.ageing import Ageing, ageing_of, sample_model
+from ..repairable.ageing import Ageing, ageing_of
 from ..timeline.fleet import Fleet, Options
 from ..timeline.kpis import Figures, Months, row_shares, tally
 from ..timeline.period import Period
@@ -24,11 +23,10 @@ from ..timeline.process import Process
 from ..timeline.stops import CAUSES, MECH, NO_UNIT, PPR, Cause
 from ..timeline.timeline import Joined, Timeline
 from ..timeline.up_down_times import SAMPLED, part_process, process_of, unit_renewals
-from ..timeline.working_time import DAY, local_time
+from ..timeline.working_time import local_time
 from ..verdicts import MachineVerdict
 from .results import Bands, MachineAnalysis, PprPractice, SampleAnalysis, SampledStoppage, Stoppage, UnitAnalysis
 
-FORECAST_DAYS = 30
 MOST_UNITS = 200
 """Of one machine. More than this is a column of free text, and only those that fail most are studied."""
 
@@ -43,6 +41,7 @@ class AnalysisContext:
     unit_names: tuple[str, ...]
     period: Period | None
     retired: frozenset[str]
+    tested_months: tuple[Period, ...]
     months: tuple[date, ...]
     month_edges: Moments
     """One more than there are months."""
@@ -79,12 +78,15 @@ class MachineResults:
     units: HoursByCode
     scant: Process | None
     """The mech process, where it has too few failures for a law with a shape, and may borrow its group's."""
+    from_law: LawForecasts | None
+    """None unless the machine wears clearly."""
 
 
 def in_batches(
     fleet: Fleet, unit_names: tuple[str, ...], options: Options, period: Period | None
 ) -> list[MachineBatch]:
-    setting = AnalysisContext(options, unit_names, period, fleet.retired, *fleet.months(options.timezone))
+    tested = () if fleet.ends_at is None else tuple(last_months(fleet.ends_at, options.timezone))
+    setting = AnalysisContext(options, unit_names, period, fleet.retired, tested, *fleet.months(options.timezone))
     batches: list[MachineBatch] = []
     timelines: dict[str, Timeline] = {}
     seconds = 0.0
@@ -105,16 +107,6 @@ def analyse_batch(batch: MachineBatch) -> list[MachineResults]:
 def seed_of(seed: int, *names: str) -> int:
     """A seed that depends on who is studied, and not on the batch or the order."""
     return zlib.crc32(repr((seed, *names)).encode())
-
-
-def forecast_for(timeline: Timeline, cause: Cause, model: FailureModel, process: Process, seed: int) -> Forecast:
-    hours = timeline.rules.clock.hours_between(timeline.last, timeline.last + FORECAST_DAYS * DAY)
-    if len(timeline.rules.unlogged):
-        first, last = timeline.window
-        hours *= (
-            tally(timeline, np.array([timeline.first, timeline.last])).observed_hours[0] * 3600 / (last - first or 1)
-        )
-    return forecast_of(model, process, float(hours), exposed_shares(timeline)[cause], seed)
 
 
 def _analyse(name: str, timeline: Timeline, setting: AnalysisContext) -> MachineResults:
@@ -151,8 +143,6 @@ def _analyse(name: str, timeline: Timeline, setting: AnalysisContext) -> Machine
         verdict=verdict_of(sampled, ageing),
         ageing=ageing,
         law_from_group=None,
-        forecast={} if retired else _forecasts(timeline, processes, ageing, seed),
-        backtest=backtest_of(timeline, timezone, seed, clock),
         previous=previous if previous and previous.observed_hours else None,
         history=history,
         months=_months(timeline, setting),
@@ -168,6 +158,7 @@ def _analyse(name: str, timeline: Timeline, setting: AnalysisContext) -> Machine
         reasons=shares(stops.reason.astype(np.int64) * len(CAUSES) + stops.cause, hours, opens),
         units=shares(stops.unit[in_unit], hours[in_unit], opens[in_unit]),
         scant=mech if mech.up.complete_count < FEWEST_FOR_A_SHAPE and not (clock and ageing) else None,
+        from_law=law_forecasts(timeline, ageing, mech, seed, setting.tested_months, timezone, clock),
     )
 
 
@@ -205,19 +196,6 @@ def verdict_of(sampled: Mapping[Cause, SampledStoppage], ageing: Ageing | None) 
         {cause: (each.up.study, each.down.study) for cause, each in sampled.items()},
         clock,
     )
-
-
-def _forecasts(
-    timeline: Timeline, processes: Mapping[Cause, Process], ageing: Ageing | None, seed: int
-) -> dict[str, Forecast]:
-    tech = processes["tech"]
-    models: dict[Cause, FailureModel | None] = {
-        "mech": ageing and ageing.model,
-        "tech": sample_model(tech.up, tech.down, seed, tech.age_hours),
-    }
-    return {
-        cause: forecast_for(timeline, cause, model, processes[cause], seed) for cause, model in models.items() if model
-    }
 
 
 def _units_of(timeline: Timeline) -> list[int]:

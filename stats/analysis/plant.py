@@ -2,11 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from ..distributions.sample import blind_hours_of, blurred_hours_of
 from ..fitting.select import FEWEST_FOR_A_SHAPE
+from ..forecast.fleet import forecast_fleet
+from ..forecast.from_law import LawForecasts, law_forecasts
+from ..forecast.results import Forecasts
 from ..hypothesis_tests.homogeneity import compare
 from ..hypothesis_tests.pooling import pooled, study_group
 from ..renewal.curves import renewal_curves
@@ -19,7 +23,7 @@ from ..timeline.process import Process
 from ..timeline.stops import CAUSES
 from ..timeline.up_down_times import SAMPLED
 from ..verdicts import Comparison
-from .machine import MachineResults, forecast_for, seed_of, shares
+from .machine import MachineResults, seed_of, shares
 from .results import (
     Analysis,
     Caveats,
@@ -35,6 +39,8 @@ from .results import (
     Stoppage,
     UnitShare,
 )
+
+Owner = TypeVar("Owner", bound=Forecasts)
 
 
 def analyse_plant(
@@ -57,9 +63,12 @@ def analyse_plant(
     }
     scant = {found.name: found.scant for found in findings if found.scant}
     for name, group in groups.items():
-        machines |= _lend_law(name, group, machines, scant, fleet, options.seed)
+        machines |= _lend_law(name, group, machines, scant, options.seed)
+    ahead = forecast_fleet(fleet, options, period, _law_forecasts(findings, machines, fleet, options.seed))
+    machines = {name: _with(machine, ahead.machines[name]) for name, machine in machines.items()}
+    groups = {name: _with(group, ahead.groups[name]) for name, group in groups.items()}
     return Analysis(
-        plant=_plant(findings, fleet, log, options.timezone),
+        plant=_with(_plant(findings, fleet, log, options.timezone), ahead.plant),
         machines=machines,
         groups=groups,
         caveats=Caveats(unworked_time(fleet, options), gaps_in_log(fleet, options.timezone), future),
@@ -67,7 +76,24 @@ def analyse_plant(
         timezone=options.timezone,
         ends_at=fleet.ends_at,
         log_ends_at=fleet.log_ends_at,
+        unusual_weeks=ahead.unusual_weeks,
     )
+
+
+def _with(owner: Owner, forecasts: Forecasts) -> Owner:
+    return replace(owner, **vars(forecasts))
+
+
+def _law_forecasts(
+    findings: Sequence[MachineResults], machines: Mapping[str, MachineAnalysis], fleet: Fleet, seed: int
+) -> dict[str, LawForecasts]:
+    """Of the machines that wear clearly, by their own law or their group's."""
+    laws = {found.name: found.from_law for found in findings}
+    for found in findings:
+        name, machine = found.name, machines[found.name]
+        if found.scant and machine.law_from_group:
+            laws[name] = law_forecasts(fleet.timelines[name], machine.ageing, found.scant, seed_of(seed, name))
+    return {name: law for name, law in laws.items() if law}
 
 
 def _plant(findings: Sequence[MachineResults], fleet: Fleet, log: DowntimeLog, timezone: str | None) -> PlantAnalysis:
@@ -150,7 +176,6 @@ def _lend_law(
     group: GroupAnalysis,
     machines: Mapping[str, MachineAnalysis],
     scant: Mapping[str, Process],
-    fleet: Fleet,
     seed: int,
 ) -> dict[str, MachineAnalysis]:
     """The members that take the group's law.
@@ -165,9 +190,5 @@ def _lend_law(
         own, process = machines[machine], scant.get(machine)
         if model is None or process is None or own.law_from_group or (own.ageing and not tells_more):
             continue
-        ageing, forecast = borrowed_ageing(model, process), dict(own.forecast)
-        if not own.retired:
-            timeline = fleet.timelines[machine]
-            forecast["mech"] = forecast_for(timeline, "mech", ageing.model, process, seed_of(seed, machine))
-        lent[machine] = replace(own, ageing=ageing, law_from_group=name, forecast=forecast)
+        lent[machine] = replace(own, ageing=borrowed_ageing(model, process), law_from_group=name)
     return lent

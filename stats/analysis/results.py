@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Moments
 from ..findings.results import ColumnShares, Compliance, Finding, FixProof, Pareto
-from ..forecast.backtest import Backtest
-from ..forecast.from_law import Forecast
+from ..forecast.results import Forecasts, UnusualWeek
 from ..hypothesis_tests.sample_study import SampleStudy
 from ..renewal.curves import RenewalCurves
 from ..repairable.ageing import Ageing
@@ -83,7 +82,7 @@ class Bands:
 
 
 @dataclass(frozen=True)
-class MachineAnalysis:
+class MachineAnalysis(Forecasts):
     figures: Figures = field(metadata={"json": _RATIOS})
     observed_from: datetime
     observed_until: datetime
@@ -98,9 +97,6 @@ class MachineAnalysis:
     """None where there are too few failures for a law."""
     law_from_group: str | None
     """The group whose law stands in for the machine's own."""
-    forecast: dict[str, Forecast]
-    """For the next 30 days, by class: mech and tech, where they have a law."""
-    backtest: Backtest | None
     previous: Figures | None = field(metadata=_UNSHOWN)
     """The period before; None for the whole log, or where the machine was not observed then."""
     history: Figures = field(metadata=_UNSHOWN)
@@ -139,7 +135,7 @@ class PooledStoppage(Stoppage):
 
 
 @dataclass(frozen=True)
-class GroupAnalysis:
+class GroupAnalysis(Forecasts):
     machines: tuple[str, ...]
     causes: dict[str, Stoppage]
     """Every class; mech, tech and other are PooledStoppage."""
@@ -171,7 +167,7 @@ class UnitShare:
 
 
 @dataclass(frozen=True)
-class PlantAnalysis:
+class PlantAnalysis(Forecasts):
     machines: int
     figures: Figures = field(metadata={"json": ("down_hours", "hours", *_RATIOS)})
     previous: Figures | None = field(metadata=_UNSHOWN)
@@ -217,6 +213,8 @@ class Analysis:
     """The last moment that the analysis covers: the end of the log, or of the period. None for an empty log."""
     log_ends_at: int | None = field(metadata=_UNSHOWN)
     """The end of the whole log. Before the period's end, the report is provisional."""
+    unusual_weeks: tuple[UnusualWeek, ...] = ()
+    """Among the last thirteen, the oldest first."""
     findings: tuple[Finding, ...] = ()
     """The largest first, and `better` last."""
     pareto: Pareto = field(default_factory=Pareto)

@@ -1,58 +1,87 @@
-"""The failures and downtime to expect, with 90% ranges that include the doubt about the model."""
+"""The forecast from a machine's failure model, which is the better one where the log shows clear wear."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
-from ..arrays import Floats, Integers
 from ..distributions.empirical import logged_laws, misses_the_mean
-from ..failure_model import FailureModel
+from ..failure_model import Clock, FailureModel
+from ..repairable.ageing import FEW_DRAWS, Ageing, ageing_of
 from ..timeline.kpis import tally
+from ..timeline.period import Period
 from ..timeline.process import Process
-from ..timeline.stops import CAUSES, Cause
+from ..timeline.stops import CAUSES, MECH, Cause
 from ..timeline.timeline import Timeline
-from .monte_carlo import Draw, RestartIntervals, simulate_futures
+from ..timeline.up_down_times import process_of
+from ..timeline.working_time import DAY
+from .backtest import FEWEST_PAST_FAILURES
+from .history import coming_hours
+from .monte_carlo import Draw, RestartIntervals, SamplePaths, simulate_futures
+from .ranges import count_range, hours_range
+from .results import MONTH_DAYS, WEEK_DAYS, YEAR_DAYS, Forecast
 
-COVERAGE = 0.9
-
-
-@dataclass(frozen=True)
-class PredictionInterval:
-    """A mean and its 90% range, both ends included."""
-
-    expected: float
-    low: float
-    high: float
-
-    def holds(self, value: float) -> bool:
-        return self.low - 1e-9 <= value <= self.high + 1e-9
+CLEAR_SHAPE = 1.5
+"""From this Weibull shape on, the present age tells more about the next month than the recent rate does."""
+_RECENT_DAYS = (90, 365)
+_MOST_DEVIATIONS = 3
 
 
 @dataclass(frozen=True)
-class Forecast:
-    """For one class of stop, if the plant keeps its rhythm of PPR and its share of idle time."""
+class LawForecasts:
+    """A wearing machine's forecasts of mech failures."""
 
-    working_hours: float
-    failures: PredictionInterval
-    down_hours: PredictionInterval | None
-    """None where the log gives no down times."""
-    from_sample: bool = False
-    """Whether the logged lives or repairs stood in for a law that misses their mean."""
+    coming: dict[int, Forecast]
+    """By their days."""
+    months: dict[date, Forecast]
+    """For those past months before which the wear was already clear."""
+
+
+def wears_clearly(ageing: Ageing | None, timeline: Timeline) -> bool:
+    """Whether the rate climbs steeply after each repair or PPR, and has not moved from its long-run level lately."""
+    if ageing is None or ageing.clock not in ("since_repair", "since_ppr") or (ageing.shape or 0) < CLEAR_SHAPE:
+        return False
+    return _rate_is_steady(timeline)
+
+
+def law_forecasts(
+    timeline: Timeline,
+    ageing: Ageing | None,
+    process: Process,
+    seed: int,
+    months: Sequence[Period] = (),
+    timezone: str | None = None,
+    clock: Clock | None = None,
+) -> LawForecasts | None:
+    """None without clear wear. For each of the `months`, the law is chosen afresh from the log before it."""
+    if ageing is None or not wears_clearly(ageing, timeline):
+        return None
+    share = exposed_shares(timeline)["mech"]
+    coming = {
+        days: forecast_of(ageing.model, process, coming_hours(timeline, days), share, seed)
+        for days in (WEEK_DAYS, MONTH_DAYS, YEAR_DAYS)
+    }
+    past = {month.first_day: _for_month(timeline, month, timezone, seed, clock) for month in months}
+    return LawForecasts(coming, {day: forecast for day, forecast in past.items() if forecast})
 
 
 def forecast_of(model: FailureModel, process: Process, hours: float, exposed_share: float, seed: int = 0) -> Forecast:
     """The forecast for the coming working `hours`, of which `exposed_share` are free of outer stops."""
+    futures, from_sample = futures_of(model, process, hours, exposed_share, seed)
+    failures = count_range(futures.mean_failures, np.sort(futures.failures))
+    down_hours = hours_range(futures.mean_down_hours, np.sort(futures.down_hours)) if model.repair else None
+    return Forecast(hours, failures, down_hours, "law", from_sample)
+
+
+def futures_of(
+    model: FailureModel, process: Process, hours: float, exposed_share: float, seed: int = 0
+) -> tuple[SamplePaths, bool]:
+    """The simulated futures behind a forecast, and whether a sample stood in for a law."""
     rng = np.random.default_rng([seed, 1])
     draws, from_sample = _draws(model, process, hours, rng)
-    futures = simulate_futures(
-        draws, hours * exposed_share, RestartIntervals.of(process), _open_repair_hours(process), rng
-    )
-    down_hours = (
-        PredictionInterval(futures.mean_down_hours, *_hours_range(futures.down_hours)) if model.repair else None
-    )
-    return Forecast(
-        hours, PredictionInterval(futures.mean_failures, *_count_range(futures.failures)), down_hours, from_sample
-    )
+    rhythm, in_repair_hours = RestartIntervals.of(process), _open_repair_hours(process)
+    return simulate_futures(draws, hours * exposed_share, rhythm, in_repair_hours, rng), from_sample
 
 
 def exposed_shares(timeline: Timeline) -> dict[Cause, float]:
@@ -83,18 +112,38 @@ def _open_repair_hours(process: Process) -> float | None:
     return float(down.hours[-1]) if ends_in_repair and not down.complete[-1] else None
 
 
-def _count_range(counts: Integers) -> tuple[int, int]:
-    """The narrowest range of whole numbers that holds 90%; equal tails would often hold far more."""
-    ordered = np.sort(counts)
-    inside = int(np.ceil(COVERAGE * len(ordered)))
-    lows, highs = ordered[: len(ordered) - inside + 1], ordered[inside - 1 :]
-    widths = highs - lows
-    narrowest = np.flatnonzero(widths == widths.min())
-    middle = narrowest[len(narrowest) // 2]
-    return int(lows[middle]), int(highs[middle])
+def _for_month(
+    timeline: Timeline, month: Period, timezone: str | None, seed: int, clock: Clock | None
+) -> Forecast | None:
+    first, last = month.moments(timezone)
+    counted = tally(timeline, np.array([min(timeline.first, first), first, last]))
+    hours = float(counted.observed_hours[1])
+    if not hours or counted.stops[0, MECH] < FEWEST_PAST_FAILURES:
+        return None
+    past = timeline.until(first)
+    process = process_of(past, "mech")
+    seed += month.first_day.toordinal()
+    ageing = ageing_of(process, seed, clock, timeline.rules.join_within_hours, FEW_DRAWS)
+    if ageing is None or not wears_clearly(ageing, past):
+        return None
+    return forecast_of(ageing.model, process, hours, exposed_shares(past)["mech"], seed)
 
 
-def _hours_range(hours: Floats) -> tuple[float, float]:
-    """Equal tails; but a range that starts at 0 misses nothing below, so it may miss all 10% above."""
-    ordered, tail = np.sort(hours), round(len(hours) * (1 - COVERAGE) / 2)
-    return float(ordered[tail]), float(ordered[-1 - (tail if ordered[tail] > 0 else 2 * tail)])
+def _rate_is_steady(timeline: Timeline) -> bool:
+    """Whether the last quarter and the last year each hold their share of the failures, within chance.
+
+    Regular failures scatter less than a Poisson count does, by the squared coefficient of variation of their gaps.
+    """
+    mech = timeline.classes[MECH]
+    gaps = np.diff(mech.spans.starts[mech.counted])
+    dispersion = min(float(gaps.var() / gaps.mean() ** 2), 1.0) if len(gaps) >= FEWEST_PAST_FAILURES else 1.0
+    for days in _RECENT_DAYS:
+        cut = max(timeline.last - days * DAY, timeline.first)
+        counted = tally(timeline, np.array([timeline.first, cut, timeline.last + 1]))
+        earlier, recent = counted.stops[:, MECH].tolist()
+        share = float(counted.observed_hours[1] / (counted.observed_hours.sum() or 1.0))
+        # However regular the failures, where the cut falls moves the count by one.
+        variance = dispersion * (earlier + recent) * share * (1 - share) + 1
+        if (recent - (earlier + recent) * share) ** 2 > _MOST_DEVIATIONS**2 * variance:
+            return False
+    return True

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....stats.arrays import Floats
 from ....stats.distributions.kaplan_meier import kaplan_meier
-from ....stats.forecast.backtest import Backtest
+from ....stats.forecast.results import Backtest
 from ....stats.hypothesis_tests.sample_study import SampleStudy
 from ....stats.renewal.curves import RenewalCurves
 from ....stats.repairable.ageing import Ageing

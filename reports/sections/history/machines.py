@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 
 from ....stats.analysis.results import Analysis, MachineAnalysis, UnitAnalysis
-from ....stats.forecast.backtest import Backtest
-from ....stats.forecast.from_law import PredictionInterval
+from ....stats.forecast.results import Backtest, PredictionInterval
 from ...content import Block, Cell, Column, Folded, Paragraph, Section, Statement, Table, Terms, Value
 from ...wording import Wording
 from ..names import DOZEN, cause_name, columns, law_name, sentences, worst_first

@@ -7,8 +7,7 @@ from scipy import special
 
 from ....stats.analysis.results import MachineAnalysis
 from ....stats.distributions.parametric import Weibull
-from ....stats.forecast.backtest import BacktestMonth
-from ....stats.forecast.from_law import COVERAGE, PredictionInterval
+from ....stats.forecast.results import COVERAGE, PastForecast, PredictionInterval
 from ....stats.repairable.ageing import Ageing
 from ....stats.verdicts import LEVEL, Comparison, MachineVerdict
 from ....stats.verdicts import Violation as Fault
@@ -136,7 +135,7 @@ def rounded_alike(outlook: PredictionInterval, say: Wording) -> tuple[str, str, 
     return mean, say.number(round(outlook.low, decimals)), say.number(round(outlook.high, decimals))
 
 
-def fell_short(months: Sequence[BacktestMonth]) -> bool:
+def fell_short(months: Sequence[PastForecast]) -> bool:
     """Whether past ranges held the truth well under 90% of the time, and in too many months for bad luck."""
     inside = sum(month.forecast.failures.holds(month.failures) for month in months)
     return inside < _FAIR_COVERAGE * len(months) and bool(special.bdtr(inside, len(months), COVERAGE) < LEVEL)

@@ -1,5 +1,4 @@
 from dataclasses import replace
-from datetime import date
 
 import numpy as np
 import pytest
@@ -7,7 +6,6 @@ from scipy import stats
 
 from stopbook.stats.distributions.parametric import Exponential, Gamma, Lognormal, Weibull
 from stopbook.stats.failure_model import FailureModel
-from stopbook.stats.forecast.backtest import backtest_of
 from stopbook.stats.forecast.from_law import exposed_shares, forecast_of
 from stopbook.stats.forecast.monte_carlo import RestartIntervals
 from stopbook.stats.renewal.process import Renewal
@@ -106,31 +104,3 @@ def test_the_ranges_hold_about_nine_times_in_ten():
         truth = tally(whole, np.array([at(3100), at(3820)]))
         held.append([said.failures.holds(truth.stops[0, MECH]), said.down_hours.holds(truth.hours[0, MECH])])
     assert np.mean(held, axis=0) == pytest.approx([0.91, 0.9], abs=0.06)
-
-
-def test_the_backtest_scores_the_latest_whole_months():
-    hours = np.cumsum(Gamma(4, 6).draw(np.random.default_rng(1), 200))
-    found = backtest_of(failing_at(hours, 0.5), None, most_months=3)
-    assert [month.first_day for month in found.months] == [date(2024, month, 1) for month in (4, 5, 6)]
-    counts = np.histogram(hours, 24 * np.array([91, 121, 152, 182]))[0]
-    assert [month.failures for month in found.months] == counts.tolist()
-    misses = [abs(month.forecast.failures.expected - count) for month, count in zip(found.months, counts, strict=True)]
-    assert found.forecast.failures_error == pytest.approx(np.mean(misses))
-    own, constant = found.months[0].forecast.failures, found.months[0].constant_mtbf.failures
-    assert own.high - own.low < constant.high - constant.low
-
-
-def test_the_backtest_does_not_look_at_the_future():
-    past = np.cumsum(Gamma(4, 6).draw(np.random.default_rng(2), 200))
-    past = past[past < 24 * 60]
-    calm, stormy = (
-        backtest_of(failing_at([*past, *np.arange(24 * 60 + 1, 24 * 99, gap)], 0.5), None, most_months=1)
-        for gap in (100, 3)
-    )
-    assert calm.months[0].forecast == stormy.months[0].forecast
-    assert (calm.forecast.failures_coverage, stormy.forecast.failures_coverage) == (0, 0)
-
-
-def test_a_short_or_sparse_log_has_no_backtest():
-    assert backtest_of(failing_at(np.arange(40) * 10), None) is None
-    assert backtest_of(failing_at(np.arange(9) * 1000), None) is None
