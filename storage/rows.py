@@ -39,6 +39,7 @@ STORED_STOPS = pl.Schema(
         "future": pl.Boolean,  # it starts or ends over a day after the moment of its import
         "stop_id": pl.Int64,
         "source": pl.String,
+        "problem": pl.String,  # null where it has none
         "cost": pl.Float64,
         "meter": pl.Float64,
     }

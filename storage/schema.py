@@ -115,13 +115,7 @@ stops = Table(
 
 field_names = Table("stored_field_names", metadata, _id(), *_required(Text, "header"))
 
-problems = Table(
-    "stored_problems",
-    metadata,
-    _id(),
-    *_required(Text, "name", "origin"),
-    *_optional(Text, "words"),  # as JSON, for a problem that was found in free text
-)
+problems = Table("stored_problems", metadata, _id(), *_required(Text, "name"))
 stop_problems = Table("stored_stop_problems", metadata, _id(), *_required(Integer, "problem_id"))  # by `stop_id`
 
 rejected_rows = Table(

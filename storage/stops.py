@@ -1,11 +1,12 @@
 """Loading the stored stops for an analysis."""
 
 import polars as pl
-from sqlalchemy import Connection, Table, func, select
+from sqlalchemy import func, select
 
 from .bulk import select_frame
 from .database import Database
-from .imports.labels import read_labels
+from .imports.labels import entries_of
+from .problems import read_problems
 from .rows import LAST_MOMENT, STORED_STOPS
 from .schema import imports, machines, reasons, stops, units
 
@@ -18,10 +19,11 @@ def load_stops(database: Database) -> pl.DataFrame:
     with database.reading() as connection:
         rows = select_frame(connection, stops, query.where(stops.c.retired_by.is_(None))).sort("starts", "stop_id")
         machine, unit, reason = (
-            _entries(connection, table, rows[column])
+            entries_of(connection, table, rows[column])
             for table, column in ((machines, "machine_id"), (units, "unit_id"), (reasons, "reason_id"))
         )
         limits = select_frame(connection, imports, select(imports.c.id, imports.c.future_after, imports.c.source))
+        rows = rows.join(read_problems(connection), on="stop_id", how="left", maintain_order="left")
     return rows.select(
         machine=machine["label"],
         unit=unit["label"],
@@ -34,10 +36,7 @@ def load_stops(database: Database) -> pl.DataFrame:
         future=LAST_MOMENT.gt(pl.col("import_id").replace_strict(limits["id"], limits["future_after"])),
         stop_id="stop_id",
         source=pl.col("import_id").replace_strict(limits["id"], limits["source"], return_dtype=pl.String),
+        problem="problem",
         cost="cost",
         meter="meter",
     ).cast(STORED_STOPS)
-
-
-def _entries(connection: Connection, table: Table, ids: pl.Series) -> pl.DataFrame:
-    return ids.to_frame("id").join(read_labels(connection, table), on="id", how="left", maintain_order="left")

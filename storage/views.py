@@ -39,9 +39,8 @@ VIEWS = {
         WHERE s.retired_by IS NULL AND c.value <> ''""",
     "stop_problems": """
         SELECT g.id AS stop_id, p.name AS problem
-        FROM stored_stops s JOIN stored_stop_problems g ON g.id = COALESCE(s.origin_id, s.id)
-        JOIN stored_problems p ON p.id = g.problem_id
-        WHERE s.retired_by IS NULL""",
+        FROM stops s JOIN stored_stop_problems g ON g.id = s.stop_id JOIN stored_problems p ON p.id = g.problem_id
+        WHERE s.cause IN ('mech', 'tech', 'unknown')""",
     "rejected_rows": """
         SELECT i.source, i.file, r.line, r.problem, r.text, r.import_id
         FROM stored_rejected_rows r JOIN stored_imports i ON i.id = r.import_id

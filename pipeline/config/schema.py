@@ -10,6 +10,7 @@ from ...models.settings import NonNegative, Positive, SettingsTable
 from ...models.spares.settings import SparesSettings
 from ...stats.failure_model import Clock
 from ...stats.timeline.working_time import DAY, WorkingWeek, moment_of
+from ..problems.settings import ProblemPatterns
 from ..reading.settings import ReadingSettings, Texts
 from .service import ServiceSettings
 
@@ -96,6 +97,7 @@ class Plant(ReadingSettings, MaintenanceSettings, SparesSettings):
     simulated: bool = False
     analysis: AnalysisSettings = Field(default_factory=AnalysisSettings)
     working_hours: WorkingHours | None = None
+    problems: ProblemPatterns = Field(default_factory=dict)
     groups: dict[str, Texts] = Field(default_factory=dict)
     service: ServiceSettings = Field(default_factory=ServiceSettings)
     machines: dict[str, MachineSection] = Field(default_factory=dict)  # pyright: ignore[reportIncompatibleVariableOverride]

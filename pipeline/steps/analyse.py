@@ -16,6 +16,7 @@ from ..config.schema import Plant
 from ..job import Job, digest_of
 from ..runner import Runner
 from .load_log import StoredLog, analysis_options, load_log
+from .problems import update_problems
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ def analyse(job: Job, runner: Runner) -> Analysed | None:
     """None where the database holds no stop to analyse."""
     with open_database(job.database) as database:
         job.adopt_plant(database)
+        update_problems(database, job.plant.problems)
         if files := files_in_other_timezone(database, job.plant.timezone):
             runner.watcher.warn(f"{', '.join(files)}: read in another time zone than the plant's. Import them again.")
         with database.reading():

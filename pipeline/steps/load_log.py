@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -10,13 +10,14 @@ import polars as pl
 
 from ...stats.analysis.results import LeftOut
 from ...stats.timeline.fleet import DowntimeLog, MachineOptions, Options
-from ...stats.timeline.stops import CAUSES, NO_UNIT, PPR, Stops
+from ...stats.timeline.stops import CAUSES, NO_PROBLEM, NO_UNIT, PPR, Stops
 from ...stats.timeline.working_time import local_time
 from ...storage.database import Database
 from ...storage.stops import load_stops
 from ..config.schema import Plant
 from ..reading.causes import labels
 from ..reading.text.patterns import matcher
+from .log_fields import slices_and_descriptions
 
 T = TypeVar("T")
 
@@ -30,8 +31,9 @@ class StoredLog:
 def load_log(database: Database, timezone: str | None) -> StoredLog:
     rows = load_stops(database).filter(pl.col("cause") != "ignore")
     future = rows.filter("future").select("machine", "start", "reason").iter_rows()
+    fields, descriptions = slices_and_descriptions(database, rows)
     return StoredLog(
-        _as_log(rows.filter(~pl.col("future"))),
+        replace(_as_log(rows.filter(~pl.col("future"))), fields=fields, descriptions=descriptions),
         tuple(LeftOut(machine, local_time(start, timezone), reason) for machine, start, reason in future),
     )
 
@@ -41,6 +43,7 @@ def _as_log(rows: pl.DataFrame) -> DowntimeLog:
     unit_names = rows["unit"].unique().sort().to_list()
     unit_names = [name for name in unit_names if name]
     reasons = rows["reason"].unique().sort().to_list()
+    problems = rows["problem"].drop_nulls().unique().sort().to_list()
     stops = Stops(
         start=rows["start"].to_numpy(),
         end=rows["end"].fill_null(rows["start"]).to_numpy(),
@@ -53,6 +56,7 @@ def _as_log(rows: pl.DataFrame) -> DowntimeLog:
         reason=_codes(rows["reason"], reasons, 0),
         stop_id=rows["stop_id"].to_numpy(),
         source=_codes(rows["source"], rows["source"].unique().sort(), 0).astype(np.int16),
+        problem=_codes(rows["problem"], problems, NO_PROBLEM),
         cost=rows["cost"].to_numpy(),
         meter=rows["meter"].to_numpy(),
     )
@@ -60,7 +64,10 @@ def _as_log(rows: pl.DataFrame) -> DowntimeLog:
     ends = runs["len"].cum_sum()
     machines = {name: stops[end - count : end] for (count, name), end in zip(runs.iter_rows(), ends, strict=True)}
     return DowntimeLog(
-        dict(sorted(machines.items(), key=lambda item: _natural(item[0]))), tuple(unit_names), tuple(reasons)
+        dict(sorted(machines.items(), key=lambda item: _natural(item[0]))),
+        tuple(unit_names),
+        tuple(reasons),
+        tuple(problems),
     )
 
 

@@ -56,6 +56,11 @@ def read_labels(connection: Connection, table: Table) -> pl.DataFrame:
     return select_frame(connection, table, select(table)).sort("id")
 
 
+def entries_of(connection: Connection, table: Table, ids: pl.Series) -> pl.DataFrame:
+    """The entry of each id, in their order."""
+    return ids.to_frame("id").join(read_labels(connection, table), on="id", how="left", maintain_order="left")
+
+
 def forget_unused(connection: Connection) -> None:
     for table, used in ((machines, stops.c.machine_id), (units, stops.c.unit_id), (reasons, stops.c.reason_id)):
         unused = connection.scalars(select(table.c.id).except_(select(used))).all()

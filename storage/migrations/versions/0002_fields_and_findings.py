@@ -30,8 +30,6 @@ def _problems() -> None:
         "stored_problems",
         Column("id", ROW_ID, primary_key=True, autoincrement=False),
         Column("name", Text, nullable=False),
-        Column("origin", Text, nullable=False),
-        Column("words", Text),
     )
     op.create_table(
         "stored_stop_problems",

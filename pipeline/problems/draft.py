@@ -1,0 +1,36 @@
+"""The top problems of a log, as the plant file's `[problems]`."""
+
+import polars as pl
+
+from ..reading.causes import classify
+from ..reading.settings import ReadingSettings
+from ..reading.text.patterns import literal
+from ..reading.text.toml_text import quoted
+from .assign import assign_problems
+
+_MOST_DRAFTED = 12
+
+
+def problems_draft(stops: pl.DataFrame, settings: ReadingSettings) -> list[str]:
+    """The lines for stops as they were read: the problems with most hours, or with no lengths most stops."""
+    found = assign_problems(stops, {})
+    causes = classify(stops["reason"].unique().to_list(), settings.causes)
+    unplanned = pl.Series(
+        [causes[reason] in ("mech", "tech", "unknown") for reason in stops["reason"]], dtype=pl.Boolean
+    )
+    rows = (
+        found.problems.select("problem", seconds=stops["end"] - stops["start"]).filter(unplanned).drop_nulls("problem")
+    )
+    totals = (
+        rows.group_by("problem").agg(hours=pl.col("seconds").sum() / 3600, stops=pl.len()).filter(pl.col("stops") > 1)
+    )
+    top = totals.sort("hours", "stops", "problem", descending=[True, True, False]).head(_MOST_DRAFTED)
+    if top.is_empty():
+        return []
+    lines = ["", "[problems]", "# What fails most. Rename these, merge them, or add your own: the first match wins."]
+    # In the order in which they were found, they claim the same notes again.
+    order = {name: place for place, (name, _) in reversed(list(enumerate(found.text.definitions)))}
+    for name, hours, count in sorted(top.rows(), key=lambda row: order.get(row[0], -1)):
+        patterns = ", ".join(map(quoted, found.text.patterns(name) or [literal(name)]))
+        lines.append(f"{quoted(name)} = [{patterns}]  # {count:,} stops" + (f", {hours:,.1f} h" if hours else ""))
+    return lines

@@ -1,0 +1,47 @@
+"""Keeping each stored stop's problem up to date with the log and the plant file."""
+
+from collections.abc import Mapping, Sequence
+
+from ... import __version__
+from ...storage.database import Database
+from ...storage.problems import load_texts, save_problems
+from ...storage.state import data_version, get_state, set_state
+from ..job import digest_of
+from ..problems.assign import Assignment, assign_problems
+from ..problems.free_text import Definitions
+from ..problems.settings import problem_matcher
+
+_STATE = "problems"
+_ROWS_TO_KEEP = 20
+"""A problem of this size keeps its name and words as the log grows, so that reports can be compared."""
+
+Patterns = Mapping[str, Sequence[str]]
+
+
+def update_problems(database: Database, patterns: Patterns) -> None:
+    """Give every stop its problem, unless neither the stops nor `[problems]` have changed since that was last done."""
+    with database.reading():
+        state, version = get_state(database, _STATE) or {}, data_version(database)
+        if state.get("key") == _key(version, patterns):
+            return
+        stops = load_texts(database)
+    found = assign_problems(stops, patterns, [(name, tuple(words)) for name, words in state.get("kept", ())])
+    with database.writing():
+        unchanged = data_version(database) == version
+        save_problems(database, found.problems.select(stops["stop_id"], "problem"))
+        key = _key(data_version(database), patterns) if unchanged else None
+        set_state(database, _STATE, {"key": key, "kept": _worth_keeping(found, patterns)})
+
+
+def _key(version: int, patterns: Patterns) -> str:
+    return digest_of(__version__, version, list(patterns.items()))
+
+
+def _worth_keeping(found: Assignment, patterns: Patterns) -> Definitions:
+    """Down to the last problem that is large or that the plant file names: those before it claim their notes first."""
+    is_named = problem_matcher([pattern for each in patterns.values() for pattern in each])
+    rows, definitions = found.text.rows, found.text.definitions
+    definitions = [(name, words) for name, words in definitions if rows[name]]
+    firsts = {name: place for place, (name, _) in reversed(list(enumerate(definitions)))}
+    last = max((place for name, place in firsts.items() if rows[name] >= _ROWS_TO_KEEP or is_named(name)), default=-1)
+    return definitions[: last + 1]

@@ -1,0 +1,66 @@
+from dataclasses import replace
+
+import polars as pl
+import pytest
+
+from stopbook.pipeline.steps.load_log import load_log
+from stopbook.pipeline.steps.problems import update_problems
+from stopbook.storage.database import open_database
+from stopbook.storage.imports.history import undo_import
+from stopbook.storage.imports.write import import_batch
+from stopbook.storage.state import data_version
+
+from ...storage.logs import ask, batch, daily, ingest, labels
+
+
+@pytest.fixture
+def db(tmp_path):
+    with open_database(tmp_path / "stops.db", create=True) as database:
+        yield database
+
+
+def noted(first, last, note, reason="mech"):
+    return [row._replace(note=f"{note} {row.start}") for row in daily(first, last, reason=reason)]
+
+
+def counts(db):
+    return dict(ask(db, "SELECT problem, COUNT(*) FROM stop_problems GROUP BY 1"))
+
+
+def test_a_large_problem_keeps_its_name_as_the_log_grows(db):
+    ingest(db, noted(0, 24, "hose leak") + noted(25, 29, "belt slip") + noted(30, 39, "hose leak", "ppr"))
+    update_problems(db, {})
+    assert counts(db) == {"Hose leak": 25, "Belt slip": 5}
+    ingest(db, noted(40, 139, "leaking hose"), "later.csv")
+    update_problems(db, {})
+    assert counts(db) == {"Hose leak": 125, "Belt slip": 5}
+    undo_import(db)
+    assert counts(db) == {"Hose leak": 25, "Belt slip": 5}
+
+
+def test_only_a_change_of_problems_makes_results_stale(db):
+    ingest(db, noted(0, 9, "hose leak") + noted(10, 19, "belt slip"))
+    update_problems(db, {})
+    version = data_version(db)
+    update_problems(db, {"Unused": ["nothing like it"]})
+    assert data_version(db) == version
+    update_problems(db, {"Hoses": ["Hose leak"]})
+    assert data_version(db) > version
+    assert load_log(db, None).log.problems == ("Belt slip", "Hoses")
+
+
+def test_a_shift_slices_the_log_and_a_name_describes_a_machine(db):
+    rows = daily(0, 29, "P-1") + daily(0, 29, "P-2")
+    cells = {
+        "Shift": ["Day", "Night", "Day"] * 20,
+        "Month": [str(n % 12 + 1) for n in range(60)],
+        "Asset name": ["Feed pump"] * 30 + ["Drain pump"] * 30,
+    }
+    import_batch(db, replace(batch(rows), fields=pl.DataFrame(cells)), labels())
+    log = load_log(db, None).log
+    assert log.descriptions == {"P-1": "Feed pump", "P-2": "Drain pump"}
+    ((name, shift),) = log.fields.items()
+    assert (name, [shift.values[code] for code in shift.codes[log.machines["P-2"].stop_id]]) == (
+        "Shift",
+        cells["Shift"][30:],
+    )
