@@ -47,7 +47,7 @@ def check_process(
     repaired = np.flatnonzero(up.complete & (following >= 0))
     followed = np.flatnonzero(up.complete[:-1])
     return ProcessChecks(
-        trend=trend_of(process.up, up, least_variation=float(blurred)) if enough else None,
+        trend=trend_of(process.all_runs, up if on_ppr_clock else None, float(blurred)) if enough else None,
         up_periods=_between_periods(up, process.up_began_at[known], periods),
         down_periods=_between_periods(process.down, process.down_began_at, periods),
         successive_ups=None if blurred else _dependence(up, followed, up, followed + 1),

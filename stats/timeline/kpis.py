@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Integers, Moments
 from .spans import Spans
-from .stops import CAUSES, MECH, PPR
+from .stops import CAUSES, MECH, PPR, TECH
 from .timeline import Timeline
 
 
@@ -27,6 +27,14 @@ class Figures:
     mttr_hours: float | None
     hours: dict[str, float]
     stops: dict[str, int]
+    measured: dict[str, int]
+    """The stops whose length is known."""
+    mech_mtbf_hours: float | None
+    """Between equipment failures alone."""
+    mech_mttr_hours: float | None
+    tech_mtbf_hours: float | None
+    """Between process stops alone."""
+    tech_mttr_hours: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +44,8 @@ class Tally:
     observed_hours: Floats
     hours: Floats
     stops: Integers
+    measured: Integers
+    """Those of the stops whose length is known."""
     timed: bool
     """False where the log gives no lengths, so that availability and MTTR are unknown."""
 
@@ -43,6 +53,7 @@ class Tally:
         """The figures of one span, or of several together."""
         hours = np.atleast_2d(self.hours[rows]).sum(axis=0)
         stops = np.atleast_2d(self.stops[rows]).sum(axis=0)
+        measured = np.atleast_2d(self.measured[rows]).sum(axis=0)
         observed, down = float(np.sum(self.observed_hours[rows])), float(hours.sum())
         running = max(round(observed - down, 9), 0.0)
         failed, failures = float(hours[MECH:].sum()), int(stops[MECH:].sum())
@@ -55,9 +66,14 @@ class Tally:
             availability=_ratio(running, running + failed) if self.timed else None,
             utilisation=_ratio(running, running + failed + float(hours[PPR])) if self.timed else None,
             mtbf_hours=_ratio(running, failures),
-            mttr_hours=_ratio(failed, failures) if self.timed else None,
+            mttr_hours=_ratio(failed, int(measured[MECH:].sum())) if self.timed else None,
             hours=dict(zip(CAUSES, hours.tolist(), strict=True)),
             stops=dict(zip(CAUSES, stops.tolist(), strict=True)),
+            measured=dict(zip(CAUSES, measured.tolist(), strict=True)),
+            mech_mtbf_hours=_ratio(running, int(stops[MECH])),
+            mech_mttr_hours=_ratio(float(hours[MECH]), int(measured[MECH])),
+            tech_mtbf_hours=_ratio(running, int(stops[TECH])),
+            tech_mttr_hours=_ratio(float(hours[TECH]), int(measured[TECH])),
         )
 
 
@@ -72,29 +88,34 @@ class Months:
 def tally(timeline: Timeline, edges: Moments) -> Tally:
     """Hours between neighbouring edges; a stop counts in the span in which it began."""
     readings = np.clip(timeline.rules.clock.seconds(edges), *timeline.window)
-    covered = np.diff([cover.covered_before(readings) for cover in timeline.covers])
+    unlogged = timeline.rules.unlogged
+    unwatched = unlogged.covered_before(readings)
+    covered = np.diff([(cover | unlogged).covered_before(readings) - unwatched for cover in timeline.covers])
+    measured = [np.searchsorted(each.began_at[each.counted & each.measured], edges) for each in timeline.classes]
     began = [np.searchsorted(joined.began_at[joined.counted], edges) for joined in timeline.classes]
     failures = timeline.stops.cause >= MECH
     timed = timeline.stops.timed[failures] if failures.any() else timeline.stops.timed
     return Tally(
-        observed_hours=np.diff(readings - timeline.rules.unlogged.covered_before(readings)) / 3600,
+        observed_hours=np.diff(readings - unwatched) / 3600,
         hours=np.diff(covered, axis=0, prepend=0).T / 3600,
         stops=np.diff(began).T,
-        timed=bool(timed.any()) or not len(timed),
+        measured=np.diff(measured).T,
+        timed=bool(timed.any()) if len(timed) else timeline.rules.timed,
     )
 
 
 def total(tallies: Iterable[tuple[int, Tally]], spans: int) -> Tally:
     """The sum of several machines' tallies, each given with the index of its first span."""
     observed, hours, stops = np.zeros(spans), np.zeros((spans, len(CAUSES))), np.zeros((spans, len(CAUSES)), np.int64)
-    timed = True
+    measured, timed = np.zeros_like(stops), True
     for first, each in tallies:
         rows = slice(first, first + len(each.observed_hours))
         observed[rows] += each.observed_hours
         hours[rows] += each.hours
         stops[rows] += each.stops
+        measured[rows] += each.measured
         timed &= each.timed
-    return Tally(observed, hours, stops, timed)
+    return Tally(observed, hours, stops, measured, timed)
 
 
 def summed(figures: Collection[Figures], timed: bool) -> Figures:
@@ -104,6 +125,7 @@ def summed(figures: Collection[Figures], timed: bool) -> Figures:
         np.array([each.observed_hours for each in figures]),
         np.array([list(each.hours.values()) for each in figures]).reshape(shape),
         np.array([list(each.stops.values()) for each in figures], np.int64).reshape(shape),
+        np.array([list(each.measured.values()) for each in figures], np.int64).reshape(shape),
         timed,
     ).figures()
 
@@ -119,14 +141,14 @@ def row_shares(timeline: Timeline, first: int, last: int) -> tuple[Floats, Flags
         index = np.flatnonzero(timeline.stops.cause == cause)
         if not len(index):
             continue
-        heads = np.searchsorted(timeline.rows[0][index], joined.spans.starts)
+        heads = np.searchsorted(index, joined.first_rows)
         reach = np.maximum.accumulate(timeline.rows[1][index])
         since = np.roll(reach, 1)
-        since[heads] = joined.spans.starts
+        since[heads] = timeline.rows[0][joined.first_rows]
         since, reach = np.clip(since, low, high), np.clip(reach, low, high)
-        outer = timeline.covers[cause - 1] if cause else Spans.none()
+        outer = (timeline.covers[cause - 1] if cause else Spans.none()) | timeline.rules.unlogged
         seconds[index] = reach - since - outer.covered_between(since, reach)
-        opens[index[heads]] = joined.counted & (joined.began_at >= first) & (joined.began_at < last)
+        opens[joined.first_rows] = joined.counted & (joined.began_at >= first) & (joined.began_at < last)
     return seconds / 3600, opens
 
 

@@ -10,7 +10,8 @@ from ..distributions.sample import Sample
 class Process:
     """One alternating process of a machine or a unit. Hours are working hours, with pauses taken out.
 
-    The arrays after `down` run parallel to `up`, except `down_began_at`.
+    On a machine with a meter, up hours are the use by the meter divided by `meter_per_hour`: hours at the recent rate
+    of use. The arrays after `down` run parallel to `up`, except `down_began_at`.
     """
 
     up: Sample
@@ -26,3 +27,9 @@ class Process:
     """Up hours since the last restart, at the end of observation."""
     since_ppr_hours: float | None
     """Up hours since the last renewing PPR, at the end of observation; None where there was none."""
+    all_runs: Sample
+    """Every run in order, whole: also the opening one of unknown age, and those across an unlogged silence."""
+    start_age_hours: Floats
+    """Up hours since the start of observation when each up time began."""
+    meter_per_hour: float | None = None
+    """The recent use in an up hour, in the meter's own unit."""

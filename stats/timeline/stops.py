@@ -1,5 +1,6 @@
 """A machine's stops as arrays, before anything is joined or counted."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
@@ -63,6 +64,10 @@ class Stops:
         for name, blank in _BLANKS.items():
             if not len(getattr(self, name)):
                 object.__setattr__(self, name, np.full(len(self), blank))
+
+    @staticmethod
+    def together(parts: Sequence["Stops"]) -> "Stops":
+        return Stops(*(np.concatenate([getattr(part, each.name) for part in parts]) for each in fields(Stops)))
 
     def __len__(self) -> int:
         return len(self.start)

@@ -9,10 +9,14 @@ from itertools import accumulate
 
 import numpy as np
 
-from ..arrays import Flags, Integers, Moments
+from ..arrays import Flags, Floats, Integers, Moments
+from .meter import Meter, read_meter
 from .spans import Spans
-from .stops import CAUSES, PPR, Stops
+from .stops import CAUSES, OTHER, PPR, Stops
 from .working_time import WorkingClock
+
+_STANDING_WEIGHT = 1e-6
+"""Of time that is no running time, between two readings of a meter. It decides only where there is no other."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +28,8 @@ class Rules:
     idle_restarts: bool = False
     unlogged: Spans = field(default_factory=Spans.none)
     """Silences, in working seconds, that count as no time at all."""
+    timed: bool = True
+    """Whether any row of the whole log could have a length. It speaks for a machine that has no row."""
 
     @property
     def join_within_hours(self) -> float:
@@ -32,7 +38,10 @@ class Rules:
 
 @dataclass(frozen=True, eq=False)
 class Joined:
-    """Rows that overlap or touch, as single stops. `spans` is in working seconds."""
+    """Rows that overlap or touch on the wall clock, as single stops.
+
+    `spans` is in working seconds, where two stops touch if only closed hours part them.
+    """
 
     spans: Spans
     began_at: Moments
@@ -41,6 +50,8 @@ class Joined:
     measured: Flags
     """Whether the log says how long the stop lasted, or has lasted so far."""
     unfinished: Flags
+    first_rows: Integers
+    """The row of the timeline that opens each stop."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +62,14 @@ class Timeline:
     first: int
     last: int
     rules: Rules
+    installed: bool = False
+    """Whether the machine was new at `first`."""
 
     def until(self, moment: int) -> "Timeline":
         """What was known just before a moment."""
         if moment > self.last:
             return self
-        return Timeline(self.stops[self.stops.start < moment], self.first, max(moment, self.first), self.rules)
+        return replace(self, stops=self.stops[self.stops.start < moment], last=max(moment, self.first))
 
     @property
     def last_touched(self) -> int:
@@ -105,40 +118,70 @@ class Timeline:
             return self.classes[PPR]
         return self.join((self.stops.cause == PPR) & ~self.stops.light, Spans.none())
 
+    @cached_property
+    def pauses(self) -> Spans:
+        """Idle time and light PPR."""
+        idle, light = (self.join(rows, Spans.none()) for rows in (self.stops.cause == OTHER, self.stops.light))
+        return idle.spans | light.spans
+
+    @cached_property
+    def meter(self) -> Meter | None:
+        """None where the log has no usable readings. A logged 0 is a blank, but a new machine's meter starts there."""
+        read = (self.stops.meter > 0) & (self.stops.start >= self.first + self.installed)
+        if not read.any():
+            return None
+        moments, rows = np.unique(self.stops.start[read], return_index=True)
+        readings = self.stops.meter[read][rows]
+        if self.installed:
+            moments, readings = np.append(self.first, moments), np.append(0.0, readings)
+        return read_meter(moments, self._running_seconds(moments), readings)
+
+    def use_at(self, moments: Moments) -> Floats:
+        """The use by the meter at each moment; only differences mean anything."""
+        assert self.meter is not None
+        return self.meter.use_at(self._running_seconds(moments))
+
+    def _running_seconds(self, moments: Moments) -> Floats:
+        seconds = self.rules.clock.seconds(moments)
+        running = seconds - self.window[0] - (self.covers[-1] | self.rules.unlogged).covered_before(seconds)
+        return running + _STANDING_WEIGHT * (moments - self.first)
+
     def join(self, chosen: Flags, outer: Spans) -> Joined:
-        """The chosen rows as single stops, each counted unless it starts inside `outer` or before observation."""
+        """The chosen rows as single stops, each counted unless it starts inside `outer` or before observation.
+
+        Under any `outer`, a stop that begins in a pause and outlasts it starts where the pause ends.
+        """
         index = np.flatnonzero(chosen)
         if not len(index):
             return _NO_STOPS
-        starts, reach = self.rows[0][index], np.maximum.accumulate(self.rows[1][index])
-        heads = np.flatnonzero(np.concatenate(([True], starts[1:] > reach[:-1] + self.rules.join_within_seconds)))
-        began_at = self.stops.start[index[heads]]
+        reach = np.maximum.accumulate(self.ends[index])
+        apart = self.stops.start[index[1:]] > reach[:-1] + self.rules.join_within_seconds
+        heads = np.flatnonzero(np.concatenate(([True], apart)))
+        began_at, starts = self.stops.start[index[heads]], self.rows[0][index[heads]]
+        ends = np.maximum.reduceat(self.rows[1][index], heads)
+        observed = began_at >= self.first
+        if len(outer) and len(pauses := self.pauses):
+            resumed = pauses.ends[np.searchsorted(pauses.starts, starts, side="right") - 1]
+            moved = pauses.holds(starts) & (ends > resumed)
+            starts = np.where(moved, resumed, starts)
+            began_at[moved] = self.rules.clock.moments(resumed[moved])
         unfinished = np.logical_or.reduceat(self.unfinished[index], heads)
         return Joined(
-            spans=Spans(starts[heads], np.maximum.reduceat(reach, heads)),
+            spans=Spans(starts, ends),
             began_at=began_at,
-            ended_at=np.maximum.reduceat(self.ends[index], heads),
-            counted=~outer.holds(starts[heads]) & (began_at >= self.first),
+            ended_at=np.maximum.reduceat(reach, heads),
+            counted=~outer.holds(starts) & observed,
             measured=np.logical_or.reduceat(self.stops.has_end[index], heads) | unfinished,
             unfinished=unfinished,
+            first_rows=index[heads],
         )
 
 
 _NO_MOMENTS, _NO_FLAGS = np.empty(0, np.int64), np.empty(0, bool)
-_NO_STOPS = Joined(Spans.none(), _NO_MOMENTS, _NO_MOMENTS, _NO_FLAGS, _NO_FLAGS, _NO_FLAGS)
+_NO_STOPS = Joined(Spans.none(), _NO_MOMENTS, _NO_MOMENTS, _NO_FLAGS, _NO_FLAGS, _NO_FLAGS, _NO_MOMENTS)
 
 
-def build_timeline(stops: Stops, first: int, last: int, rules: Rules) -> Timeline:
-    """The timeline of stops that are in time order. A latest stop with no end lasts past `last`."""
-    stops = replace(stops, end=np.where(stops.going_on, np.maximum(stops.start, last + 1), stops.end))
+def build_timeline(stops: Stops, first: int, last: int, rules: Rules, installed: bool = False) -> Timeline:
+    """The timeline of those stops, given in time order, that reach into the span of observation."""
     seen = ((stops.start >= first) | (stops.end > first)) & (stops.start <= last)
-    return Timeline(stops[seen], first, max(first, last), rules)
-
-
-def retired_at(stops: Stops, log_ends_at: int, clock: WorkingClock) -> int | None:
-    """The end of the last of ten or more stops, if the silence since is over five times the longest before."""
-    if len(stops) < 10 or stops.going_on.any():
-        return None
-    reach = np.maximum.accumulate(clock.seconds(stops.end))
-    longest = (clock.seconds(stops.start[1:]) - reach[:-1]).max()
-    return int(stops.end.max()) if clock.seconds(log_ends_at) - reach[-1] > 5 * max(longest, 0) else None
+    return Timeline(stops if seen.all() else stops[seen], first, max(first, last), rules, installed)

@@ -13,6 +13,9 @@ from .spans import Spans
 
 DAY = 86_400
 
+Shift = tuple[int, int, int]
+"""A weekday, with Monday as 0, and the seconds of that day at which work starts and ends."""
+
 
 def moment_of(local: datetime | date, timezone: str | None) -> int:
     """The moment of a plant's wall-clock time, or of the start of its day."""
@@ -36,6 +39,23 @@ class WorkingWeek:
     from_seconds: int = 0
     to_seconds: int = DAY
     closed: frozenset[date] = frozenset()
+    spans: tuple[Shift, ...] = ()
+    """Where the week has several spans a day, or differs by day: these then stand for the first three fields."""
+
+    @property
+    def shifts(self) -> tuple[Shift, ...]:
+        """With an end on the next day counted from the first midnight."""
+        given = self.spans or [(day, self.from_seconds, self.to_seconds) for day in sorted(self.days)]
+        return tuple((day, start, end + DAY * (end <= start)) for day, start, end in given)
+
+    @property
+    def worked_share(self) -> float:
+        """Of all the hours of a week that has no closed date."""
+        if not self.shifts:
+            return 0.0
+        days, starts, ends = np.array([(day + weeks, *times) for day, *times in self.shifts for weeks in (-7, 0)]).T
+        worked = Spans.joined(days * DAY + starts, days * DAY + ends)
+        return float(worked.covered_between(np.array([0]), np.array([7 * DAY]))[0]) / (7 * DAY)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,11 +85,13 @@ def working_clock(week: WorkingWeek | None, timezone: str | None, first: int, la
         return WorkingClock(Spans.none())
     first_day = local_time(first, timezone).date() - timedelta(days=1)
     days = (first_day + timedelta(days=offset) for offset in range((last - first) // DAY + 3))
-    midnights = [datetime.combine(day, time()) for day in days if day.weekday() in week.days and day not in week.closed]
-    end_seconds = week.to_seconds + (DAY if week.to_seconds <= week.from_seconds else 0)
-
-    def moments(seconds: int) -> Moments:
-        return np.array([moment_of(day + timedelta(seconds=seconds), timezone) for day in midnights], dtype=np.int64)
-
-    shifts = Spans.joined(moments(week.from_seconds), moments(end_seconds))
-    return WorkingClock(shifts.gaps(first - 3 * DAY, last + 4 * DAY))
+    midnights = [datetime.combine(day, time()) for day in days if day not in week.closed]
+    edges = [
+        moment_of(midnight + timedelta(seconds=seconds), timezone)
+        for weekday, start, end in week.shifts
+        for midnight in midnights
+        if midnight.weekday() == weekday
+        for seconds in (start, end)
+    ]
+    starts, ends = np.array(edges, dtype=np.int64).reshape(-1, 2).T
+    return WorkingClock(Spans.joined(starts, np.maximum(starts, ends)).gaps(first - 3 * DAY, last + 4 * DAY))

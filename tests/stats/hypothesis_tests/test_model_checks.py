@@ -43,7 +43,9 @@ def machine(life=steady, repair=usual_repair, hours=3 * YEAR, seed=0):
     began_at, ended_at = (began * 3600).astype(np.int64), ((began + lengths) * 3600).astype(np.int64)
     up, down = Sample(lengths, failed, 1 / 3600), Sample(repairs[failed], resolution=1 / 3600)
     following = np.where(failed, np.cumsum(failed) - 1, -1)
-    return Process(up, down, began_at, ended_at, ended_at[failed], following, ages, 0.0, age)
+    return Process(
+        up, down, began_at, ended_at, ended_at[failed], following, ages, 0.0, age, up, np.cumsum(up.hours) - up.hours
+    )
 
 
 def verdict_on(model=None, **processes):

@@ -100,6 +100,64 @@ def test_long_silences_are_cut_out_without_joining_their_neighbours():
     assert (figures(line).observed_hours, figures(line).failures) == (9, 4)
 
 
+def test_life_across_a_silence_is_censored_where_it_begins_and_still_belongs_to_the_trend():
+    rows = (0, 1, "mech"), (4, 5, "tech"), (50, 51, "tech"), (53, 54, "mech"), (60, 61, "mech")
+    process = process_of(timeline(*rows, unlogged_after_hours=10), "mech")
+    assert (values(process.up), values(process.all_runs)) == (["4+", "6"], ["7", "6"])
+    assert (process.start_age_hours.tolist(), process.following_down.tolist()) == ([0, 7], [-1, 2])
+
+
+def test_open_stop_gains_no_hours_in_a_silence():
+    log = DowntimeLog({"A": stops((0, None, "mech")), "B": stops((2, 3, "mech"), (50, 51, "mech"))})
+    line = observe(log, Options(unlogged_after_hours=10)).timelines["A"]
+    assert (figures(line).observed_hours, figures(line).failed_hours) == (4, 4)
+    assert (values(process_of(line, "mech").down), row_shares(line, at(0), at(99))[0].tolist()) == (["4+"], [4])
+
+
+@pytest.mark.parametrize("pause", ["other", "light_ppr"])
+def test_breakdown_that_outlasts_a_lunch_stop_counts_from_its_end(pause):
+    line = timeline((0, 1, "mech"), (12, 13, pause), (12.5, 15, "mech"), (20, 22, pause), (21, 22, "mech"))
+    process = process_of(line, "mech")
+    assert (values(process.up), values(process.down)) == (["11", "5+"], ["1", "2"])
+    assert (figures(line).failures, process.down_began_at.tolist()) == (2, [at(0), at(13)])
+
+
+def test_stop_moved_out_of_idle_time_and_into_ppr_does_not_count():
+    assert figures(timeline((12, 13, "other"), (12.5, 16, "mech"), (13, 14, "ppr"))).failures == 0
+
+
+def test_stops_that_only_closed_hours_part_stay_two():
+    line = timeline((116, 118, "mech"), (130, 131, "mech"), (174, 177, "mech"), week=WEEKDAYS_6_TO_22)
+    assert values(process_of(line, "mech").down) == ["2", "0", "3"]
+    hours, opens = row_shares(line, at(0), at(200))
+    assert (hours.tolist(), opens.all()) == ([2, 0, 3], True)
+
+
+def test_repair_of_unknown_length_is_left_out_of_the_mttr():
+    found = figures(timeline((0, 4, "mech"), (9, None, "mech"), (20, 21, "tech"), (30, 34, "mech")))
+    assert (found.failures, found.mttr_hours, found.mech_mttr_hours, found.tech_mttr_hours) == (4, 3, 4, 1)
+    assert (found.mtbf_hours, found.mech_mtbf_hours, found.tech_mtbf_hours) == (25 / 4, 25 / 3, 25)
+
+
+def test_ticket_left_open_counts_with_no_length():
+    rows = (0, 500, "mech"), (10, 12, "mech"), (30, 400, "mech")
+    assert figures(timeline(*rows)).failures == 1
+    found = figures(timeline(*rows, longest_stop_hours=100))
+    assert (found.failures, found.failed_hours, found.mttr_hours, found.observed_hours) == (3, 2, 2, 30)
+
+
+def test_stop_with_no_end_does_not_go_on_beyond_the_longest_stop():
+    log = DowntimeLog({"A": stops((0, None, "mech")), "B": stops((149, 150, "mech"))})
+    assert figures(observe(log, Options(longest_stop_hours=100)).timelines["A"]).failed_hours == 0
+
+
+def test_week_may_have_several_spans_a_day_and_differ_by_day():
+    hour = 3600
+    week = WorkingWeek(spans=((0, 6 * hour, 12 * hour), (0, 13 * hour, 17 * hour), (6, 22 * hour, 7 * hour)))
+    assert working_clock(week, None, at(0), at(168)).hours_between(at(0), at(168)) == 18
+    assert week.worked_share == 18 / 168
+
+
 def test_unit_is_renewed_by_its_own_ppr_and_paused_by_all_other_stops():
     rows = (0, 2, "ppr"), (5, 6, "mech", 1), (8, 9, "tech"), (12, 13, "mech", 0), (15, 17, "ppr", 1), (20, 22, "ppr", 0)
     line = timeline(*rows)
@@ -122,9 +180,24 @@ def test_stop_across_a_period_edge_gives_each_side_its_minutes_and_counts_once()
     assert values(process_of(line.until(at(24)), "mech").down) == ["1", "1.5+"]
 
 
+def moved_out_of_idle_time(rows):
+    joined = []
+    for start, end, name in sorted(rows, key=lambda row: (row[2], row[0])):
+        if joined and joined[-1][2] == name and start <= joined[-1][1]:
+            joined[-1][1] = max(joined[-1][1], end)
+        else:
+            joined.append([start, end, name])
+    for stop in joined:
+        for start, end, name in joined:
+            if name == "other" and stop[2] not in ("other", "ppr") and start <= stop[0] < end < stop[1]:
+                stop[0] = end
+    return joined
+
+
 def hour_by_hour(rows, cause, idle_restarts):
     """The up times and the hours of a class, by walking the log an hour at a time."""
     depth, last = CAUSES.index(cause), max(row[1] for row in rows)
+    rows = moved_out_of_idle_time(rows)
 
     def covers(hour, classes):
         return any(start <= hour < end and name in classes for start, end, name in rows)
