@@ -37,7 +37,9 @@ def sap_notifications_german(path, rng):
     ]
     write_text(
         path,
-        "Meldung|Meldungsart|Beschreibung|Equipment|Planungswerk|Priorität|Störungsbeginn|Störungsbeginn (Uhrzeit)|Störungsende|Störungsende (Uhrzeit)|Ausfalldauer|Einheit|Gewünschtes Ende|Verantw.ArbPl.",
+        "Meldung|Meldungsart|Beschreibung|Equipment|Planungswerk|Priorität|Störungsbeginn|"
+        "Störungsbeginn (Uhrzeit)|"
+        "Störungsende|Störungsende (Uhrzeit)|Ausfalldauer|Einheit|Gewünschtes Ende|Verantw.ArbPl.",
         rows,
         ";",
         "cp1252",

@@ -171,7 +171,8 @@ def vietnamese_two_languages(path, rng):
         path,
         {
             "Dừng máy": [
-                "STT\nNo.|Ngày\nDate|Ca\nShift|Tên máy\nMachine|Bắt đầu\nStart|Kết thúc\nFinish|Thời gian dừng (phút)\nDowntime (min)|Nguyên nhân\nCause|Người sửa\nRepaired by",
+                "STT\nNo.|Ngày\nDate|Ca\nShift|Tên máy\nMachine|Bắt đầu\nStart|"
+                "Kết thúc\nFinish|Thời gian dừng (phút)\nDowntime (min)|Nguyên nhân\nCause|Người sửa\nRepaired by",
                 *rows,
             ]
         },
@@ -332,7 +333,8 @@ def thai_beside_english(path, rng):
         path,
         {
             "DT": [
-                "วันที่ (Date)|กลุ่ม (Team)|เครื่องจักร (M/C)|เริ่ม (From)|ถึง (To)|เวลาทำงาน (Planned min)|เวลาหยุด (Loss min)|ประเภท (Type)|หมายเหตุ (Remark)",
+                "วันที่ (Date)|กลุ่ม (Team)|เครื่องจักร (M/C)|เริ่ม (From)|ถึง (To)|"
+                "เวลาทำงาน (Planned min)|เวลาหยุด (Loss min)|ประเภท (Type)|หมายเหตุ (Remark)",
                 *rows,
             ]
         },

@@ -4,24 +4,23 @@ import hashlib
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache, partial
-
-import polars as pl
+from functools import partial
 
 from ...storage.rows import Labels
 from .settings import CauseClass, ReadingSettings
+from .text.cause_words import clue_in
 from .text.headers import tags_of
 from .text.patterns import literal, matcher
 from .text.spelling import name_key, words_of
 from .text.toml_text import quoted
-from .text.vocabulary import any_of, cell_words, spaced, word_lists
+from .text.vocabulary import cell_words, spaced, words_digest
 
 _COLUMN_LABEL = re.compile(r"(?:^|(?<=; ))([^:;]{1,60}): ")
 _FLAG = re.compile(r"(?:^|(?<=; ))([^:;]{1,60}): (\w{1,5})(?=$|;)")
 
 
 def labels(settings: ReadingSettings) -> Labels:
-    rules = json.dumps([list(settings.causes.items()), word_lists("causes"), word_lists("headers")])
+    rules = json.dumps([list(settings.causes.items()), words_digest()])
     return Labels(
         names=partial(merge_names, aliases=settings.aliases),
         unit_names=partial(merge_names, aliases={}),
@@ -51,12 +50,7 @@ def classify(reasons: Sequence[str | None], patterns: Mapping[CauseClass, Sequen
 
 
 def built_in_classes(reasons: Sequence[str]) -> list[str]:
-    if not reasons:
-        return []
-    texts = pl.DataFrame({"text": [spaced(_without_labels(reason)) for reason in reasons]})
-    for step in _steps():
-        texts = texts.with_columns(step)
-    return texts["cause"].to_list()
+    return [clue_in(_without_labels(reason)).cause for reason in reasons]
 
 
 def causes_snippet(reasons: Iterable[str]) -> str:
@@ -89,41 +83,7 @@ def _flag_meaning(header: str, cell: str) -> str | None:
 
 def _without_labels(reason: str) -> str:
     """In `Failure code: X1; Type: X2` the headers say nothing of the cause."""
+    if ": " not in reason:
+        return reason
     reason = _FLAG.sub(lambda flag: _flag_meaning(flag[1], flag[2]) or flag[0], reason)
     return _COLUMN_LABEL.sub(lambda label: "" if tags_of(label[1]) & {"reason", "category"} else label[0], reason)
-
-
-@cache
-def _steps() -> list[list[pl.Expr]]:
-    words = word_lists("causes")
-    text, named, planned, unplanned = pl.col("text"), pl.col("named"), pl.col("planned"), pl.col("unplanned")
-    negated = any_of(words["negation"]).rstrip() + any_of([*words["planned"], "preventive"])
-    bare = text.str.replace_all(" ", "  ").str.replace_all(any_of(words["filler"]), "").str.replace_all(" +", " ")
-    whole = [pl.when(bare.str.contains(f"^{any_of(each)}$")).then(pl.lit(key)) for key, each in words["whole"].items()]
-    cause = (
-        pl.when(unplanned & named.fill_null("ppr").is_in(["ppr", "light_ppr"]))
-        .then(pl.lit("mech"))
-        .when(planned & ~unplanned & ~pl.col("stated") & (named.fill_null("mech") == "mech"))
-        .then(pl.lit("ppr"))
-        .otherwise(named.fill_null("unknown"))
-    )
-    return [
-        [
-            text.str.replace_all(negated, " unplanned ").str.replace_all(any_of(words["nothing"]), " "),
-            pl.coalesce(whole).alias("whole"),
-        ],
-        [
-            pl.coalesce("whole", *whole, *map(_first_named, words["ranks"])).alias("named"),
-            text.str.contains(any_of(words["ranks"][0]["mech"])).alias("stated"),
-            text.str.contains(any_of(words["planned"])).alias("planned"),
-            text.str.contains(any_of(words["unplanned"])).alias("unplanned"),
-        ],
-        [cause.alias("cause")],
-    ]
-
-
-def _first_named(rank: Mapping[str, Sequence[str]]) -> pl.Expr:
-    """The class of the rank whose word comes first in the text."""
-    causes = dict(enumerate(rank))
-    places = [pl.col("text").str.find(any_of(rank[cause])) * len(rank) + index for index, cause in causes.items()]
-    return (pl.min_horizontal(places) % len(rank)).replace_strict(causes, default=None, return_dtype=pl.String)

@@ -3,28 +3,45 @@
 import re
 from functools import cache, lru_cache
 
-from .spelling import fold, words_of
-from .vocabulary import any_of, meanings, spaced, word_lists
+from .lexicon import Hit, Lexicon
+from .spelling import UNSPACED, tokens_of, words_of
+from .vocabulary import meanings, word_lists
 
 MACHINE_TAGS = ("machine", "machine_kind", "unit", "place")
 """From the surest sign of a machine's name to the least sure."""
 _LONGEST_HEADER = 200
+_ALONE = "_alone"
+_BRACKETED = re.compile(r"[(\[（][^)\]）]*")
+_UNSPACED_WORD = re.compile(f"[{UNSPACED}]")
+# What stands between the two languages of a header such as "Bis / To" or "Ngày (Day)".
+_BETWEEN_LANGUAGES = re.compile(
+    rf"[\n()\[\]（）|]| / |(?<=[{UNSPACED}])[ /]?(?=[A-Za-z])|(?<=[a-z])[ /]?(?=[{UNSPACED}])"
+)
 
 
 @lru_cache(maxsize=4096)
 def tags_of(header: str) -> frozenset[str]:
-    """The names of the lists in `words/headers.toml` that have a word of this header."""
-    words = spaced(header[:_LONGEST_HEADER])
-    tags = {tag for tag, core, entry in _entries() if core in words and re.search(any_of([entry]), words)}
-    for side in ("start", "end"):
-        if f"{side}_alone" in tags and len(words.split()) == 1:
-            tags.add(side)
-        tags.discard(f"{side}_alone")
+    """The names of the lists under `[headers]` in `words/` that have a word of this header."""
+    header = header[:_LONGEST_HEADER]
+    tokens = tokens_of(header)
+    hits = _lexicon().find(tokens)
+    misleading = [hit for hit in hits if hit.label == "nothing"]
+    tags = {
+        hit.label
+        for hit in hits
+        if not hit.label.endswith(_ALONE) and not any(_covers(phrase, hit) for phrase in misleading)
+    } | _tags_alone(header)
+    if "crew" in tags:
+        tags.add("person")
+    if "shift" in tags:
+        tags.add("crew")
+    if "cost_centre" in tags:
+        tags.discard("cost")
     if {"start", "end"} <= tags:  # "Restart", "Start-up"; but "End of start-up" is an end too.
         tags.remove("start")
     if "hours_and_minutes" in tags:
         tags.discard("other_amount")
-    if "duration" in tags and unit_in(header) == "h" and words.endswith(" std "):
+    if "duration" in tags and unit_in(header) == "h" and tokens[-1] == "std":
         tags.discard("planned")
     return frozenset(tags)
 
@@ -33,20 +50,43 @@ def unit_in(header: str) -> str | None:
     """The unit of time that a header names, if it names just one."""
     words, units = words_of(header[:_LONGEST_HEADER]), meanings("units")
     # A single letter is a unit only at the end: "Duration, h" but not "D code".
-    found = {units[word] for word in words if word in units and (len(word) > 1 or word == words[-1])}
+    named = [word for word in words if len(word) > 1 or word == words[-1] or _UNSPACED_WORD.match(word)]
+    found = {units[word] for word in named if word in units}
+    if len(found) > 1:  # "Jam henti (menit)": the first word is an hour, but also a time.
+        found = {
+            units[word] for part in _BRACKETED.findall(header) for word in words_of(part) if word in units
+        } or found
     if "length" in words and words[-1] == "m":
         return None
     for word in words:
         if glued := re.fullmatch(r"\w{3,}?(minutes|minuten|mins|hours|hrs|stunden|seconds|secs)", word):
             found.add(units[glued[1]])
+        elif not found and (
+            glued := re.search("(分钟|分鐘|小时|小時|秒|天|分|日)[数數]$|(分钟|分鐘|小时|小時|秒)$", word)
+        ):
+            found.add(units[glued[1] or glued[2]])
     return found.pop() if len(found) == 1 else None
 
 
+def _tags_alone(header: str) -> set[str]:
+    """The tags of words that count only as the whole header, or as the whole of it in one of its two languages."""
+    parts = [part for part in _BETWEEN_LANGUAGES.split(header) if not (part.isascii() and len(part.strip()) < 2)]
+    # "Duration (day)" holds a unit, and no translation.
+    parts = [part for part in parts if not (len(parts) > 1 and unit_in(part))]
+    return {
+        hit.label.removesuffix(_ALONE)
+        for tokens in map(tokens_of, {header, *parts})
+        for hit in _lexicon().find(tokens)
+        if hit.label.endswith(_ALONE) and hit.end - hit.start == len(tokens)
+    }
+
+
+def _covers(phrase: Hit, hit: Hit) -> bool:
+    """Whether the hit is the misleading phrase itself, or a part of it."""
+    inside = phrase.start <= hit.start and hit.end <= phrase.end
+    return inside and (hit == phrase or hit[:2] != phrase[:2])
+
+
 @cache
-def _entries() -> list[tuple[str, str, str]]:
-    """Each entry with its tag and its longest plain piece. Few pass a test for that piece, and need a pattern."""
-    return [
-        (tag, max(fold(entry).split("*"), key=len), entry)
-        for tag, entries in word_lists("headers").items()
-        for entry in entries
-    ]
+def _lexicon() -> Lexicon:
+    return Lexicon(word_lists("headers"))

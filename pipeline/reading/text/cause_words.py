@@ -1,0 +1,148 @@
+"""The class that the built-in vocabulary finds in a text."""
+
+import re
+from collections.abc import Sequence
+from enum import IntEnum
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from .lexicon import Hit, Lexicon, longest
+from .spelling import tokens_of
+from .vocabulary import word_lists
+
+# The class is named early, and a long note would only add chance words.
+_LONGEST_TEXT = 400
+# "During the changeover": how many tokens may stand between such a word and what it governs.
+_ASIDE_REACH = 1
+_HEADING = re.compile(r"[^:;,/|]+?(?=[:;,/|]| [-–—] )")
+
+
+class Rank(IntEnum):
+    """How a class was found, from the surest sign to the least sure. Most are tables of `[causes]` in `words/`."""
+
+    WHOLE = 0
+    STATED = 1
+    DEPARTMENT = 2
+    EVENT = 3
+    FAILURE = 4
+    WORK = 5
+    PARTS = 6
+    MAINTENANCE = 7
+    NONE = 8
+
+
+class Clue(NamedTuple):
+    """What a text says of its stop. `planned` is None where it says neither that it was nor that it was not."""
+
+    cause: str
+    rank: Rank
+    planned: bool | None = None
+
+
+_RANKS = {rank.name.lower(): rank for rank in Rank} | {"circumstance": Rank.DEPARTMENT}
+# A word of failure outweighs these.
+_CIRCUMSTANCES = frozenset({"circumstance.other", "circumstance.tech", "event.other", "work.other"})
+# With a part's name too, it also outweighs these: "Process water pump failure", "Jam sensor broken".
+_OF_THE_PROCESS = frozenset({"department.tech", "event.tech"})
+
+
+@lru_cache(maxsize=100_000)
+def clue_in(text: str) -> Clue:
+    """The surest rank with a word in the text gives the class, and within a rank the word that comes first.
+
+    The bare word "maintenance" leaves the class `unknown`, at the rank `MAINTENANCE`: plants mean either thing by it.
+    """
+    text = text[:_LONGEST_TEXT]
+    tokens = tokens_of(text)
+    hits = _lexicon().find(tokens)
+    if not hits:
+        return Clue("unknown", Rank.NONE)
+    if whole := _whole(hits, len(tokens)):
+        return Clue(whole, Rank.WHOLE)
+    hits = _without_asides(hits)
+    planned = _planned(hits)
+    named = _telling([hit for hit in longest(hits) if _rank(hit) is not None], text)
+    if planned is False:
+        named = [hit for hit in named if hit.label != "stated.ppr"] or named
+    best = min(named, key=lambda hit: (_rank(hit), hit.start), default=None)
+    if best is None:
+        flagless = _whole(hits, len(tokens), ("filler", "planned", "unplanned", "negation"))
+        return with_plan(Clue(flagless, Rank.WHOLE) if flagless else Clue("unknown", Rank.NONE), planned)
+    kind, _, cause = best.label.partition(".")
+    return with_plan(Clue(cause or ("unknown" if kind == "maintenance" else "mech"), _RANKS[kind]), planned)
+
+
+def with_plan(clue: Clue, planned: bool | None) -> Clue:
+    """Unplanned work is a failure, whatever it is called; planned work on equipment is PPR, unless called a repair."""
+    cause = clue.cause
+    if planned is False and cause in ("ppr", "light_ppr", "unknown"):
+        cause = "mech"
+    elif planned and (cause == "unknown" or (cause == "mech" and clue.rank != Rank.STATED)):
+        cause = "ppr"
+    return Clue(cause, clue.rank, planned)
+
+
+def _rank(hit: Hit) -> Rank | None:
+    kind = hit.label.partition(".")[0]
+    return None if kind == "whole" else _RANKS.get(kind)
+
+
+def _whole(hits: Sequence[Hit], length: int, padding: Sequence[str] = ("filler",)) -> str | None:
+    """The class of an entry that is the whole text, but for padding such as "stop"."""
+    for hit in hits:
+        if hit.label.startswith("whole."):
+            covered = {
+                at for each in hits if each is hit or each.label in padding for at in range(each.start, each.end)
+            }
+            if len(covered) == length:
+                return hit.label.removeprefix("whole.")
+    return None
+
+
+def _without_asides(hits: Sequence[Hit]) -> list[Hit]:
+    """A failure after an overhaul is no overhaul, and "no fault found" is no fault."""
+    silent = [(hit.start, hit.end) for hit in hits if hit.label == "nothing"]
+    hits = [hit for hit in hits if not any(start <= hit.start < end for start, end in silent)]
+    for marker in [hit for hit in hits if hit.label == "aside"]:
+        governed = [hit for hit in hits if 0 <= hit.start - marker.end <= _ASIDE_REACH and hit.label != "filler"]
+        end = max((hit.end for hit in governed), default=0)
+        rest = [hit for hit in hits if not marker.end <= hit.start < end]
+        # "Cleaning after breakdown" is still the breakdown's time.
+        if any(_rank(hit) is not None for hit in rest):
+            hits = [hit for hit in hits if hit in rest or hit.label == "failure"]
+    return hits
+
+
+def _planned(hits: Sequence[Hit]) -> bool | None:
+    negated = {hit.end for hit in hits if hit.label == "negation"}
+    # In "no production planned" the word is part of another cause.
+    idle = [hit for hit in hits if hit.label.endswith(".other") and not hit.label.startswith("whole")]
+    hits = [hit for hit in hits if not any(each.start <= hit.start < each.end for each in idle)]
+    if any(
+        hit.label == "unplanned" or (hit.label in ("planned", "stated.ppr") and hit.start in negated) for hit in hits
+    ):
+        return False
+    return True if any(hit.label == "planned" for hit in hits) else None
+
+
+def _telling(named: list[Hit], text: str) -> list[Hit]:
+    labels = {hit.label for hit in named}
+    if "failure" not in labels:
+        return named
+    named = [hit for hit in named if hit.label not in _CIRCUMSTANCES]
+    if "parts" in labels and not labels.isdisjoint(_OF_THE_PROCESS):
+        # In "Process: pump trip" the plant has given the class as a heading.
+        heading = _HEADING.match(text)
+        span = (0, len(tokens_of(heading[0]))) if heading else None
+        named = [hit for hit in named if hit.label not in _OF_THE_PROCESS or hit[:2] == span]
+    return named
+
+
+@cache
+def _lexicon() -> Lexicon:
+    lists = {}
+    for name, value in word_lists("causes").items():
+        lists |= (
+            {f"{name}.{cause}": each for cause, each in value.items()} if isinstance(value, dict) else {name: value}
+        )
+    return Lexicon(lists)
