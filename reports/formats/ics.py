@@ -10,10 +10,11 @@ from ..wording import Wording, plain
 if TYPE_CHECKING:
     from icalendar import Event
 
+PRODUCT = "-//Stopbook//PPR calendar//EN"
 _SEQUENCE_FROM = datetime(2020, 1, 1, tzinfo=UTC)
 
 
-def calendar_of(schedule: Schedule, say: Wording, plant: str = "", issued: datetime | None = None) -> bytes:
+def calendar_of(schedule: Schedule | None, say: Wording, plant: str = "", issued: datetime | None = None) -> bytes:
     """An entry for each stop. It keeps its UID from plan to plan, so importing a new file moves the old entries.
 
     Times are UTC where the plant has a time zone, and otherwise float: they read the same on every clock.
@@ -22,10 +23,11 @@ def calendar_of(schedule: Schedule, say: Wording, plant: str = "", issued: datet
 
     issued = (issued or datetime.now(UTC)).astimezone(UTC).replace(microsecond=0)
     calendar = Calendar()
-    calendar.add("prodid", "-//Stopbook//PPR calendar//EN")
+    calendar.add("prodid", PRODUCT)
     calendar.add("version", "2.0")
     calendar.add("name", _text(say("maintenance.ics.name", plant=plant) if plant else say("maintenance.title")))
-    stops = [(name, stop) for name, machine in schedule.machines.items() for stop in machine.stops]
+    machines = schedule.machines if schedule else {}
+    stops = [(name, stop) for name, machine in machines.items() for stop in machine.stops]
     for name, stop in sorted(stops, key=lambda each: (each[1].start, each[0])):
         calendar.add_component(_event(name, stop, say, plant, issued))
     return calendar.to_ical()

@@ -12,7 +12,8 @@ from ...stats.timeline.period import Period, label_of, parse_period
 from ..formats.html import filled
 from ..sections.names import period_title
 from ..wording import Language, Wording
-from .atomic_folder import SUMMARY_FILE, publishing_in, replace_file
+from .atomic_folder import SUMMARY_FILE, newest_content, outdated_files, publishing_in, replace_file, set_aside
+from .current_calendar import CALENDAR_FILE
 
 _STATUS_FILE = ".status.json"
 _GENERATOR = b'<meta name="generator" content="Stopbook">'
@@ -26,6 +27,13 @@ class FailedFile:
 
 
 @dataclass(frozen=True)
+class ListedAlert:
+    raised_at: datetime
+    text: str
+    over: bool
+
+
+@dataclass(frozen=True)
 class ServiceStatus:
     """The plant's name, language and time zone serve until there is a report."""
 
@@ -35,6 +43,7 @@ class ServiceStatus:
     name: str | None = None
     language: Language = "en"
     timezone: str | None = None
+    alerts: tuple[ListedAlert, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -66,7 +75,7 @@ def rewrite_index(out: Path) -> Path:
     """The same, for a caller that already holds the folder."""
     status = None
     with suppress(FileNotFoundError, ValueError):
-        status = TypeAdapter(ServiceStatus).validate_json((out / _STATUS_FILE).read_bytes())
+        status = TypeAdapter(ServiceStatus).validate_json(newest_content(out / _STATUS_FILE))
     reports = sorted(_reports(out), key=lambda report: _recency(report[0]), reverse=True)
     entries = [entry for _, entry in reports if entry]
     plant = max(entries, key=lambda entry: entry.issued_at.timestamp(), default=status or ServiceStatus())
@@ -76,14 +85,23 @@ def rewrite_index(out: Path) -> Path:
             "folder": label_of(period),
             "title": period_title(period, say),
             "entry": entry,
-            "calendar": (out / label_of(period) / "calendar.ics").exists(),
+            "calendar": (out / label_of(period) / CALENDAR_FILE).exists(),
         }
         for period, entry in reports
     ]
     index = out / "index.html"
     if index.is_file() and _GENERATOR not in index.read_bytes():
-        index.rename(out / f"index-{datetime.now():%Y%m%d-%H%M%S}.html")  # It is the user's own page.
-    replace_file(index, filled("index.html", say, name=plant.name, reports=rows, status=status).encode())
+        set_aside(index)
+    page = filled(
+        "index.html",
+        say,
+        name=plant.name,
+        reports=rows,
+        status=status,
+        calendar=(out / CALENDAR_FILE).exists(),
+        outdated=[path.relative_to(out).as_posix() for path in outdated_files(out) if path.parent != out],
+    )
+    replace_file(index, page.encode())
     return index
 
 

@@ -13,7 +13,8 @@ from ..formats.pdf import pdf_of
 from ..formats.xlsx import workbook_of
 from ..inputs import ReportInputs
 from ..wording import Wording, plain
-from .atomic_folder import SUMMARY_FILE, publishing_in, replace_folder
+from .atomic_folder import SUMMARY_FILE, outdated_files, publishing_in, replace_folder
+from .current_calendar import CALENDAR_FILE, following_calendar, replace_calendar
 from .index import Entry, rewrite_index
 
 
@@ -24,6 +25,8 @@ class Published:
     """One line, fit for a mail header."""
     summary: str
     """The first page, as plain text."""
+    outdated: tuple[Path, ...] = ()
+    """Files that another program holds open, and that are therefore still those of an earlier issue."""
 
 
 def publish(material: ReportInputs, out: Path) -> Published:
@@ -33,12 +36,18 @@ def publish(material: ReportInputs, out: Path) -> Published:
     files = _files(report, material)
     folder = out / label_of(material.period)
     with publishing_in(out):
+        calendar = following_calendar(material, out)
+        if calendar and CALENDAR_FILE in files:
+            files[CALENDAR_FILE] = calendar
         replace_folder(folder, files)
+        if calendar:
+            replace_calendar(out, calendar)
         rewrite_index(out)
+        outdated = tuple(path for path in outdated_files(out) if path.parent in (folder, out))
     subject = say("summary.subject", plant=report.title, report=report.subtitle)
     if material.provisional:
         subject += f" ({say('index.provisional')})"
-    return Published(folder, _unbroken(subject)[:200], _as_text(report, say))
+    return Published(folder, _unbroken(subject)[:200], _as_text(report, say), outdated)
 
 
 def _files(report: Report, material: ReportInputs) -> dict[str, bytes]:
@@ -51,8 +60,8 @@ def _files(report: Report, material: ReportInputs) -> dict[str, bytes]:
         SUMMARY_FILE: _entry(material).encoded(),
     }
     if schedule is not None and schedule.machines:
-        files["calendar.ics"] = calendar_of(schedule, say, material.name or "", material.issued_at)
-        links.append((say("index.calendar"), "calendar.ics"))
+        files[CALENDAR_FILE] = calendar_of(schedule, say, material.name or "", material.issued_at)
+        links.append((say("index.calendar"), CALENDAR_FILE))
     links.append((say("common.page.all_reports"), "../index.html"))
     return {**files, "report.html": html_of(report, say, tuple(links)).encode()}
 
