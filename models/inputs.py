@@ -53,6 +53,8 @@ class ModelInputs:
     machines: Mapping[str, MachineHistory] = field(default_factory=dict)
     named: Mapping[FromLog, FailureModel] = field(default_factory=dict)
     """The model behind each `from_log` of the plant file."""
+    unavailable: Mapping[FromLog, str] = field(default_factory=dict)
+    """Why the log gives no model for the others. Only the studies that ask for one fail."""
     log_ends_at: int | None = None
     timezone: str | None = None
     working_week: WorkingWeek | None = None
@@ -60,6 +62,8 @@ class ModelInputs:
     seed: int = 0
 
     def model(self, source: FromLog) -> FailureModel:
+        if source in self.unavailable:
+            raise InputError(self.unavailable[source])
         if source not in self.named:
             raise InputError(
                 f'from_log = "{source.from_log}" needs a stored log: run `stopbook ingest LOG` first, or give the law.'

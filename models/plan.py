@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from .maintenance.results import MaintenancePlan
 from .reserve.results import ReservePlan
 from .spares.results import SparesPlan
+from .studies import MissingStudy
 
 
 @dataclass(frozen=True)
@@ -14,3 +15,13 @@ class Plan:
     maintenance: MaintenancePlan = field(metadata={"json": "inline"})
     reserve: ReservePlan = field(metadata={"json": "inline"})
     spares: SparesPlan | None
+    missing: tuple[MissingStudy, ...] = ()
+    """The studies that a fault in the input kept from being done."""
+
+    @property
+    def faults(self) -> list[str]:
+        """A line for each thing that the plant file asks for and does not get."""
+        return [
+            each.reason if each.reason.startswith(each.study) else f"{each.study}: {each.reason}"
+            for each in self.missing
+        ]

@@ -1,7 +1,7 @@
 """What a report says, apart from how it looks. Every string is plain text in the report's language."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal
 
@@ -48,6 +48,16 @@ class Action:
     hours: float | None = None
     money: float | None = None
     detail: str = ""
+    kind: str = field(kw_only=True)
+    """A code for programs, such as `shorter_repairs`."""
+    machine: str | None = field(default=None, kw_only=True)
+    problem: str | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        """A figure that is no gain is not shown as one."""
+        for name in ("hours", "money"):
+            if not 0 < (getattr(self, name) or 0) < float("inf"):
+                object.__setattr__(self, name, None)
 
 
 @dataclass(frozen=True)

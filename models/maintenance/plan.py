@@ -1,34 +1,52 @@
 """Everything that the maintenance optimiser plans."""
 
 from collections.abc import Iterable
+from functools import partial
 
 from ...errors import InputError
 from ..credible import credible
 from ..inputs import ModelInputs
+from ..studies import MissingStudy, Studies
 from .costs import Pricing
 from .horizon import horizon_of
 from .inspection import plan_inspection
 from .machines import machines_of
 from .replacement import plan_replacement
-from .results import MaintenancePlan, PreviousStop
+from .results import MaintenancePlan, PreviousStop, Scenario, Schedule
 from .scenarios import plan_scenario
 from .schedule.planner import Planner
 from .settings import MaintenanceSettings
 
+SCHEDULE = "schedule"
+_NO_BASELINE = "it is compared with the PPR calendar, which could not be made."
+
 
 def plan_maintenance(
-    settings: MaintenanceSettings, evidence: ModelInputs, previous: Iterable[PreviousStop] = ()
+    settings: MaintenanceSettings,
+    evidence: ModelInputs,
+    previous: Iterable[PreviousStop] = (),
+    studies: Studies | None = None,
 ) -> MaintenancePlan:
     """The PPR calendar, replacements, inspections and scenarios. `previous` holds the stops of the last plan."""
-    evidence = credible(evidence)
-    replacements = {name: plan_replacement(given, evidence) for name, given in settings.replacements.items()}
-    inspections = {name: plan_inspection(name, given, evidence) for name, given in settings.inspections.items()}
+    evidence, studies = credible(evidence), studies or Studies()
+    replacements = studies.each("replacements", settings.replacements, lambda _, it: plan_replacement(it, evidence))
+    inspections = studies.each("inspections", settings.inspections, partial(plan_inspection, evidence=evidence))
+    calendars = studies.attempt(SCHEDULE, partial(_calendars, settings, evidence, tuple(previous), studies))
+    if calendars is None:
+        studies.missing += [MissingStudy(f"scenarios.{name}", _NO_BASELINE) for name in settings.scenarios]
+    schedule, scenarios = calendars or (None, {})
+    return MaintenancePlan(schedule, replacements, inspections, scenarios)
+
+
+def _calendars(
+    settings: MaintenanceSettings, evidence: ModelInputs, previous: tuple[PreviousStop, ...], studies: Studies
+) -> tuple[Schedule | None, dict[str, Scenario]]:
     machines, not_planned = machines_of(settings, evidence)
     if not machines and not not_planned:
         if settings.scenarios:
             raise InputError("[scenarios] has no machine to change: ingest a log, or describe one under [machines].")
-        return MaintenancePlan(None, replacements, inspections, {})
-    pricing, previous = Pricing(horizon_of(settings.schedule, evidence)), tuple(previous)
+        return None, {}
+    pricing = Pricing(horizon_of(settings.schedule, evidence))
     planner = Planner(pricing, previous)
     schedule = today = planner.schedule(machines, settings.schedule.crews, not_planned)
     if previous and settings.scenarios:
@@ -36,8 +54,5 @@ def plan_maintenance(
         planner = Planner(pricing)
         if any(machine.kept_previous for machine in schedule.machines.values()):
             today = planner.schedule(machines, settings.schedule.crews, not_planned)
-    scenarios = {
-        name: plan_scenario(name, given, machines, today, planner, evidence)
-        for name, given in settings.scenarios.items()
-    }
-    return MaintenancePlan(schedule, replacements, inspections, scenarios)
+    solve = partial(plan_scenario, machines=machines, today=today, planner=planner, evidence=evidence)
+    return schedule, studies.each("scenarios", settings.scenarios, solve)

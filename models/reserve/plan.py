@@ -6,6 +6,7 @@ from typing import TypeVar
 from ...errors import InputError
 from ..credible import credible
 from ..inputs import ModelInputs
+from ..studies import Studies
 from .inputs import Laws
 from .rbd.measures import study_system
 from .redundancy.allocation import study_allocation
@@ -20,17 +21,17 @@ Study = TypeVar("Study")
 Result = TypeVar("Result")
 
 
-def plan_reserve(settings: ReserveSettings, evidence: ModelInputs) -> ReservePlan:
-    trusted = credible(evidence)
+def plan_reserve(settings: ReserveSettings, evidence: ModelInputs, studies: Studies | None = None) -> ReservePlan:
+    trusted, run = credible(evidence), studies or Studies()
 
-    def each(kind: str, studies: Mapping[str, Study], solve: Callable[[Study, Laws], Result]) -> dict[str, Result]:
-        results = {}
-        for name, study in studies.items():
+    def each(kind: str, tables: Mapping[str, Study], solve: Callable[[Study, Laws], Result]) -> dict[str, Result]:
+        def solved(name: str, table: Study) -> Result:
             try:
-                results[name] = solve(study, Laws(trusted))
+                return solve(table, Laws(trusted))
             except InputError as error:
                 raise InputError(f"{kind}.{name}: {error}") from None
-        return results
+
+        return run.each(kind, tables, solved)
 
     names = {name: name for name in settings.systems}
     return ReservePlan(

@@ -190,10 +190,11 @@ def plan(plant: PlantFile = None, db: Db = None, period: PeriodText = "all", as_
     from ..progress import Terminal
     from ..run import analyse_and_plan
     from ..runner import Runner
-    from .output import print_json, print_plan
+    from .output import fail_if_incomplete, print_json, print_plan
 
     _, planned = analyse_and_plan(prepare_job(plant, db, period=period), Runner(Terminal()))
     (print_json if as_json else print_plan)(planned)
+    fail_if_incomplete(planned)
 
 
 @app.command(epilog="Example: stopbook report --period 2026-11 --out reports")

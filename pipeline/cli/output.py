@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from rich.cells import cell_len
 
+from ...errors import InputError
 from ...reports.formats.json import json_form
 from ..progress import printable
 
@@ -48,12 +49,21 @@ def print_outcome(outcome: "Outcome", as_json: bool) -> None:
     folder = outcome.published.folder.absolute()
     files = {kind: str(folder / f"report.{kind}") for kind in ("html", "pdf", "xlsx")}
     if as_json:
-        print_json({"ingest": outcome.ingested, "analyse": outcome.analysis, "plan": outcome.plan, "report": files})
-        return
-    if outcome.ingested:
-        print_ingested(outcome.ingested)
-    print(printable(f"\n{outcome.published.summary}\n"))
-    print(f"The report is {files['html']}\nBeside it are report.pdf, report.xlsx and results.json.")
+        steps = {"ingest": outcome.ingested, "analyse": outcome.analysis, "plan": outcome.plan}
+        print_json({**steps, "actions": outcome.published.actions, "report": files})
+    else:
+        if outcome.ingested:
+            print_ingested(outcome.ingested)
+        print(printable(f"\n{outcome.published.summary}\n"))
+        print(f"The report is {files['html']}\nBeside it are report.pdf, report.xlsx and results.json.")
+    fail_if_incomplete(outcome.plan)
+
+
+def fail_if_incomplete(plan: "Plan") -> None:
+    """Once all that could be done is printed, a study that could not is still a fault in the input."""
+    if plan.faults:
+        sys.stdout.flush()
+        raise InputError(f"Part of the plan could not be made, and the rest stands. {' '.join(plan.faults)}")
 
 
 def print_analysis(analysis: "Analysis") -> None:

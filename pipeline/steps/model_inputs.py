@@ -82,10 +82,18 @@ def evidence_of(job: Job, analysis: Analysis | None) -> ModelInputs:
     )
     if analysis is None:
         return calendar
+    named: dict[FromLog, FailureModel] = {}
+    unavailable: dict[FromLog, str] = {}
+    for law in dict.fromkeys(from_logs(plant)):
+        try:
+            named[law] = _named_model(job, analysis, law)
+        except InputError as error:
+            unavailable[law] = str(error)
     return replace(
         calendar,
         machines={name: _machine_record(machine, analysis) for name, machine in analysis.machines.items()},
-        named={law: _named_model(job, analysis, law) for law in dict.fromkeys(from_logs(plant))},
+        named=named,
+        unavailable=unavailable,
         log_ends_at=analysis.ends_at,
     )
 

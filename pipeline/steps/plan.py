@@ -2,13 +2,15 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from ...errors import InputError
-from ...models.maintenance.plan import plan_maintenance
+from ...models.maintenance.plan import SCHEDULE, plan_maintenance
 from ...models.plan import Plan
 from ...models.reserve.plan import plan_reserve
 from ...models.reserve.settings import ReserveSettings
 from ...models.spares.plan import plan_spares
+from ...models.studies import Studies
 from ...storage.database import NoDatabase, open_database
 from ...storage.results.runs import find_run, load_plan, previous_stops, save_analysis, save_plan
 from ...storage.state import data_version
@@ -37,9 +39,12 @@ def plan(job: Job, analysed: Analysed | None) -> Plan:
 
     plant = in_logged_spelling(job.plant, analysis)
     evidence = evidence_of(replace(job, plant=plant), analysis)
-    made = Plan(
-        plan_maintenance(plant, evidence, previous), plan_reserve(plant, evidence), plan_spares(plant, evidence)
-    )
+    studies = Studies(carry_on=True)
+    maintenance, reserve = plan_maintenance(plant, evidence, previous, studies), plan_reserve(plant, evidence, studies)
+    spares = studies.attempt("spares", partial(plan_spares, plant, evidence))
+    made = Plan(maintenance, reserve, spares, tuple(studies.missing))
+    if any(each.study == SCHEDULE for each in made.missing):
+        return made  # Stored, it would wipe the dates and ids that the next calendar has to keep.
 
     with open_database(job.database, create=True) as database, database.writing():
         if analysed:

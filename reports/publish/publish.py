@@ -9,10 +9,12 @@ from ..compose import compose
 from ..content import Actions, Paragraph, Report, Section, Statement, Tiles, walk
 from ..formats.html import html_of
 from ..formats.ics import calendar_of
+from ..formats.json import json_form
 from ..formats.pdf import pdf_of
 from ..formats.xlsx import workbook_of
 from ..inputs import ReportInputs
 from ..wording import Wording, plain
+from .actions import ListedAction, listed_actions
 from .atomic_folder import SUMMARY_FILE, outdated_files, publishing_in, replace_folder
 from .current_calendar import CALENDAR_FILE, following_calendar, replace_calendar
 from .index import Entry, rewrite_index
@@ -25,6 +27,7 @@ class Published:
     """One line, fit for a mail header."""
     summary: str
     """The first page, as plain text."""
+    actions: tuple[ListedAction, ...] = ()
     outdated: tuple[Path, ...] = ()
     """Files that another program holds open, and that are therefore still those of an earlier issue."""
 
@@ -47,16 +50,17 @@ def publish(material: ReportInputs, out: Path) -> Published:
     subject = say("summary.subject", plant=report.title, report=report.subtitle)
     if material.provisional:
         subject += f" ({say('index.provisional')})"
-    return Published(folder, _unbroken(subject)[:200], _as_text(report, say), outdated)
+    return Published(folder, _unbroken(subject)[:200], _as_text(report, say), listed_actions(report), outdated)
 
 
 def _files(report: Report, material: ReportInputs) -> dict[str, bytes]:
     say, schedule = material.wording, material.plan.maintenance.schedule
+    results = {**material.results, "actions": json_form(listed_actions(report))}
     links = [("PDF", "report.pdf"), ("Excel", "report.xlsx")]
     files = {
         "report.pdf": pdf_of(report, say),
         "report.xlsx": workbook_of(report, say),
-        "results.json": json.dumps(material.results, ensure_ascii=False, allow_nan=False).encode(errors="replace"),
+        "results.json": json.dumps(results, ensure_ascii=False, allow_nan=False).encode(errors="replace"),
         SUMMARY_FILE: _entry(material).encoded(),
     }
     if schedule is not None and schedule.machines:

@@ -197,6 +197,8 @@ def actions(schedule: Schedule, say: Wording) -> list[Action]:
                 yearly * (SHORTER * machine.repair_hours if machine.costs_given else machine.shorter_repairs_saving),
                 yearly * machine.shorter_repairs_saving if machine.costs_given else None,
                 say("maintenance.action.shorter_detail"),
+                kind="shorter_repairs",
+                machine=name,
             )
         )
     return found
@@ -221,6 +223,7 @@ def _together(changes: Mapping[str, Action], schedule: Schedule, say: Wording) -
         sum(change.hours or 0 for change in changes.values()) or None,
         sum(change.money or 0 for change in changes.values()) or None,
         say("maintenance.action.safety"),
+        kind="ppr_fewer",
     )
 
 
@@ -256,4 +259,6 @@ def _change(name: str, machine: MachinePlan, schedule: Schedule, say: Wording) -
         yearly * trusted * saving.down_hours if saving.down_hours > 0 else None,
         yearly * trusted * saving.expected if machine.costs_given else None,
         f"{_range(saving, machine, say, yearly)} {say('maintenance.action.safety') if key == 'fewer' else ''}".strip(),
+        kind=f"ppr_{key}",
+        machine=name,
     )

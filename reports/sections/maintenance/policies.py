@@ -46,6 +46,7 @@ def replacements_section(replacements: Mapping[str, Replacement], say: Wording) 
             say("maintenance.replacement.every", name=name, hours=each.interval_hours),
             sureness_of(each.chance_pays),
             money=_yearly_saving(each),
+            kind="replace",
         )
         for name, each in replacements.items()
         if each.interval_hours and (each.chance_pays is None or each.chance_pays >= SURE)

@@ -31,7 +31,7 @@ def duplication_section(name: str, study: DuplicationResult, say: Wording) -> Se
     ]
     section = study_section("duplication", name, blocks, study.caveats, say)
     supported = saving and (chance is None or chance >= LIKELY)
-    return replace(section, actions=[Action(text, sure, detail=reason)] if supported else [])
+    return replace(section, actions=[Action(text, sure, detail=reason, kind="duplicate")] if supported else [])
 
 
 def _switch(study: DuplicationResult, say: Wording) -> str:

@@ -70,7 +70,7 @@ def _target(
     if met or (shortfall_chance is not None and shortfall_chance < LIKELY):
         return finding, []
     advice = say(f"reserve.{kind}.raise", name=name, given=given, needed=needed, target=target)
-    return finding, [Action(advice, sureness(shortfall_chance, study.caveats), detail=surely)]
+    return finding, [Action(advice, sureness(shortfall_chance, study.caveats), detail=surely, kind="time_reserve")]
 
 
 def time_reserves_sheet(studies: Mapping[str, TimeReserveResult], say: Wording) -> Table:

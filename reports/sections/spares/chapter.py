@@ -41,8 +41,8 @@ def spares_section(plan: SparesPlan, say: Wording) -> Section:
         Paragraph(_optimality(plan, say), small=True),
     ]
     ordering = any(part.order_now for part in plan.parts.values())
-    actions = [Action(order.text, _sureness(plan), detail=order.detail)] if ordering else []
-    actions += [Action(limit.text, "likely", detail=limit.detail) for limit in limits]
+    actions = [Action(order.text, _sureness(plan), detail=order.detail, kind="order_spares")] if ordering else []
+    actions += [Action(limit.text, "likely", detail=limit.detail, kind="spares_limit") for limit in limits]
     return Section(say("spares.title"), blocks, actions, [doubt for doubt in doubts if doubt.tone == "bad"])
 
 

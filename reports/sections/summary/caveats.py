@@ -9,6 +9,7 @@ from ...content import Statement
 from ...inputs import ReportInputs
 from ...wording import Wording, shortened
 from ..names import amounts, is_timed, sentences, worst_first
+from .plan_caveats import missing_studies
 
 _NOTABLE_UNKNOWN = 0.02
 _FEW_FAILURES = 10
@@ -31,7 +32,7 @@ def caveats(material: ReportInputs, say: Wording) -> list[Statement]:
     found = list(_of_sources(material, say))
     if analysis and analysis.machines:
         found = [*_of_coverage(analysis, say), *found, *_of_stops(analysis, say), *_of_models(analysis, say)]
-    return found
+    return [*missing_studies(material.plan, say), *found]
 
 
 def _warning(key: str, say: Wording, **values: object) -> Statement:

@@ -115,7 +115,16 @@ def _reason_action(analysis: Analysis, say: Wording) -> list[Action]:
     days = _covered_days(analysis)
     yearly = _TRIMMED * reason.hours * 365 / days if days >= _FEWEST_DAYS_FOR_A_YEAR else None
     detail = say("summary.trim_detail") if yearly else ""
-    return [Action(say("summary.trim", reason=reason.reason), "tentative", yearly, detail=detail)]
+    return [
+        Action(
+            say("summary.trim", reason=reason.reason),
+            "tentative",
+            yearly,
+            detail=detail,
+            kind="costly",
+            problem=reason.reason,
+        )
+    ]
 
 
 def _covered_days(analysis: Analysis) -> int:

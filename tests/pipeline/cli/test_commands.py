@@ -44,6 +44,7 @@ def dump():
 def test_run_publishes_what_analyse_and_plan_print(stopbook, wearing_log):
     done = stopbook("run", write("log.csv", wearing_log()), "--json").json
     results = json.loads(Path("published/all/results.json").read_text(encoding="utf-8"))
+    assert results.pop("actions") == done["actions"]
     assert results == {"analyse": stopbook("analyse", "--json").json, "plan": stopbook("plan", "--json").json}
     assert results == {"analyse": done["analyse"], "plan": done["plan"]}
     assert Path(done["report"]["pdf"]).read_bytes().startswith(b"%PDF")

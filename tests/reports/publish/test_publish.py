@@ -49,7 +49,9 @@ def test_a_report_has_every_form_and_a_summary_in_plain_text(material, tmp_path)
     published = publish(replace(material, provisional=True), tmp_path)
     assert published.folder == tmp_path / "all"
     assert {"report.html", "report.pdf", "report.xlsx", "results.json"} <= contents(published.folder).keys()
-    assert json.loads((published.folder / "results.json").read_bytes()) == material.results
+    results = json.loads((published.folder / "results.json").read_bytes())
+    assert [each["text"] for each in results.pop("actions")] == [each.text for each in published.actions]
+    assert results == material.results
     assert published.subject == "Mill: Reliability report · 10 Jan 2025 – 10 Jan 2025 (provisional)"
     assert "Lost to failures: 2 h (in 1 failure)" in published.summary.splitlines()
 

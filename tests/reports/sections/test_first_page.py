@@ -121,11 +121,13 @@ def test_a_change_is_seldom_claimed_for_a_steady_plant_even_if_its_failures_come
 
 
 def test_actions_are_ranked_by_worth_and_each_chapter_gets_its_best_in():
-    offered = [(Action(f"ppr {money}", "firm", money / 100, money), "PPR") for money in range(100, 800, 100)]
+    offered = [
+        (Action(f"ppr {money}", "firm", money / 100, money, kind="ppr_more"), "PPR") for money in range(100, 800, 100)
+    ]
     offered += [
-        (Action("guess", "tentative", money=1e6), "Downtime"),
-        (Action("order", "likely"), "Spares"),
-        (Action("store", "likely", hours=6.5), "Reserve"),
+        (Action("guess", "tentative", money=1e6, kind="costly"), "Downtime"),
+        (Action("order", "likely", kind="order_spares"), "Spares"),
+        (Action("store", "likely", hours=6.5, kind="time_reserve"), "Reserve"),
     ]
     assert [action.text for action, _ in best_actions(offered)] == ["ppr 700", "store", "ppr 600", "ppr 500", "order"]
 
