@@ -162,6 +162,8 @@ months = Table(
     *_required(Double, "observed_hours", "running_hours"),
     *_required(Double, "other_hours", "ppr_hours", "mech_hours", "tech_hours", "unknown_hours"),
     *_required(Integer, "other_stops", "ppr_stops", "mech_stops", "tech_stops", "unknown_stops"),
+    Column("measured_failures", Integer),  # Those whose length is known; null in the rows of the first release.
+    Column("measured_mech_stops", Integer),
 )
 
 samples = Table(

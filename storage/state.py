@@ -9,7 +9,7 @@ from sqlalchemy import Connection, func, select
 
 from .bulk import storable
 from .database import Database
-from .schema import plant, state
+from .schema import ANALYSIS_TABLES, PLAN_TABLES, plant, state
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,14 @@ def data_version(database: Database) -> int:
 
 def raise_data_version(connection: Connection) -> None:
     connection.execute(plant.update().values(data_version=plant.c.data_version + 1))
+
+
+def forget_shown_results(connection: Connection) -> None:
+    """Empty the result views when no stop is left behind them, since no later analysis would replace them."""
+    if connection.scalar(select(plant.c.shown_run)) is not None:
+        for table in (*ANALYSIS_TABLES, *PLAN_TABLES):
+            connection.execute(table.delete())
+        connection.execute(plant.update().values(shown_run=None, shown_plan=None))
 
 
 def last_plant_file(database: Database) -> PlantFile | None:

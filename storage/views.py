@@ -62,10 +62,14 @@ VIEWS = {
             CASE WHEN timed THEN running_hours / NULLIF(running_hours + failed_hours, 0) END AS availability,
             CASE WHEN timed THEN running_hours / NULLIF(running_hours + failed_hours + ppr_hours, 0) END AS utilisation,
             failures, running_hours / NULLIF(failures, 0) AS mtbf_hours,
-            CASE WHEN timed THEN failed_hours / NULLIF(failures, 0) END AS mttr_hours,
-            observed_hours, running_hours, failed_hours, {_RUN}
+            CASE WHEN timed THEN failed_hours / NULLIF(measured_failures, 0) END AS mttr_hours,
+            observed_hours, running_hours, failed_hours, {_RUN}, measured_failures,
+            running_hours / NULLIF(mech_stops, 0) AS mech_mtbf_hours,
+            CASE WHEN timed THEN mech_hours / NULLIF(measured_mech_stops, 0) END AS mech_mttr_hours
         FROM (
-            SELECT machine, month, timed, observed_hours, running_hours, ppr_hours,
+            SELECT machine, month, timed, observed_hours, running_hours, ppr_hours, mech_hours, mech_stops,
+                COALESCE(measured_failures, mech_stops + tech_stops + unknown_stops) AS measured_failures,
+                COALESCE(measured_mech_stops, mech_stops) AS measured_mech_stops,
                 mech_hours + tech_hours + unknown_hours AS failed_hours,
                 mech_stops + tech_stops + unknown_stops AS failures
             FROM stored_months
@@ -137,7 +141,7 @@ _PANDAS_TYPES = {
     "object": """machine unit cause reason note source file fate problem text timezone period version seed settings
         plan_settings machine_group sample family hypothesis test subject units calendar_id kind name measure part""",
     "int64": """line import_id stop_id retired_by_import row_count added changed unchanged skipped rejected withdrawn
-        stops failures run_id data_version complete_count censored_count
+        stops failures measured_failures run_id data_version complete_count censored_count
         stock safer_stock on_hand on_order order_now planned""",
     "Int64": "superseded_by",
     "bool": "complete shown up_to_date chosen significant booked",

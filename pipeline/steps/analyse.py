@@ -11,7 +11,7 @@ from ...stats.timeline.period import label_of
 from ...storage.database import open_database
 from ...storage.imports.history import files_in_other_timezone
 from ...storage.results.runs import RunKey, find_run, load_analysis, save_analysis
-from ...storage.state import data_version
+from ...storage.state import data_version, forget_shown_results
 from ..config.schema import Plant
 from ..job import Job, digest_of
 from ..runner import Runner
@@ -38,6 +38,8 @@ def analyse(job: Job, runner: Runner) -> Analysed | None:
                 return Analysed(run_id, analysis)
             stored = load_log(database, job.plant.timezone)
         if not stored.log.machines:
+            with database.writing() as connection:
+                forget_shown_results(connection)
             return None
         analysis = _analyse_log(job, stored, runner)
         return Analysed(save_analysis(database, key, analysis, job.plant_text), analysis)

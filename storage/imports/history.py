@@ -15,7 +15,7 @@ from ..bulk import storable
 from ..database import Database
 from ..rows import Doubt
 from ..schema import imports, rejected_rows, stops
-from ..state import raise_data_version
+from ..state import forget_shown_results, raise_data_version
 from .labels import forget_unused
 
 COUNTS = ("added", "changed", "unchanged", "skipped", "rejected", "withdrawn")
@@ -160,6 +160,8 @@ def undo_import(database: Database, import_id: int | None = None) -> Undone:
             connection.execute(statement)
         forget_unused(connection)
         raise_data_version(connection)
+        if connection.scalar(select(stops.c.id).where(stops.c.retired_by.is_(None)).limit(1)) is None:
+            forget_shown_results(connection)
     return Undone(record.id, record.file, removed, restored)
 
 

@@ -21,6 +21,8 @@ import polars as pl
 _PLACE = ["machine", "unit", "starts"]
 _STOP = [*_PLACE, "ends", "timed", "date_only", "reason_id"]
 _CONTENT = [*_STOP, "note", "plant_key"]
+_ROUGH_PLACE = ["machine", "unit", "start_minute"]
+_ROUGH_TIMES = ["machine", "start_minute", "end_minute"]
 
 _ALL = pl.lit(True)
 _OPEN = pl.col("timed") & pl.col("ends").is_null()
@@ -49,15 +51,16 @@ def match(new: pl.DataFrame, stored: pl.DataFrame, *, replace: bool) -> Match:
     if stored.is_empty():
         no_pairs = _PAIRS.to_frame()
         return Match(no_pairs, no_pairs.drop("row"), [], no_pairs)
+    new, stored = _with_minutes(new, stored)
     covered = _OWN & pl.col("machine").is_in(new["machine"].unique().implode())
-    covered &= pl.col("starts").is_between(pl.lit(new["starts"].min()), pl.lit(new["starts"].max()))
+    covered &= pl.col("start_minute").is_between(pl.lit(new["start_minute"].min()), pl.lit(new["start_minute"].max()))
     live = stored.filter(pl.col("retired_by").is_null()).with_columns(covered=covered.fill_null(False))
     pairing = _Pairing(new, _likeliest_first(live, new))
 
     pairing.accept(_overruled_lines(new, stored), "overruled")
     pairing.take(_CONTENT, "unchanged", old=_OWN)
     ended = pl.col("stop_id").is_in(stored.filter(pl.col("fate") == "ended")["stop_id"].implode())
-    pairing.take(_PLACE, "overruled", new=_OPEN, old=_OWN & ended & ~_OPEN)
+    pairing.take(_ROUGH_PLACE, "overruled", new=_OPEN, old=_OWN & ended & ~_OPEN)
     pairing.take(["line"], "reread", old=pl.col("given"))
     for columns in (["plant_key", *_PLACE], ["plant_key"]):
         pairing.take(columns, "changed", new=_KEYED, old=_CHANGEABLE & _KEYED)
@@ -69,15 +72,30 @@ def match(new: pl.DataFrame, stored: pl.DataFrame, *, replace: bool) -> Match:
 
     books = live["book"].filter(live["covered"]).unique().to_list() if replace else _continued_books(pairing, live)
     within = pl.col("covered") & pl.col("book").is_in(books) & _CHANGEABLE
-    for columns in (_STOP, [*_PLACE, "reason_id"], [*_PLACE, "ends"], _PLACE):
+    likeliest = (["end_minute", "reason_id"], ["reason_id"], ["end_minute"], [])
+    for columns in (_STOP, *([*_ROUGH_PLACE, *more] for more in likeliest)):
         pairing.take(columns, "changed", old=within)
     if not books:
-        for columns in ([*_PLACE, "reason_id"], _PLACE):
+        for columns in ([*_ROUGH_PLACE, "reason_id"], _ROUGH_PLACE):
             pairing.take(columns, "ended", new=pl.col("ends").is_not_null(), old=_OWN & _OPEN)
 
     fate = pl.when("given").then(pl.lit("reread")).otherwise(pl.lit("withdrawn"))
     gone = pairing.old.filter(within | pl.col("given")).select("id", fate=fate)
     return Match(pairing.pairs, gone, books, rezoned)
+
+
+def _with_minutes(new: pl.DataFrame, stored: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Add the times to the minute. An export with no seconds may have dropped them, or rounded them."""
+
+    def minutes(rows: pl.DataFrame, half: int) -> pl.DataFrame:
+        return rows.with_columns(start_minute=(pl.col("starts") + half) // 60, end_minute=(pl.col("ends") + half) // 60)
+
+    def matches(half: int) -> int:
+        return len(minutes(stored, half).join(minutes(new, half), on=_ROUGH_TIMES, how="semi", nulls_equal=True))
+
+    one_has_seconds = (new["starts"] % 60 > 0).any() != (stored["starts"] % 60 > 0).any()
+    half = max((0, 30), key=matches) if one_has_seconds else 0
+    return minutes(new, half), minutes(stored, half)
 
 
 class _Pairing:
@@ -119,15 +137,26 @@ def _likeliest_first(live: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:
     """Where two books hold equal rows, the file's row must go to the book that the file most resembles."""
     if live["book"].n_unique() == 1 and not live["given"].any():
         return live if live["stop_id"].is_sorted() else live.sort("stop_id")
-    seen = live.select(_CONTENT).hash_rows().is_in(new.select(_CONTENT).hash_rows().implode())
+    seen = sum(
+        live.select(columns).hash_rows().is_in(new.select(columns).hash_rows().implode()).cast(pl.Int8)
+        for columns in (_CONTENT, [*_ROUGH_TIMES, "reason_id"])
+    )
     ranked = live.with_columns(seen=seen).with_columns(likeness=pl.col("seen").mean().over("book", "covered"))
     return ranked.sort("given", "likeness", "stop_id", descending=[True, True, False])
 
 
 def _continued_books(pairing: _Pairing, live: pl.DataFrame) -> list[int]:
-    """The books with more than half of their covered rows in the file. A reworded note does not disguise a row."""
-    reworded = pairing.find(_STOP, old=pl.col("covered"))
-    matched = pl.col("id").is_in(pl.concat([pairing.pairs["id"], reworded["id"]]).implode())
+    """The books with more than half of their covered rows in the file, by their machine and their times.
+
+    A date alone tells too little, so such rows must agree in all but a note that one of them lacks.
+    """
+    covered, dated, bare = pl.col("covered"), pl.col("date_only"), pl.col("note") == ""
+    corrected = [
+        pairing.find(_ROUGH_TIMES, new=~dated, old=covered & ~dated),
+        pairing.find(_STOP, new=dated & bare, old=covered & dated),
+        pairing.find(_STOP, new=dated, old=covered & dated & bare),
+    ]
+    matched = pl.col("id").is_in(pl.concat([pairs["id"] for pairs in (pairing.pairs, *corrected)]).implode())
     judged = live.lazy().filter("covered", ~pl.col("given")).select("book", matched=matched)
     shares = judged.group_by("book").agg(share=pl.col("matched").mean()).collect()
     return shares.filter(pl.col("share") > 0.5)["book"].to_list()

@@ -171,7 +171,8 @@ def _superseded(pending: _Import) -> list[int]:
             return False
         # An export that changed nothing gave no row of its own.
         in_books = record.id in givers or (not record.added and not givers.isdisjoint(record.builds_on))
-        within = pending.span[0] <= record.first_start and record.last_start <= pending.span[1]
+        # Within a minute, since an export may have lost its seconds.
+        within = pending.span[0] - 60 < record.first_start and record.last_start < pending.span[1] + 60
         return in_books and within and its_machines.issuperset(record.machine_ids)
 
     standing = (each for each in pending.records if each.superseded_by is None)

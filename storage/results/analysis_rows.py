@@ -11,7 +11,7 @@ import polars as pl
 from ...stats.analysis.results import Analysis, PooledSample, PooledStoppage, SampleAnalysis, SampledStoppage, Stoppage
 from ...stats.hypothesis_tests.sample_study import SampleStudy
 from ...stats.timeline.kpis import Months
-from ...stats.timeline.stops import CAUSES
+from ...stats.timeline.stops import CAUSES, MECH
 from ...stats.verdicts import LEVEL, Comparison, ProcessChecks, Verdict
 from .. import schema
 from ..bulk import TableRows, rows_for, utc_offset
@@ -84,6 +84,7 @@ def _months(machines: Mapping[str, Months]) -> pl.DataFrame:
     first_days = pl.Series([day for months in machines.values() for day in months.first_days], dtype=pl.Date)
     observed = np.concatenate([tally.observed_hours for tally in tallies])
     hours, stops = np.concatenate([each.hours for each in tallies]), np.concatenate([each.stops for each in tallies])
+    measured = np.concatenate([each.measured for each in tallies])
     return pl.DataFrame(
         {
             "machine": pl.Series(list(machines)).gather(owner),
@@ -93,6 +94,8 @@ def _months(machines: Mapping[str, Months]) -> pl.DataFrame:
             "running_hours": np.maximum(np.round(observed - hours.sum(axis=1), 9), 0.0),
             **{f"{cause}_hours": hours[:, place] for place, cause in enumerate(CAUSES)},
             **{f"{cause}_stops": stops[:, place] for place, cause in enumerate(CAUSES)},
+            "measured_failures": measured[:, MECH:].sum(axis=1),
+            "measured_mech_stops": measured[:, MECH],
         }
     )
 

@@ -11,6 +11,7 @@ ROW_ID = BigInteger().with_variant(Integer, "sqlite")
 
 def upgrade() -> None:
     _fields()
+    _measured_stops()
     _problems()
 
 
@@ -23,6 +24,11 @@ def _fields() -> None:
         Column("id", ROW_ID, primary_key=True, autoincrement=False),
         Column("header", Text, nullable=False),
     )
+
+
+def _measured_stops() -> None:
+    for name in ("measured_failures", "measured_mech_stops"):
+        op.add_column("stored_months", Column(name, Integer))
 
 
 def _problems() -> None:

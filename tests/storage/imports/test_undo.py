@@ -2,8 +2,10 @@ import pytest
 
 from stopbook.errors import InputError
 from stopbook.storage.imports.history import Undone, list_imports, undo_import
+from stopbook.storage.results.runs import RunKey, save_analysis, save_plan
 from stopbook.storage.state import data_version
 
+from ..analyses import analysis_of, small_plan
 from ..logs import ask, counts, daily, holds, ingest, snapshot
 
 
@@ -44,6 +46,15 @@ def test_undo_does_not_bring_back_a_row_that_was_added_again(db):
     ingest(db, daily(2, 2))
     with pytest.raises(InputError, match="Undo 3 first"):
         undo_import(db, 2)
+
+
+def test_result_views_go_with_the_only_import(db):
+    ingest(db, [*daily(0, 9), ("A", 20, None)])
+    save_plan(db, save_analysis(db, RunKey(data_version(db), "", 0, "all"), analysis_of(db), ""), small_plan())
+    assert ask(db, "SELECT failures, mttr_hours, mech_mttr_hours FROM monthly_kpis") == [(11, 1, 1)]
+    undo_import(db)
+    for view in ("monthly_kpis", "observations", "fits", "planned_stops", "spare_stock", "runs WHERE shown"):
+        assert not ask(db, f"SELECT * FROM {view}")
 
 
 def test_undoing_what_is_not_there_says_so(db):

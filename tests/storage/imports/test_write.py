@@ -14,7 +14,7 @@ from stopbook.storage.rows import STORED_STOPS
 from stopbook.storage.state import data_version
 from stopbook.storage.stops import load_stops
 
-from ..logs import NEW_YEAR, Stop, ask, batch, codes, counts, daily, holds, ingest, labels, snapshot
+from ..logs import NEW_YEAR, Stop, ask, batch, codes, counts, daily, holds, ingest, labels, shifted, snapshot
 
 
 def test_a_file_imported_again_changes_nothing_and_all_its_rows_are_unchanged(db):
@@ -53,7 +53,7 @@ def test_equal_rows_are_matched_one_to_one(db):
 
 def test_matching_only_half_of_a_book_begins_a_new_one(db):
     old = daily(0, 3)
-    new = [old[0], old[1]._replace(reason="tech"), old[3]]
+    new = [old[0], old[1]._replace(end=old[1].end + 1), old[3]]
     ingest(db, old, "fitters.csv")
     result = ingest(db, new, "operators.csv")
     assert counts(result) == {"added": 1, "unchanged": 2}
@@ -62,7 +62,7 @@ def test_matching_only_half_of_a_book_begins_a_new_one(db):
 
 
 def test_a_re_export_leaves_other_books_machines_and_sources_alone(db):
-    fitters, other_machine, operators = daily(0, 5), daily(0, 5, "B"), daily(0, 5, reason="tech")
+    fitters, other_machine, operators = daily(0, 5), daily(0, 5, "B"), shifted(daily(0, 5, reason="tech"), 2)
     ingest(db, fitters + other_machine)
     ingest(db, operators)
     assert codes(ingest(db, fitters, source="alarms")) == ["other_source"]
@@ -84,14 +84,14 @@ def test_a_year_continues_every_monthly_book(db):
 
 
 def test_books_exported_together_stay_apart(db):
-    fitters, operators = daily(0, 9), daily(3, 4, reason="tech")
+    fitters, operators = daily(0, 9), shifted(daily(3, 4, reason="tech"), 2)
     for rows in (fitters, operators, fitters + operators, daily(0, 10)):
         ingest(db, rows)
     assert holds(db, daily(0, 10) + operators)
 
 
 def test_a_row_that_two_books_hold_is_matched_in_the_book_that_the_file_continues(db):
-    fitters, operators = daily(0, 4), daily(0, 4, reason="tech")
+    fitters, operators = daily(0, 4), shifted(daily(0, 4, reason="tech"), 2)
     ingest(db, fitters)
     ingest(db, [*operators, fitters[2], fitters[2]])
     assert counts(ingest(db, [*operators, fitters[2]])) == {"unchanged": 6}
@@ -99,7 +99,7 @@ def test_a_row_that_two_books_hold_is_matched_in_the_book_that_the_file_continue
 
 
 def test_replace_makes_a_file_a_re_export_of_every_book_even_after_it_was_imported(db):
-    operators = daily(2, 4, reason="tech")
+    operators = [row._replace(end=row.end + 1) for row in daily(2, 4, reason="tech")]
     ingest(db, daily(0, 6))
     ingest(db, operators)
     assert counts(ingest(db, operators, replace=True)) == {"unchanged": 3, "withdrawn": 3}
@@ -120,6 +120,30 @@ def test_an_export_that_gains_notes_is_not_doubled(db):
     ingest(db, daily(0, 4))
     assert counts(ingest(db, [row._replace(note="bearing") for row in daily(0, 4)])) == {"changed": 5}
     assert ask(db, "SELECT note, COUNT(*) FROM stops GROUP BY note") == [("bearing", 5)]
+
+
+@pytest.mark.parametrize(("seconds", "minutes"), [(17, 0), (47, 0), (47, 1)])
+def test_an_export_that_drops_or_rounds_its_seconds_corrects_every_row(db, seconds, minutes):
+    ingest(db, shifted(daily(0, 9), seconds / 3600))
+    rough = shifted(daily(0, 4) + daily(6, 9), minutes / 60)
+    assert counts(ingest(db, rough)) == {"changed": 9, "withdrawn": 1}
+    assert holds(db, rough)
+    assert list_imports(db)[0].superseded_by == 2
+
+
+def test_an_export_with_every_reason_recoded_corrects_every_row(db):
+    ingest(db, daily(0, 9))
+    assert counts(ingest(db, daily(0, 9, reason="tech"))) == {"changed": 10}
+
+
+def test_rows_with_only_a_date_must_match_in_content(db):
+    def dated(reason, note):
+        return [Stop("A", 24 * day, 24 * day + 1, reason, note=note, date_only=True) for day in range(5)]
+
+    ingest(db, dated("mech", ""))
+    assert counts(ingest(db, dated("mech", "Belt"))) == {"changed": 5}
+    assert counts(ingest(db, dated("mech", "Pump"))) == {"added": 5}
+    assert counts(ingest(db, dated("tech", "Belt"))) == {"added": 5}
 
 
 def test_an_id_follows_a_stop_to_any_date_or_machine(db):
@@ -212,8 +236,12 @@ def test_adding_a_day_reads_only_the_rows_near_it(db, monkeypatch):
 def by_the_rules(stored, rows, book):
     """The rules for importing again, row by row. `stored` maps each row to its book."""
     first, last, machines = min(r.start for r in rows), max(r.start for r in rows), {r.machine for r in rows}
+    times = {row[:3] for row in rows}
     covered = [row for row in stored if row.machine in machines and first <= row.start <= last]
-    sizes, matches = Counter(stored[row] for row in covered), Counter(stored[row] for row in covered if row in rows)
+    sizes, matches = (
+        Counter(stored[row] for row in covered),
+        Counter(stored[row] for row in covered if row[:3] in times),
+    )
     books = {each for each in sizes if 2 * matches[each] > sizes[each]}
     left = [row for row in covered if stored[row] in books and row not in rows]
     found = Counter(unchanged=sum(row in stored for row in rows))
