@@ -8,6 +8,7 @@ from ..stats.failure_model import FailureModel
 from ..stats.repairable.steady_state import OperatingProfile
 from ..stats.timeline.working_time import DAY, WorkingWeek, working_clock
 from .settings import FromLog
+from .usage import Usage
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,8 @@ class ModelInputs:
     machines: Mapping[str, MachineHistory] = field(default_factory=dict)
     named: Mapping[FromLog, FailureModel] = field(default_factory=dict)
     """The model behind each `from_log` of the plant file."""
+    usage: Mapping[str | FromLog, Usage] = field(default_factory=dict)
+    """The stops behind each part that names a problem or reasons, and behind each logged life of a storeroom."""
     unavailable: Mapping[FromLog, str] = field(default_factory=dict)
     """Why the log gives no model for the others. Only the studies that ask for one fail."""
     log_ends_at: int | None = None

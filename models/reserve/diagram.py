@@ -46,6 +46,22 @@ def block_names(diagram: Diagram) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for part in diagram.parts for name in block_names(part)))
 
 
+def series_modules(diagram: Diagram) -> tuple[Diagram, ...]:
+    """The smallest parts of the diagram that are in series with each other and share no block."""
+    owners: dict[str, tuple[Diagram, ...]] = {}
+    for member in _in_series(diagram):
+        entangled = (other for name in block_names(member) for other in owners.get(name, ()))
+        joined = tuple(dict.fromkeys([*entangled, member]))
+        owners.update({name: joined for each in joined for name in block_names(each)})
+    return tuple(each[0] if len(each) == 1 else KOutOfN(len(each), each) for each in dict.fromkeys(owners.values()))
+
+
+def _in_series(diagram: Diagram) -> list[Diagram]:
+    if isinstance(diagram, KOutOfN) and diagram.need == len(diagram.parts):
+        return [member for part in diagram.parts for member in _in_series(part)]
+    return [diagram]
+
+
 def steps_from(start: str, links: Iterable[tuple[str, str]]) -> dict[str, int]:
     """The fewest links to each name that can be reached, nearest first."""
     onward: dict[str, list[str]] = {}

@@ -43,8 +43,30 @@ class _Remainder:
         return np.maximum(self.life.age_at(np.add(cumulative_hazard, self._spent)) - self.age_hours, 0.0)
 
 
-def remaining_life(life: Law, age_hours: float) -> Duration:
-    """The life still to come at an age; it has `sf`."""
+@dataclass(frozen=True)
+class _Equilibrium:
+    """What is left of a life in a stationary renewal process, whose density is sf(t) / mean."""
+
+    life: Law
+
+    def sf(self, hours: ArrayLike) -> Floats:
+        return np.clip(1 - self.life.limited_mean(hours) / self.life.mean, 0.0, 1.0)
+
+    def age_at(self, cumulative_hazard: ArrayLike) -> Floats:
+        return np.exp(np.interp(np.log(np.maximum(cumulative_hazard, 1e-300)), *self._log_table))
+
+    @cached_property
+    def _log_table(self) -> tuple[Floats, Floats]:
+        quantiles = self.life.age_at(np.geomspace(1e-4, 60, 500))
+        ages = np.union1d(np.geomspace(1e-12 * self.life.mean, quantiles[-1], 1500), quantiles[quantiles > 0])
+        spent = np.clip(self.life.limited_mean(ages) / self.life.mean, 1e-300, 1 - 1e-15)
+        return np.maximum.accumulate(np.log(-np.log1p(-spent))), np.log(ages)
+
+
+def remaining_life(life: Law, age_hours: float | None) -> Duration:
+    """The life still to come at an age; it has `sf`. With no age, it is that of a stationary process: of all ages."""
+    if age_hours is None:
+        return life if isinstance(life, Exponential) else _Equilibrium(life)
     if not 0 <= age_hours < math.inf:
         raise ValueError(f"age_hours must be finite and 0 or more, not {age_hours}")
     return life if age_hours == 0 or isinstance(life, Exponential) else _Remainder(life, age_hours)
@@ -61,7 +83,7 @@ class Renewal:
         life: Law,
         repair: Law | None = None,
         *,
-        age_hours: float = 0.0,
+        age_hours: float | None = 0.0,
         first: Law | None = None,
         rough: bool = False,
     ) -> None:
