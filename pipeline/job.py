@@ -5,9 +5,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 from ..errors import InputError
+from ..stats.time_zones import zone
 from ..stats.timeline.period import Period, parse_period
 from ..storage.database import Database, NoDatabase, open_database
 from ..storage.imports.labels import relabel
@@ -66,7 +66,7 @@ def kept_plant(database: Database) -> tuple[Plant, str, Path | None]:
 
 
 def today(timezone: str | None) -> date:
-    return datetime.now(ZoneInfo(timezone) if timezone else None).date()
+    return datetime.now(zone(timezone) if timezone else None).date()
 
 
 def digest_of(*parts: object) -> str:

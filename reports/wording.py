@@ -17,11 +17,12 @@ from functools import cache
 from importlib.resources import files
 from numbers import Real
 from typing import Any, Literal
-from zoneinfo import ZoneInfo
 
 from babel import Locale
 from babel.dates import format_date
 from babel.lists import format_list
+
+from ..stats.time_zones import zone
 
 Language = Literal["en", "ru"]
 DASH = "–"
@@ -173,7 +174,7 @@ class Wording(string.Formatter):
 
     def on_clock(self, moment: datetime) -> datetime:
         if moment.tzinfo and self.timezone:
-            moment = moment.astimezone(ZoneInfo(self.timezone))
+            moment = moment.astimezone(zone(self.timezone))
         return moment.replace(tzinfo=None)
 
     def date(self, day: Day | None, pattern: str = "common.date_pattern") -> str:

@@ -9,6 +9,8 @@ from typing import Any
 import polars as pl
 from sqlalchemy import BigInteger, Boolean, Connection, Double, Integer, Select, Table, Text, cast, func, select
 
+from ..stats.arrays import Integers
+from ..stats.time_zones import clock_changes
 from ..stats.timeline.working_time import moment_of
 
 TableRows = tuple[Table, pl.DataFrame]
@@ -50,9 +52,13 @@ def utc_offset(column: str, timezone: str | None) -> pl.Expr:
     """The seconds to add to a column of moments for the plant's wall-clock time."""
     if timezone is None:
         return pl.lit(0, pl.Int64)
-    utc = (pl.col(column) * 1000).cast(pl.Datetime("ms", "UTC"))
-    wall = utc.dt.convert_time_zone(timezone).dt.replace_time_zone(None)
-    return (wall.dt.epoch("s") - pl.col(column)).fill_null(0)
+    moment = pl.col(column)
+    return pl.when(moment.is_null()).then(0).otherwise(step_function(moment, *clock_changes(timezone)))
+
+
+def step_function(column: pl.Expr, steps: Integers, levels: Integers) -> pl.Expr:
+    """The first level below the first step, and from each step on the next one."""
+    return pl.lit(pl.Series(levels)).gather(pl.lit(pl.Series(steps)).search_sorted(column.cast(pl.Int64), "right"))
 
 
 def rows_for(table: Table, rows: Sequence[tuple[Any, ...]] | Sequence[dict[str, Any]]) -> TableRows:

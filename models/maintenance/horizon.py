@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...errors import InputError
 from ...stats.arrays import Floats
+from ...stats.time_zones import zone
 from ...stats.timeline.working_time import WorkingWeek, local_time, moment_of, working_clock
 from ..inputs import ModelInputs
 from .settings import ScheduleSettings
@@ -53,7 +53,7 @@ class Horizon:
 
     def local(self, hours: float) -> datetime:
         moment = round(self.first + hours * 3600)
-        return datetime.fromtimestamp(moment, ZoneInfo(self.timezone)) if self.timezone else local_time(moment, None)
+        return datetime.fromtimestamp(moment, zone(self.timezone)) if self.timezone else local_time(moment, None)
 
     def worked(self, week: WorkingWeek | None, hours: ArrayLike) -> Floats:
         """The working hours from the start to each time."""

@@ -6,11 +6,11 @@ from difflib import get_close_matches
 from fnmatch import fnmatchcase
 from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self
-from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ...models.settings import SettingsTable
+from ...stats.time_zones import zone_names
 from .text.spelling import name_key
 
 DEFAULT_SOURCE = "log"
@@ -30,15 +30,13 @@ def _as_texts(given: Any) -> Any:
 
 
 def _known_timezone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        zones = sorted(available_timezones())
-        city = name.strip().replace(" ", "_").casefold()
-        near = [zone for zone in zones if city in (zone.casefold(), zone.casefold().rpartition("/")[2])]
-        example = (near or get_close_matches(name, zones, 1) or ["Europe/Helsinki"])[0]
-        raise ValueError(f'"{name}" is not a time zone; write its name in the form "{example}"') from None
-    return name
+    zones = zone_names()
+    if name.lower() in zones:
+        return zones[name.lower()]
+    city = name.strip().replace(" ", "_").lower()
+    near = [key for key in zones if city in (key, key.rpartition("/")[2])]
+    example = zones[(near or get_close_matches(city, zones, 1) or ["europe/helsinki"])[0]]
+    raise ValueError(f'"{name}" is not a time zone; write its name in the form "{example}"')
 
 
 def _known_encoding(name: str) -> str:

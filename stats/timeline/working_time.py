@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from functools import lru_cache
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Integers, Moments
+from ..time_zones import zone
 from .spans import Spans
 
 DAY = 86_400
@@ -21,13 +21,13 @@ def moment_of(local: datetime | date, timezone: str | None) -> int:
     """The moment of a plant's wall-clock time, or of the start of its day."""
     if not isinstance(local, datetime):
         local = datetime.combine(local, time())
-    return round((local if local.tzinfo else local.replace(tzinfo=ZoneInfo(timezone) if timezone else UTC)).timestamp())
+    return round((local if local.tzinfo else local.replace(tzinfo=zone(timezone) if timezone else UTC)).timestamp())
 
 
 def local_time(moment: float, timezone: str | None) -> datetime:
     """The plant's wall-clock time at a moment, with no offset."""
     utc = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=round(moment))
-    return (utc.astimezone(ZoneInfo(timezone)) if timezone else utc).replace(tzinfo=None)
+    return (utc.astimezone(zone(timezone)) if timezone else utc).replace(tzinfo=None)
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any, Literal
-from zoneinfo import ZoneInfo
 
 from sqlalchemy import Connection, Row, func, select
 
 from ...errors import InputError
+from ...stats.time_zones import zone
 from ...stats.timeline.working_time import local_time
 from ..bulk import storable
 from ..database import Database
@@ -167,7 +167,7 @@ def undo_import(database: Database, import_id: int | None = None) -> Undone:
 
 def wall_clock_offset(timezone: str | None) -> int:
     """The seconds by which the plant's clocks are now ahead of UTC; with no time zone, this computer's."""
-    offset = datetime.now(UTC).astimezone(ZoneInfo(timezone) if timezone else None).utcoffset()
+    offset = datetime.now(UTC).astimezone(zone(timezone) if timezone else None).utcoffset()
     return round(offset.total_seconds()) if offset else 0
 
 

@@ -17,9 +17,10 @@ from functools import partial
 from importlib import import_module
 from itertools import chain
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
+
+from ...stats.time_zones import zone
 
 _ROOT = __name__.rsplit(".", 3)[0]
 _RESULT_MODULE = re.compile(r"(stats|models)(\.[a-z]\w*)+")
@@ -178,6 +179,6 @@ class _Decoder:
 
 
 def _datetime(content: list[Any]) -> datetime:
-    text, zone = content
+    text, key = content
     moment = datetime.fromisoformat(text)
-    return moment.astimezone(ZoneInfo(zone)) if zone else moment
+    return moment.astimezone(zone(key)) if key else moment
