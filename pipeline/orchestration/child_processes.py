@@ -1,16 +1,18 @@
 """Child processes that cannot outlive us, even if we are killed.
 
 Each runs under a small watcher, this module as a program, which holds a pipe from us. When the pipe closes, the watcher
-ends the child and all its descendants.
+ends the child and all its descendants. Every system closes a dead process's pipes, so this needs no signal or session.
 """
 
+import os
+import signal
 import subprocess
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from signal import SIGINT, SIGTERM, signal
 from threading import Event, Thread
+from typing import Any
 
 import psutil
 
@@ -28,13 +30,35 @@ def tethered(
             stdin=subprocess.PIPE,
             stdout=output,
             stderr=output,
-            env=environment,
-            start_new_session=True,
+            # Windows would give the output its ANSI code page, in which Prefect's own messages fail.
+            env={"PYTHONUTF8": "1", **(os.environ if environment is None else environment)},
+            **_apart_from_the_terminal(),
         )
     try:
         yield watcher
     finally:
         watcher.communicate()
+
+
+def stop_signals() -> list[signal.Signals]:
+    """Those that ask for an orderly end. On Windows, Ctrl-Break and a closing console give SIGBREAK."""
+    return [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)]
+
+
+def end_processes(processes: Collection[psutil.Process]) -> None:
+    """Ask them to end, and kill those that do not. Windows has no way to ask, and kills at once."""
+    for end in (psutil.Process.terminate, psutil.Process.kill):
+        for process in processes:
+            with suppress(psutil.Error):
+                end(process)
+        psutil.wait_procs(list(processes), timeout=_GRACE_SECONDS)
+
+
+def _apart_from_the_terminal() -> dict[str, Any]:
+    """Ctrl-C must reach only us, so that the children end in order and print no tracebacks."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
 
 
 def _watch(command: Sequence[str]) -> int:
@@ -45,10 +69,11 @@ def _watch(command: Sequence[str]) -> int:
             pipe.read()
         released.set()
 
-    for number in (SIGINT, SIGTERM):
-        signal(number, lambda *_: released.set())
-    Thread(target=wait_for_parent, daemon=True).start()
+    for number in stop_signals():
+        signal.signal(number, lambda *_: released.set())
     child = psutil.Popen(list(command), stdin=subprocess.DEVNULL)
+    # Only now: on Windows, a pending read blocks every other use of the pipe's handle.
+    Thread(target=wait_for_parent, daemon=True).start()
     family: set[psutil.Process] = {child}
     ending = False
     while not ending:
@@ -58,11 +83,7 @@ def _watch(command: Sequence[str]) -> int:
         for member in list(family):
             with suppress(psutil.Error):
                 family.update(member.children(recursive=True))
-    for end in (psutil.Process.terminate, psutil.Process.kill):
-        for member in family:
-            with suppress(psutil.Error):
-                end(member)
-        psutil.wait_procs(list(family), timeout=_GRACE_SECONDS)
+    end_processes(family)
     return 0 if released.is_set() else 1
 
 

@@ -7,33 +7,23 @@ from pathlib import Path
 from filelock import FileLock
 
 from ...errors import InputError
-from ...stats.timeline.period import Length
 from ...storage.database import open_database
 from ...storage.state import set_state
 from ..job import Job, kept_plant, prepare_job
 from ..runner import Runner
 from .due_reports import issue_reports, open_periods
 from .mail import mail_reports
+from .round_record import recorded_round, state_folder
 from .sources import collect
-from .status import SOURCE, now_at, show_status
-
-
-def state_folder(out: Path) -> Path:
-    """Beside the published folder, so that it is never served."""
-    out = out.resolve()
-    return out.parent / f".{out.name}-service"
+from .status import SOURCE, note_success, now_at, show_status
 
 
 def make_round(
-    plant_file: Path | None,
-    out: Path,
-    runner_for: Callable[[Job], Runner],
-    length: Length | None = None,
-    now: datetime | None = None,
+    plant_file: Path | None, out: Path, runner_for: Callable[[Job], Runner], now: datetime | None = None
 ) -> None:
     """Import what is new, publish what is due or outdated, and mail what is final. Rounds never overlap.
 
-    With `length`, the periods of that schedule fall due first.
+    Every round asks every schedule what is due, so one that fails or never runs is made up for by the next.
     """
     state_folder(out).mkdir(parents=True, exist_ok=True)
     with FileLock(state_folder(out) / "round.lock"):
@@ -42,16 +32,23 @@ def make_round(
         except InputError as error:
             _show_broken_plant_file(out, str(error))
             raise
-        runner = runner_for(job)
         try:
-            if length in job.plant.service.reports:
-                open_periods(job, length, now or now_at(job.plant))
-            collect(job, runner)
-            issue_reports(job, runner)
-            mail_reports(job, runner)
+            with recorded_round(out, job.plant.service.round_minutes) as stage:
+                _work(job, runner_for(job), now or now_at(job.plant), stage)
         finally:
             with open_database(job.database) as database:
-                show_status(database, job.plant, job.out)
+                show_status(database, job.plant, job.out, now)
+
+
+def _work(job: Job, runner: Runner, now: datetime, stage: Callable[[str], None]) -> None:
+    open_periods(job, now)
+    collect(job, runner, stage)
+    stage("making reports")
+    issue_reports(job, runner)
+    stage("mailing reports")
+    mail_reports(job, runner)
+    with open_database(job.database) as database:
+        note_success(database, "round")
 
 
 def _show_broken_plant_file(out: Path, problem: str) -> None:

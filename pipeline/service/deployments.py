@@ -29,20 +29,17 @@ from ..job import Job, digest_of, prepare_job
 from ..orchestration.flows import FlowRunner
 from ..progress import Terminal
 from .cycle import make_round
+from .schedules import wake_up_cron
 from .status import now_at
 
 _POLL_SECONDS = 5
 
 
-def _round(plant_file: str | None, out: str, length: Length | None) -> State[None] | None:
+def _round(plant_file: str | None, out: str) -> State[None] | None:
     watcher = Terminal()
     try:
-        make_round(
-            Path(plant_file) if plant_file else None,
-            Path(out),
-            lambda job: FlowRunner(watcher, job.plant.service.dask),
-            length,
-        )
+        path = Path(plant_file) if plant_file else None
+        make_round(path, Path(out), lambda job: FlowRunner(watcher, job.plant.service.dask))
     except (InputError, PassingFault, OSError) as error:
         watcher.warn(str(error))
         return Failed(message=str(error))
@@ -51,14 +48,14 @@ def _round(plant_file: str | None, out: str, length: Length | None) -> State[Non
 
 @flow(name="stopbook-ingest", persist_result=False)
 def ingest_flow(plant_file: str | None, out: str) -> State[None] | None:
-    """Import what is new, and issue again any report that it changes."""
-    return _round(plant_file, out, None)
+    """Import what is new, issue again any report that it changes, and make up for any that was missed."""
+    return _round(plant_file, out)
 
 
 @flow(name="stopbook-report", persist_result=False)
 def report_flow(plant_file: str | None, out: str, length: Length) -> State[None] | None:
-    """Report on the period that has just ended, and on any that were missed."""
-    return _round(plant_file, out, length)
+    """The same round, at the time when a report falls due. `length` tells the schedules' runs apart."""
+    return _round(plant_file, out)
 
 
 def _deployments(job: Job, plant_file: str | None) -> list[RunnerDeployment]:
@@ -75,7 +72,7 @@ def _deployments(job: Job, plant_file: str | None) -> list[RunnerDeployment]:
         RunnerDeployment.from_flow(
             each,
             name,
-            schedule=Cron(cron, timezone=timezone),
+            schedule=Cron(wake_up_cron(cron), timezone=timezone),
             parameters=parameters,
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
@@ -98,14 +95,12 @@ def _cancel_leftovers(client: SyncPrefectClient, deployment: UUID) -> None:
 
 
 def run_schedules(plant_file: str | None, out: str) -> None:
-    """Register the deployments, run each once to make up for lost time, and then follow their schedules."""
+    """Register the deployments, make one round to make up for lost time, and then follow their schedules."""
     job = prepare_job(Path(plant_file) if plant_file else None, None, Path(out))
     runner = PrefectRunner(name="stopbook", limit=1, query_seconds=_POLL_SECONDS, prefetch_seconds=0)
     with get_client(sync_client=True) as client:
         registered = [cast(UUID, runner.add_deployment(each)) for each in _deployments(job, plant_file)]
         for deployment in registered:
             _cancel_leftovers(client, deployment)
-        # A report run imports too, so the ingest flow needs a run of its own only where there is no report.
-        for deployment in registered[1:] or registered:
-            client.create_flow_run_from_deployment(deployment)
+        client.create_flow_run_from_deployment(registered[0])
     asyncio.run(runner.start())

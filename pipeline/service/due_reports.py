@@ -2,13 +2,12 @@
 
 import hashlib
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 
 import polars as pl
-from cronsim import CronSim
 
 from ...errors import PassingFault
-from ...stats.timeline.period import Length, Period
+from ...stats.timeline.period import Period
 from ...storage.database import Database, open_database
 from ...storage.state import data_version, get_state, set_state
 from ...storage.stops import load_stops
@@ -17,21 +16,22 @@ from ..run import main_job
 from ..runner import Runner
 from ..steps.provisional import is_provisional
 from .ledger import Issue, load_issues, save_issue
+from .schedules import due_period
 from .status import note_success, problem_of
 
 _SETTLED = "service/settled"
 
 
-def open_periods(job: Job, length: Length, now: datetime) -> None:
-    """Mark as due the period that the schedule last passed, and all since the last one marked."""
-    fired = next(CronSim(job.plant.service.reports[length], now + timedelta(seconds=1), reverse=True))
-    latest = Period.holding(fired.date(), length).previous
+def open_periods(job: Job, now: datetime) -> None:
+    """Mark as due the period that each schedule last passed, and all since the last one marked."""
     with open_database(job.database, create=True) as database, database.writing():
-        known = [period for period in load_issues(database) if period.length == length]
-        period = known[-1].following if known else latest
-        while period.first_day <= latest.first_day:
-            save_issue(database, period, Issue())
-            period = period.following
+        issues = load_issues(database)
+        for length, cron in job.plant.service.reports.items():
+            latest, known = due_period(cron, length, now), [period for period in issues if period.length == length]
+            period = known[-1].following if known else latest
+            while period.first_day <= latest.first_day:
+                save_issue(database, period, Issue())
+                period = period.following
 
 
 def issue_reports(job: Job, runner: Runner) -> None:
@@ -92,7 +92,7 @@ def _issue(database: Database, job: Job, runner: Runner, issue: Issue, wanted: I
     except Exception as error:
         problem = problem_of(error, runner.watcher)
         runner.watcher.warn(f"The report for {job.period.label} failed: {problem}")
-        may_pass = isinstance(error, PassingFault | OSError)
+        may_pass = isinstance(error, PassingFault | OSError) or isinstance(error.__cause__, OSError)
         save_issue(database, job.period, replace(issue if may_pass else wanted, problem=problem))
         return not may_pass
     with database.writing():

@@ -1,5 +1,6 @@
 """The record, in the database, of each report that has fallen due."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import date
 from typing import cast
@@ -11,8 +12,22 @@ from ...storage.state import list_state, set_state
 _REPORT = "service/report/"
 
 
+@dataclass(frozen=True, kw_only=True)
+class Mailing:
+    """How far one message has got."""
+
+    mailed: bool = False
+    """No address waits for it any more."""
+    mail_problem: str | None = None
+    mail_refused_for: str | None = None
+    """The mail settings that the server refused for good."""
+    mail_taken: Sequence[str] = ()
+    mail_rejected: Sequence[str] = ()
+    """The addresses that the server refused for good."""
+
+
 @dataclass(frozen=True)
-class Issue:
+class Issue(Mailing):
     """The state of one period's report."""
 
     own_digest: str | None = None
@@ -23,10 +38,6 @@ class Issue:
     problem: str | None = None
     subject: str | None = None
     summary: str | None = None
-    mailed: bool = False
-    mail_problem: str | None = None
-    mail_refused_for: str | None = None
-    """The mail settings that the server refused for good."""
 
 
 def load_issues(database: Database) -> dict[Period, Issue]:

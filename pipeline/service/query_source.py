@@ -1,20 +1,65 @@
 """The rows of a query on the plant's maintenance system."""
 
 import os
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
 from pathlib import Path
+from threading import Thread
+from typing import Any
 
 import polars as pl
-from sqlalchemy import URL, NullPool, create_engine, make_url
+from sqlalchemy import URL, NullPool, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 
 from ...errors import InputError, PassingFault
 from ...storage.location import Location
 from ..reading.settings import SourceSettings
 
+_CANCEL_SECONDS = 5
 
-def query_rows(name: str, source: SourceSettings) -> pl.DataFrame:
-    """The answer as text, like the cells of an export. The transaction is never committed."""
-    url = _url_of(name, source)
+
+def query_rows(name: str, source: SourceSettings, seconds: float) -> pl.DataFrame:
+    """The answer as text, like the cells of an export. The transaction is never committed.
+
+    Drivers share no way to limit a query, so it runs in a thread, which is left behind if it cannot be cancelled.
+    """
+    url, cursors, answer = _url_of(name, source), [], Future[pl.DataFrame]()
+
+    def ask() -> None:
+        try:
+            answer.set_result(_answer(name, source, url, cursors.append))
+        except Exception as error:
+            answer.set_exception(error)
+
+    if _ends_within(seconds, ask):
+        return answer.result()
+    _ends_within(_CANCEL_SECONDS, lambda: _cancel(cursors))
+    # No passing fault: retrying at once would hold up the other sources for as long again.
+    raise InputError(
+        f"The query of [sources.{name}] gave no answer in {seconds:g} s, and will be tried again at the next round. "
+        "Look for a lock on its tables, narrow it, or raise [service] query_seconds."
+    )
+
+
+def _ends_within(seconds: float, work: Callable[[], None]) -> bool:
+    thread = Thread(target=work, daemon=True)
+    thread.start()
+    thread.join(seconds)
+    return not thread.is_alive()
+
+
+def _cancel(cursors: list[Any]) -> None:
+    """Free the plant's server. ODBC cancels on the cursor, psycopg, Oracle and SQLite on the connection."""
+    for cursor in cursors:
+        connection = getattr(cursor, "connection", None)
+        for owner, method in ((cursor, "cancel"), (connection, "cancel"), (connection, "interrupt")):
+            with suppress(Exception):
+                getattr(owner, method)()
+                break
+
+
+def _answer(name: str, source: SourceSettings, url: URL, began: Callable[[Any], None]) -> pl.DataFrame:
     try:
         engine = create_engine(url, poolclass=NullPool)
     except (ImportError, ArgumentError):
@@ -28,6 +73,7 @@ def query_rows(name: str, source: SourceSettings) -> pl.DataFrame:
         connection = engine.connect()
     except SQLAlchemyError as error:
         raise PassingFault(f"The database in {source.url_env} does not answer: {detail(error)}") from None
+    event.listen(connection, "before_cursor_execute", lambda _, cursor, *__: began(cursor))
     with connection:
         try:
             result = connection.execution_options(no_parameters=True).exec_driver_sql(source.query or "")

@@ -1,23 +1,27 @@
-"""A finished report by SMTP."""
+"""A message by SMTP."""
 
 import os
 import smtplib
 import ssl
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from email.message import EmailMessage
 from email.utils import formatdate
 from pathlib import Path
 
 from ...errors import InputError, PassingFault
+from ...reports.publish.atomic_folder import newest_content
 from ..config.service import MailSettings
+from .oauth2 import access_token, client_secret
 
 PASSWORD_VARIABLE = "STOPBOOK_SMTP_PASSWORD"
+FIRST_FINAL_CODE = 500
+"""SMTP's codes below this ask the sender to try again later."""
 _PORTS = {"starttls": 587, "tls": 465, "none": 25}
 _TIMEOUT_SECONDS = 60
 
 
-def compose(settings: MailSettings, subject: str, text: str, pdf: Path, identity: str) -> EmailMessage:
+def compose(settings: MailSettings, subject: str, text: str, pdf: Path | None, identity: str) -> EmailMessage:
     """The same `identity` gives the same Message-ID, by which mail systems drop a second copy."""
     message = EmailMessage()
     message["From"] = settings.sender
@@ -27,13 +31,18 @@ def compose(settings: MailSettings, subject: str, text: str, pdf: Path, identity
     message["Date"] = formatdate(localtime=True)
     message["Message-ID"] = f"<{identity}@stopbook.invalid>"
     message.set_content(text, cte="quoted-printable")
-    message.add_attachment(
-        pdf.read_bytes(), maintype="application", subtype="pdf", filename=f"report-{pdf.parent.name}.pdf"
-    )
+    if pdf:
+        name = f"report-{pdf.parent.name}.pdf"
+        message.add_attachment(newest_content(pdf), maintype="application", subtype="pdf", filename=name)
     return message
 
 
-def check_password(settings: MailSettings) -> None:
+def check_credentials(settings: MailSettings) -> None:
+    if settings.oauth2:
+        client_secret()
+        if not (settings.user or settings.sender).isascii():
+            raise InputError("SMTP takes only ASCII in [service.mail] user.")
+        return
     password = os.environ.get(PASSWORD_VARIABLE, "")
     if settings.user and not password:
         raise InputError(f"[service.mail] has a user: put the password in the environment, as {PASSWORD_VARIABLE}.")
@@ -41,22 +50,30 @@ def check_password(settings: MailSettings) -> None:
         raise InputError(f"SMTP takes only ASCII in [service.mail] user and in {PASSWORD_VARIABLE}.")
 
 
-def send(settings: MailSettings, message: EmailMessage, accepted: Callable[[list[str]], None]) -> None:
-    """Call `accepted`, with any addresses that were refused, the moment the server has taken the message."""
-    check_password(settings)
+def send(
+    settings: MailSettings, message: EmailMessage, to: Sequence[str], accepted: Callable[[dict[str, int]], None]
+) -> None:
+    """Call `accepted`, with the code of each address that was refused, the moment the server has taken the message."""
+    check_credentials(settings)
+    token = access_token(settings.oauth2) if settings.oauth2 else None
     try:
         with closing(_connect(settings)) as server:
             if settings.security == "starttls":
                 server.starttls(context=ssl.create_default_context())
-            if settings.user:
+            if token:
+                _present_token(server, settings.user or settings.sender, token)
+            elif settings.user:
                 server.login(settings.user, os.environ[PASSWORD_VARIABLE])
-            accepted(list(server.send_message(message)))
+            refused = server.send_message(message, to_addrs=to)
+            accepted({address: code for address, (code, _) in refused.items()})
             with suppress(OSError):
                 server.quit()
     except smtplib.SMTPAuthenticationError as error:
-        raise _refusal(settings, error.smtp_code, f"the user or the password in {PASSWORD_VARIABLE}") from None
+        what = "the token for this user" if token else f"the user or the password in {PASSWORD_VARIABLE}"
+        raise _refusal(settings, error.smtp_code, what) from None
     except smtplib.SMTPRecipientsRefused as error:
-        raise _refusal(settings, min(code for code, _ in error.recipients.values()), "every address") from None
+        code = min(code for code, _ in error.recipients.values())
+        raise _refusal(settings, code, ", ".join(error.recipients)) from None
     except smtplib.SMTPResponseException as error:
         raise _refusal(settings, error.smtp_code, "the message") from None
     except (smtplib.SMTPNotSupportedError, ssl.SSLCertVerificationError) as error:
@@ -72,7 +89,12 @@ def _connect(settings: MailSettings) -> smtplib.SMTP:
     return smtplib.SMTP(settings.host, port, timeout=_TIMEOUT_SECONDS)
 
 
+def _present_token(server: smtplib.SMTP, user: str, token: str) -> None:
+    """By XOAUTH2, in which a challenge is a refusal that waits for an empty line."""
+    server.ehlo_or_helo_if_needed()
+    server.auth("XOAUTH2", lambda challenge=None: f"user={user}\1auth=Bearer {token}\1\1" if challenge is None else "")
+
+
 def _refusal(settings: MailSettings, code: int, what: str) -> Exception:
-    """SMTP's codes from 500 on are final."""
-    kind = InputError if code >= 500 else PassingFault
+    kind = InputError if code >= FIRST_FINAL_CODE else PassingFault
     return kind(f"The mail server {settings.host} refused {what} (code {code}). Check [service.mail].")

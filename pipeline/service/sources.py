@@ -18,18 +18,21 @@ from .query_source import query_rows
 from .status import SOURCE, note_success, problem_of, state_under
 
 
-def collect(job: Job, runner: Runner) -> None:
+def collect(job: Job, runner: Runner, stage: Callable[[str], None]) -> None:
     """Import each source that has changed, as a step of its own, so that a bad one never blocks the rest."""
     with open_database(job.database, create=True) as database:
         known = state_under(database, SOURCE)
 
+    stage("listing the inbox and the watched files")
     for path in _watched(job):
         name, signature = _name(job, path), _signature(job, path)
         tried = known.pop(name, {}).get("signature")
         if (tried is None or tried != signature) and _has_settled(job, path):
+            stage(f"importing {name}")
             _attempt(job, runner, name, partial(_import_file, job, path, runner.watcher), signature)
     for name, source in job.plant.sources.items():
         if source.query:
+            stage(f"importing [sources.{name}]")
             last = known.pop(f"[sources.{name}]", {}).get("signature")
             _attempt(job, runner, f"[sources.{name}]", partial(_import_query, job, name, last, runner.watcher), None)
 
@@ -78,7 +81,7 @@ def _import_file(job: Job, path: Path, watcher: Watcher) -> str | None:
 
 
 def _import_query(job: Job, source: str, last: str | None, watcher: Watcher) -> str | None:
-    rows = query_rows(source, job.plant.sources[source])
+    rows = query_rows(source, job.plant.sources[source], job.plant.service.query_seconds)
     if rows.is_empty():
         return last
     reading = read_frame(rows, job.plant, name=source, source=source)

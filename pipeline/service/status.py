@@ -7,8 +7,6 @@ from pathlib import Path
 from typing import Any, Literal
 from zoneinfo import ZoneInfo
 
-from cronsim import CronSim
-
 from ...errors import InputError, PassingFault
 from ...reports.publish.index import FailedFile, ServiceStatus, write_index
 from ...storage.database import Database
@@ -16,26 +14,29 @@ from ...storage.state import list_state, set_state
 from ..config.schema import Plant
 from ..runner import Watcher
 from .ledger import load_issues
+from .round_record import read_record
+from .schedules import due_period, last_time, next_time
 
 SOURCE = "service/source/"
 """For each file or query: the signature that was last tried, and the problem with it."""
 _SUCCESS = "service/success/"
-_LATE_AFTER = timedelta(hours=1)
+_LATE_AFTER = timedelta(minutes=15)
+"""Well beyond the time that Prefect takes to start, and to start a round."""
 
 
 @dataclass(frozen=True)
 class Health:
     running: bool
-    """False where a scheduled look at the inbox is over an hour late."""
+    """False where the last round did not finish, or the next is late."""
     last_check: datetime | None
     last_import: datetime | None
     last_report: datetime | None
     failed: dict[str, str]
-    """The reason for each file, query, report or mail that failed."""
+    """The reason for each file, query, report, mail or round that failed."""
     provisional: tuple[str, ...]
 
 
-def note_success(database: Database, what: Literal["start", "check", "import", "report"]) -> None:
+def note_success(database: Database, what: Literal["start", "check", "import", "report", "round"]) -> None:
     set_state(database, _SUCCESS + what, datetime.now(UTC).isoformat(timespec="seconds"))
 
 
@@ -52,18 +53,23 @@ def now_at(plant: Plant) -> datetime:
     return datetime.now(ZoneInfo(plant.timezone or "UTC"))
 
 
-def health_of(database: Database, plant: Plant) -> Health:
-    now = now_at(plant)
+def health_of(database: Database, plant: Plant, out: Path, now: datetime | None = None) -> Health:
+    now, record = now or now_at(plant), read_record(out)
     with database.reading():
         sources, successes = state_under(database, SOURCE), state_under(database, _SUCCESS)
         issues = load_issues(database)
     times = {what: datetime.fromisoformat(at).astimezone(now.tzinfo) for what, at in successes.items()}
-    last_seen = max((times[what] for what in ("start", "check") if what in times), default=None)
-    failed = {name: seen["problem"] for name, seen in sources.items()}
+    last_seen = max((times[what] for what in ("start", "check", "round") if what in times), default=None)
+    failed = {"the last round": record.problem} | {name: seen["problem"] for name, seen in sources.items()}
+    for length, cron in plant.service.reports.items():
+        period, due_at = due_period(cron, length, now), last_time(cron, now)
+        if period not in issues and not record.at_work and now > max(due_at, times.get("start", due_at)) + _LATE_AFTER:
+            failed[f"report {period.label}"] = f"It fell due at {due_at:%Y-%m-%d %H:%M}, and no round has run since."
     for period, issue in issues.items():
         failed |= {f"report {period.label}": issue.problem, f"mail {period.label}": issue.mail_problem}
+    on_time = last_seen is not None and now < next_time(plant.service.ingest, last_seen) + _LATE_AFTER
     return Health(
-        running=last_seen is not None and now < next(CronSim(plant.service.ingest, last_seen)) + _LATE_AFTER,
+        running=record.problem is None and (on_time or record.at_work),
         last_check=times.get("check"),
         last_import=times.get("import"),
         last_report=times.get("report"),
@@ -72,9 +78,9 @@ def health_of(database: Database, plant: Plant) -> Health:
     )
 
 
-def show_status(database: Database, plant: Plant, out: Path) -> None:
+def show_status(database: Database, plant: Plant, out: Path, now: datetime | None = None) -> None:
     """Put the service's health on the index page."""
-    health = health_of(database, plant)
+    health = health_of(database, plant, out, now)
     failed = tuple(FailedFile(name, reason) for name, reason in health.failed.items())
     write_index(
         out, ServiceStatus(health.last_import, health.last_report, failed, plant.name, plant.language, plant.timezone)

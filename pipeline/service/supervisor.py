@@ -1,6 +1,5 @@
 """`stopbook serve`: starts the web server, Prefect and the worker, and ends them all together."""
 
-import ipaddress
 import os
 import signal
 import time
@@ -14,14 +13,15 @@ from filelock import FileLock, Timeout
 from ...errors import InputError, PassingFault
 from ...reports.formats.json import Json, json_form
 from ...storage.database import open_database
+from ..config.service import is_loopback
 from ..job import Job
-from ..orchestration.child_processes import tethered
+from ..orchestration.child_processes import stop_signals, tethered
 from ..orchestration.dask_cluster import check_dask
 from ..orchestration.prefect_server import prefect_server
 from ..progress import Terminal
-from .cycle import state_folder
 from .due_reports import forget_refusals
-from .smtp import check_password
+from .round_record import RoundRecord, state_folder, stop_overdue_round, write_record
+from .smtp import check_credentials
 from .sources import inbox_of
 from .status import health_of, note_success, show_status
 from .web import web_server
@@ -43,7 +43,7 @@ def run_service(job: Job, plant_file: Path | None, addresses: Addresses) -> None
     if job.database:
         os.environ["STOPBOOK_DB"] = job.database
     os.environ.setdefault("PREFECT_LOGGING_LEVEL", "WARNING")
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in stop_signals():
         signal.signal(number, _stop)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         _claim(job, stack)
@@ -62,11 +62,20 @@ def run_service(job: Job, plant_file: Path | None, addresses: Addresses) -> None
         worker = stack.enter_context(tethered(["-m", f"{__package__}.worker", *paths]))
         while worker.poll() is None and (server is None or server.poll() is None):
             time.sleep(0.5)
+            _limit_round(job, worker.pid)
         raise PassingFault(f"{'The worker' if worker.returncode is not None else 'The Prefect server'} has stopped.")
 
 
+def _limit_round(job: Job, worker: int) -> None:
+    with suppress(InputError, PassingFault, OSError):
+        if problem := stop_overdue_round(job.out, worker):
+            Terminal().warn(f"The round did not finish. {problem}")
+            with open_database(job.database) as database:
+                show_status(database, job.plant, job.out)
+
+
 def _stop(*_: object) -> None:
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in stop_signals():
         signal.signal(number, signal.SIG_IGN)  # A second signal must not cut the clean-up short.
     raise KeyboardInterrupt
 
@@ -76,19 +85,12 @@ def _check(job: Job, addresses: Addresses) -> None:
     if service.dask:
         check_dask(service.dask)
     if service.mail:
-        check_password(service.mail)
-    if not _is_loopback(addresses.host):
+        check_credentials(service.mail)
+    if not is_loopback(addresses.host):
         Terminal().warn(
             f"Serving on {addresses.host or 'every address'}: anyone who can reach it can read the reports. "
             "Put a proxy with authentication in front."
         )
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
 
 
 def _claim(job: Job, stack: ExitStack) -> None:
@@ -100,6 +102,7 @@ def _claim(job: Job, stack: ExitStack) -> None:
 
 
 def _prepare(job: Job) -> None:
+    write_record(job.out, RoundRecord())
     with suppress(OSError):  # A missing inbox is reported by every round, since its drive may come back.
         inbox_of(job).mkdir(exist_ok=True)
     with open_database(job.database, create=True) as database:
@@ -112,7 +115,7 @@ def _prepare(job: Job) -> None:
 def _health(job: Job) -> tuple[bool, Json]:
     try:
         with open_database(job.database) as database:
-            health = health_of(database, job.plant)
+            health = health_of(database, job.plant, job.out)
     except (InputError, PassingFault) as error:
         return False, {"running": False, "failed": {"database": str(error)}}
     return health.running, json_form(health)

@@ -80,12 +80,18 @@ class _Pages(BaseHTTPRequestHandler):
 
 
 class _Server(ThreadingHTTPServer):
+    allow_reuse_port = False
+
     def __init__(self, host: str, port: int, pages: Any) -> None:
         self.address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
         super().__init__((host, port), pages)
 
     def server_bind(self) -> None:
         """Without the base class's look-up of our own name in the DNS."""
+        if sys.platform == "win32":
+            # There, SO_REUSEADDR lets a second server take a port that is in use.
+            self.allow_reuse_address = False
+            self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_EXCLUSIVEADDRUSE, 1)
         TCPServer.server_bind(self)
 
     def handle_error(self, request: Any, client_address: Any) -> None:

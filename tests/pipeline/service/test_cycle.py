@@ -1,59 +1,17 @@
+import errno
 import json
 import os
 import sqlite3
 from contextlib import closing
-from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
 
-from stopbook import InputError, read_view
-from stopbook.pipeline.job import prepare_job
-from stopbook.pipeline.runner import Runner, Watcher
-from stopbook.pipeline.service.cycle import make_round
-from stopbook.pipeline.service.status import health_of
-from stopbook.storage.database import open_database
+from stopbook import InputError, PassingFault, read_view
 
-HEADER = "machine,start,end,reason\n"
-JANUARY = "PM1,2025-01-10 08:00,2025-01-10 10:00,mech\nPM1,2025-01-20 08:00,2025-01-20 09:00,mech\n"
-FEBRUARY = "PM1,2025-02-03 08:00,2025-02-03 09:00,mech\n"
-APRIL = "PM1,2025-04-02 08:00,2025-04-02 09:00,mech\n"
+from .rounds import APRIL, FEBRUARY, HEADER, JANUARY, drop, health, plant, round_on
 
-
-class Steps(Watcher):
-    def __init__(self):
-        self.names = []
-
-    def began(self, step):
-        self.names.append(step)
-
-
-@pytest.fixture(autouse=True)
-def mill(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("STOPBOOK_DB", raising=False)
-    Path("inbox").mkdir()
-    plant()
-
-
-def plant(top="", service="settle_seconds = 0", more=""):
-    Path("plant.toml").write_text(f"{top}\n[service]\n{service}\n{more}", encoding="utf-8")
-
-
-def drop(name, rows):
-    Path("inbox", name).write_text(HEADER + rows)
-
-
-def round_on(day=None):
-    """One round, of the monthly schedule if a day is given; and the names of its steps."""
-    steps, now = Steps(), day and datetime.fromisoformat(f"{day} 07:00").replace(tzinfo=UTC)
-    make_round(None, Path("published"), lambda _: Runner(steps), day and "month", now)
-    return steps.names
-
-
-def health():
-    with open_database() as database:
-        return health_of(database, prepare_job().plant)
+pytestmark = pytest.mark.usefixtures("mill")
 
 
 def down_hours(period):
@@ -179,3 +137,45 @@ def test_plant_file_that_is_broken_later_shows_on_the_index_until_mended():
     plant()
     round_on()
     assert health().failed == {}
+
+
+def test_report_that_fell_due_while_the_database_was_down_is_shown_and_made_up(monkeypatch):
+    def down(*_, **__):
+        raise PassingFault("The connection failed.")
+
+    drop("log.csv", JANUARY + FEBRUARY)
+    round_on("2025-01-31")
+    with monkeypatch.context() as patch, pytest.raises(PassingFault):
+        patch.setattr("stopbook.storage.database.Database._transaction", down)
+        round_on("2025-02-01")
+    failing = health("2025-02-01")
+    assert (failing.running, list(failing.failed)) == (False, ["the last round", "report 2025-01"])
+
+    round_on("2025-02-09")
+    assert (down_hours("2025-01"), health().running, health().failed) == (3, True, {})
+
+
+def test_report_that_the_folder_refused_is_tried_again(monkeypatch):
+    def denied(*_):
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    drop("log.csv", JANUARY + FEBRUARY)
+    with monkeypatch.context() as patch:
+        patch.setattr("stopbook.reports.publish.publish.replace_folder", denied)
+        round_on("2025-02-01")
+    assert "Access is denied" in health().failed["report 2025-01"]
+    round_on()
+    assert (down_hours("2025-01"), health().failed) == (3, {})
+
+
+def test_address_that_is_put_off_gets_the_report_later_and_the_others_once(mailbox):
+    plant(more=mailbox.settings.replace('"plant@example.com"', '"a@example.com", "b@example.com", "c@example.com"'))
+    drop("log.csv", JANUARY + FEBRUARY)
+    mailbox.refusals = {"b@example.com": "450 Greylisted", "c@example.com": "550 No such user"}
+    round_on("2025-02-01")
+    assert "put off b@example.com" in health().failed["mail 2025-01"]
+    round_on()
+    del mailbox.refusals["b@example.com"]
+    round_on()
+    assert (round_on(), mailbox.recipients) == ([], [["a@example.com"], ["b@example.com"]])
+    assert health().failed == {"mail 2025-01": "The mail server refused c@example.com."}

@@ -15,7 +15,7 @@ def post(tmp_path, port, subject="Report", **keys):
     given = {"host": "127.0.0.1", "port": port, "from": "a@example.com", "to": "b@example.com", "security": "none"}
     settings, accepted = MailSettings.model_validate(given | keys), []
     (tmp_path / "report.pdf").write_bytes(b"%PDF")
-    send(settings, compose(settings, subject, "Text", tmp_path / "report.pdf", "id"), accepted.append)
+    send(settings, compose(settings, subject, "Text", tmp_path / "report.pdf", "id"), settings.to, accepted.append)
     return accepted
 
 
@@ -43,7 +43,7 @@ def test_password_comes_from_the_environment_and_stays_out_of_messages(guarded, 
         post(tmp_path, guarded.port, user="mill")
     assert "hunter2" not in str(raised.value)
     monkeypatch.setenv(PASSWORD_VARIABLE, "right")
-    assert (post(tmp_path, guarded.port, user="mill"), len(guarded.messages)) == ([[]], 1)
+    assert (post(tmp_path, guarded.port, user="mill"), len(guarded.messages)) == ([{}], 1)
 
 
 def test_server_with_no_tls_gets_nothing_unless_that_is_allowed(mailbox, tmp_path):

@@ -1,9 +1,12 @@
+import socket
+import sys
 from contextlib import closing
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
 import pytest
 
+from stopbook import InputError
 from stopbook.pipeline.service.web import web_server
 
 
@@ -61,3 +64,23 @@ def test_nothing_else_is_given(ask, path):
 @pytest.mark.parametrize("method", ["PUT", "POST", "DELETE"])
 def test_nothing_can_be_changed(ask, method):
     assert (ask("/index.html", method)[0], ask("/")) == (501, (200, "index.html"))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it simulates Windows with Linux's options")
+def test_second_server_cannot_take_the_port_under_windows_rules(tmp_path, monkeypatch):
+    """There, SO_REUSEADDR does what SO_REUSEPORT does here."""
+    set_option = socket.socket.setsockopt
+
+    def as_on_windows(self, level, option, value):
+        if option != socket.SO_EXCLUSIVEADDRUSE:
+            set_option(self, level, socket.SO_REUSEPORT if option == socket.SO_REUSEADDR else option, value)
+
+    monkeypatch.setattr(socket, "SO_EXCLUSIVEADDRUSE", -5, raising=False)
+    monkeypatch.setattr(socket.socket, "setsockopt", as_on_windows)
+    monkeypatch.setattr(sys, "platform", "win32")
+    with (
+        web_server(tmp_path, tuple, "127.0.0.1", 0) as address,
+        pytest.raises(InputError, match="--port"),
+        web_server(tmp_path, tuple, "127.0.0.1", urlsplit(address).port),
+    ):
+        pass
