@@ -14,6 +14,7 @@ from ...errors import InputError
 from ...models.reserve.diagram import DEEPEST
 from ...models.settings import FromLog
 from .parts_list import with_parts_list
+from .register import with_register
 from .schema import Plant
 
 _MOST_FAULTS = 3
@@ -40,7 +41,7 @@ def parse_plant(text: str, folder: Path, name: str = "the plant file") -> Plant:
     except RecursionError:
         raise InputError(f"{name} is nested too deep to be read. Keep each diagram within {DEEPEST} levels.") from None
     try:
-        return Plant.model_validate(with_parts_list(keys, folder))
+        return Plant.model_validate(with_register(with_parts_list(keys, folder), folder))
     except ValidationError as error:
         # A misspelt key also makes the right one go missing, so unknown keys are told first.
         faults = sorted(error.errors(), key=lambda fault: not _is_unknown_key(fault))

@@ -1,7 +1,7 @@
 """The plant file's keys: the sections that the reader and the models own, put together."""
 
-from datetime import date, datetime, time, timedelta
-from typing import Annotated, Any, Literal, get_args
+from datetime import date, datetime, timedelta
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, Strict, model_validator
 
@@ -9,22 +9,11 @@ from ...models.maintenance.settings import MachineSettings, MaintenanceSettings
 from ...models.settings import NonNegative, Positive, SettingsTable
 from ...models.spares.settings import SparesSettings
 from ...stats.failure_model import Clock
-from ...stats.timeline.working_time import DAY, WorkingWeek, moment_of
+from ...stats.timeline.working_time import moment_of
 from ..problems.settings import ProblemPatterns
 from ..reading.settings import ReadingSettings, Texts
 from .service import ServiceSettings
-
-Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
-
-
-def _seconds_of_day(given: Any) -> int:
-    if given in ("24:00", "24:00:00"):
-        return DAY
-    try:
-        moment = given if isinstance(given, time) else time.fromisoformat(given.zfill(5))
-    except (AttributeError, ValueError):
-        raise ValueError(f'write a time of day as "06:00", not {given!r}') from None
-    return 3600 * moment.hour + 60 * moment.minute + moment.second
+from .working_hours import WorkingHours
 
 
 def _date_or_time(given: Any) -> date:
@@ -38,20 +27,8 @@ def _date_or_time(given: Any) -> date:
     return given
 
 
-TimeOfDay = Annotated[int, BeforeValidator(_seconds_of_day)]
+MeterUnit = Annotated[str, Field(pattern=r"\S", max_length=20)]
 DateOrTime = Annotated[Annotated[datetime, Strict()] | Annotated[date, Strict()], BeforeValidator(_date_or_time)]
-
-
-class WorkingHours(SettingsTable):
-    days: Annotated[tuple[Weekday, ...], Field(min_length=1)] = get_args(Weekday)
-    from_seconds: TimeOfDay = Field(default=0, alias="from")
-    to_seconds: TimeOfDay = Field(default=DAY, alias="to")
-    closed: tuple[date, ...] = ()
-
-    @property
-    def week(self) -> WorkingWeek:
-        days = frozenset(map(get_args(Weekday).index, self.days))
-        return WorkingWeek(days, self.from_seconds, self.to_seconds, frozenset(self.closed))
 
 
 class AnalysisSettings(SettingsTable):
@@ -59,6 +36,7 @@ class AnalysisSettings(SettingsTable):
     join_within_minutes: Annotated[NonNegative, Field(le=1e6)] = 0
     unlogged_after_hours: Positive | None = None
     longest_stop_hours: Positive | None = None
+    meter_unit: MeterUnit | None = None
     seed: Annotated[int, Field(ge=0, strict=True)] = 0
 
 
@@ -66,26 +44,34 @@ class MachineSection(MachineSettings):
     working_hours: WorkingHours | None = None
     observed_from: DateOrTime | None = None
     observed_until: DateOrTime | None = None
+    installed: DateOrTime | None = None
+    meter_unit: MeterUnit | None = None
 
     @property
     def unit_clocks(self) -> dict[str, Clock]:
         return {name: unit.clock for name, unit in self.units.items() if unit.clock}
 
+    def is_new(self, timezone: str | None) -> bool:
+        """Whether it was watched since it was installed, and not only from a later `observed_from`."""
+        if self.installed is None or self.observed_from is None:
+            return self.installed is not None
+        return moment_of(self.observed_from, timezone) <= moment_of(self.installed, timezone)
+
     def observed(self, timezone: str | None) -> tuple[int | None, int | None]:
         """The moments between which it was observed. A last day with no time is observed to its end."""
-        first, last = self.observed_from, self.observed_until
+        first, last = self.installed if self.is_new(timezone) else self.observed_from, self.observed_until
         if last is not None and not isinstance(last, datetime):
             last += timedelta(days=1)
         return first and moment_of(first, timezone), last and moment_of(last, timezone)
 
     @model_validator(mode="after")
     def _is_observed_for_a_while(self) -> "MachineSection":
-        for given in (self.observed_from, self.observed_until):
+        for given in (self.installed, self.observed_from, self.observed_until):
             if given is not None and not 1900 <= given.year <= 2200:
                 raise ValueError(f"{given} is no date on which a machine was observed: check the year")
         first, last = self.observed(None)
         if first is not None and last is not None and last <= first:
-            raise ValueError("observed_until must come after observed_from")
+            raise ValueError("observed_until must come after observed_from and installed")
         return self
 
 
@@ -98,6 +84,7 @@ class Plant(ReadingSettings, MaintenanceSettings, SparesSettings):
     analysis: AnalysisSettings = Field(default_factory=AnalysisSettings)
     working_hours: WorkingHours | None = None
     problems: ProblemPatterns = Field(default_factory=dict)
+    registered: Texts = Field(default=(), alias="register")
     groups: dict[str, Texts] = Field(default_factory=dict)
     service: ServiceSettings = Field(default_factory=ServiceSettings)
     machines: dict[str, MachineSection] = Field(default_factory=dict)  # pyright: ignore[reportIncompatibleVariableOverride]

@@ -15,7 +15,7 @@ from ...storage.state import data_version, forget_shown_results
 from ..config.schema import Plant
 from ..job import Job, digest_of
 from ..runner import Runner
-from .load_log import StoredLog, analysis_options, load_log
+from .load_log import StoredLog, analysis_options, load_log, unregistered_machines
 from .problems import update_problems
 
 
@@ -36,7 +36,7 @@ def analyse(job: Job, runner: Runner) -> Analysed | None:
             key = run_key(job, data_version(database))
             if (run_id := find_run(database, key)) and (analysis := load_analysis(database, run_id)):
                 return Analysed(run_id, analysis)
-            stored = load_log(database, job.plant.timezone)
+            stored = load_log(database, job.plant)
         if not stored.log.machines:
             with database.writing() as connection:
                 forget_shown_results(connection)
@@ -52,11 +52,22 @@ def run_key(job: Job, version: int) -> RunKey:
 def _analysis_digest(plant: Plant) -> str:
     """Of the settings that the analysis reads. Those that rename or class stops raise the data's version instead."""
     machines = {
-        name: (own.working_hours, own.observed_from, own.observed_until, own.clock, own.unit_clocks)
+        name: (
+            own.working_hours,
+            own.observed_from,
+            own.observed_until,
+            own.installed,
+            own.clock,
+            own.unit_clocks,
+            own.meter_unit,
+        )
         for name, own in plant.machines.items()
     }
     set_somehow = {name: given for name, given in machines.items() if any(given)}
-    return digest_of(plant.timezone, plant.analysis, plant.working_hours, plant.groups, plant.aliases, set_somehow)
+    watched = plant.registered, plant.log.plant_wide, {name: own.plant_wide for name, own in plant.sources.items()}
+    return digest_of(
+        watched, plant.timezone, plant.analysis, plant.working_hours, plant.groups, plant.aliases, set_somehow
+    )
 
 
 def _analyse_log(job: Job, stored: StoredLog, runner: Runner) -> Analysis:
@@ -64,6 +75,11 @@ def _analyse_log(job: Job, stored: StoredLog, runner: Runner) -> Analysis:
     for group, members in options.groups.items():
         if not members:
             runner.watcher.warn(f"[groups] {group} matches no machine of the log.")
+    if lacking := unregistered_machines(job.plant, stored.log):
+        runner.watcher.warn(
+            f"The register lacks {len(lacking)} of the log's machines, such as {lacking[0]}. If it has them under "
+            "other names, they are counted twice: join the names under [aliases]."
+        )
     fleet = observe(stored.log, options, job.period and job.period.moments(options.timezone)[1])
     batches = in_batches(fleet, stored.log.unit_names, options, job.period)
     findings = []

@@ -16,6 +16,7 @@ from ...storage.database import Database
 from ...storage.stops import load_stops
 from ..config.schema import Plant
 from ..reading.causes import labels
+from ..reading.settings import UNASSIGNED
 from ..reading.text.patterns import matcher
 from .log_fields import slices_and_descriptions
 
@@ -28,18 +29,18 @@ class StoredLog:
     future: tuple[LeftOut, ...]
 
 
-def load_log(database: Database, timezone: str | None) -> StoredLog:
+def load_log(database: Database, plant: Plant) -> StoredLog:
     rows = load_stops(database).filter(pl.col("cause") != "ignore")
     future = rows.filter("future").select("machine", "start", "reason").iter_rows()
     fields, descriptions = slices_and_descriptions(database, rows)
     return StoredLog(
-        replace(_as_log(rows.filter(~pl.col("future"))), fields=fields, descriptions=descriptions),
-        tuple(LeftOut(machine, local_time(start, timezone), reason) for machine, start, reason in future),
+        replace(_as_log(rows.filter(~pl.col("future")), plant), fields=fields, descriptions=descriptions),
+        tuple(LeftOut(machine, local_time(start, plant.timezone), reason) for machine, start, reason in future),
     )
 
 
-def _as_log(rows: pl.DataFrame) -> DowntimeLog:
-    rows = rows.sort("machine", maintain_order=True)
+def _as_log(rows: pl.DataFrame, plant: Plant) -> DowntimeLog:
+    rows = _without_plant_wide_names(rows, plant).sort("machine", maintain_order=True)
     unit_names = rows["unit"].unique().sort().to_list()
     unit_names = [name for name in unit_names if name]
     reasons = rows["reason"].unique().sort().to_list()
@@ -63,12 +64,50 @@ def _as_log(rows: pl.DataFrame) -> DowntimeLog:
     runs = rows["machine"].rle().struct.unnest()
     ends = runs["len"].cum_sum()
     machines = {name: stops[end - count : end] for (count, name), end in zip(runs.iter_rows(), ends, strict=True)}
+    shared = machines.pop("", None)
+    if len(rows):
+        machines = dict.fromkeys(_watched_machines(plant, machines), stops[:0]) | machines
+    if shared:
+        shared = _of_no_machine(shared, len(machines))
     return DowntimeLog(
         dict(sorted(machines.items(), key=lambda item: _natural(item[0]))),
         tuple(unit_names),
         tuple(reasons),
         tuple(problems),
+        plant_wide=shared,
     )
+
+
+def _without_plant_wide_names(rows: pl.DataFrame, plant: Plant) -> pl.DataFrame:
+    """The machine is "" on each row that its source's `plant_wide` names, unless that leaves no machine at all."""
+    shared = pl.lit(False)
+    for source in rows["source"].unique():
+        if given := plant.settings_of(source).plant_wide:
+            names = rows["machine"].unique().to_list()
+            patterns = [pattern if pattern.strip() else UNASSIGNED for pattern in given]
+            matches = matcher([*patterns, *logged_names(plant, names, patterns).values()])
+            shared |= (pl.col("source") == source) & pl.col("machine").is_in(list(filter(matches, names)))
+    if rows.select(shared.all()).item() and not _watched_machines(plant, ()):
+        return rows
+    return rows.with_columns(machine=pl.when(shared).then(pl.lit("")).otherwise("machine"))
+
+
+def _of_no_machine(stops: Stops, machines: int) -> Stops:
+    """Every machine takes its share of such a row's cost, and no unit or reading from it."""
+    unit, meter = np.full_like(stops.unit, NO_UNIT), np.full_like(stops.meter, np.nan)
+    return replace(stops, unit=unit, meter=meter, cost=stops.cost / machines)
+
+
+def _watched_machines(plant: Plant, logged: Iterable[str]) -> list[str]:
+    """Those that count even if they never stopped."""
+    dated = [name for name, own in plant.machines.items() if own.observed_from or own.installed]
+    return list(logged_names(plant, logged, [*dated, *plant.registered]).values())
+
+
+def unregistered_machines(plant: Plant, log: DowntimeLog) -> list[str]:
+    """The log's machines that a register lacks: where many are, it probably names them in another way."""
+    registered = set(logged_names(plant, log.machines, plant.registered).values())
+    return [name for name, stops in log.machines.items() if registered and len(stops) and name not in registered]
 
 
 def _codes(texts: pl.Series, names: Iterable[str | None], otherwise: int) -> np.ndarray:
@@ -103,6 +142,8 @@ def analysis_options(plant: Plant, log: DowntimeLog) -> Options:
             *machine.observed(plant.timezone),
             machine.clock,
             logged_units(plant, log.unit_names, machine.unit_clocks),
+            machine.is_new(plant.timezone),
+            machine.meter_unit,
         )
         for name, machine in plant.machines.items()
     }
@@ -119,4 +160,6 @@ def analysis_options(plant: Plant, log: DowntimeLog) -> Options:
         machines={name: options for name, options in own.items() if options != MachineOptions()},
         groups=groups,
         seed=plant.analysis.seed,
+        longest_stop_hours=plant.analysis.longest_stop_hours,
+        meter_unit=plant.analysis.meter_unit,
     )

@@ -170,7 +170,7 @@ def _named_model(job: Job, analysis: Analysis, law: FromLog) -> FailureModel:
 
 def _model_of_reasons(job: Job, law: FromLog) -> FailureModel | None:
     with open_database(job.database) as database:
-        log = load_log(database, job.plant.timezone).log
+        log = load_log(database, job.plant).log
     options = analysis_options(job.plant, log)
     timeline = observe(log, options, job.period and job.period.moments(options.timezone)[1]).timelines[law.from_log]
     matches = matcher(law.reasons)

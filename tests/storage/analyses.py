@@ -14,6 +14,7 @@ from stopbook.models.plan import Plan
 from stopbook.models.reserve.plan import plan_reserve
 from stopbook.models.spares.plan import plan_spares
 from stopbook.models.spares.settings import SparesSettings
+from stopbook.pipeline.config.schema import Plant
 from stopbook.pipeline.steps.load_log import load_log
 from stopbook.stats.analysis.machine import analyse_batch, in_batches
 from stopbook.stats.analysis.plant import analyse_plant
@@ -60,7 +61,7 @@ def plant_stops():
 
 
 def analysis_of(db):
-    log, options = load_log(db, TIMEZONE).log, Options(TIMEZONE, groups={"both": ("A", "B")})
+    log, options = load_log(db, Plant(timezone=TIMEZONE)).log, Options(TIMEZONE, groups={"both": ("A", "B")})
     fleet = observe(log, options, None)
     findings = [each for batch in in_batches(fleet, log.unit_names, options, None) for each in analyse_batch(batch)]
     return analyse_plant(findings, fleet, log, options, None, ())

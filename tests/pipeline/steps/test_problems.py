@@ -3,6 +3,7 @@ from dataclasses import replace
 import polars as pl
 import pytest
 
+from stopbook.pipeline.config.schema import Plant
 from stopbook.pipeline.steps.load_log import load_log
 from stopbook.pipeline.steps.problems import update_problems
 from stopbook.storage.database import open_database
@@ -46,7 +47,7 @@ def test_only_a_change_of_problems_makes_results_stale(db):
     assert data_version(db) == version
     update_problems(db, {"Hoses": ["Hose leak"]})
     assert data_version(db) > version
-    assert load_log(db, None).log.problems == ("Belt slip", "Hoses")
+    assert load_log(db, Plant()).log.problems == ("Belt slip", "Hoses")
 
 
 def test_a_shift_slices_the_log_and_a_name_describes_a_machine(db):
@@ -57,7 +58,7 @@ def test_a_shift_slices_the_log_and_a_name_describes_a_machine(db):
         "Asset name": ["Feed pump"] * 30 + ["Drain pump"] * 30,
     }
     import_batch(db, replace(batch(rows), fields=pl.DataFrame(cells)), labels())
-    log = load_log(db, None).log
+    log = load_log(db, Plant()).log
     assert log.descriptions == {"P-1": "Feed pump", "P-2": "Drain pump"}
     ((name, shift),) = log.fields.items()
     assert (name, [shift.values[code] for code in shift.codes[log.machines["P-2"].stop_id]]) == (
