@@ -7,6 +7,7 @@ from .content import Paragraph, Report, Section
 from .inputs import ReportInputs
 from .sections.data_quality import sources_section
 from .sections.history.downtime import downtime_section
+from .sections.history.forecast import forecast_section
 from .sections.history.groups import groups_section
 from .sections.history.machines import machines_section
 from .sections.maintenance.calendar import maintenance_sections
@@ -22,7 +23,8 @@ def compose(material: ReportInputs) -> Report:
     say, analysis = material.wording, material.analysis
     chapters: list[Section] = []
     if analysis and analysis.machines:
-        chapters += [downtime_section(analysis, say), machines_section(analysis, say)]
+        chapters += [downtime_section(analysis, say), *filter(None, [forecast_section(analysis, say)])]
+        chapters.append(machines_section(analysis, say))
         chapters += [groups_section(analysis, say)] if analysis.groups else []
     chapters += _plan_sections(material.plan, say)
     if analysis or material.sources:

@@ -3,19 +3,16 @@
 from collections.abc import Mapping
 
 from ....stats.analysis.results import Analysis, MachineAnalysis, UnitAnalysis
-from ....stats.forecast.results import Backtest, PredictionInterval
 from ...content import Block, Cell, Column, Folded, Paragraph, Section, Statement, Table, Terms, Value
 from ...wording import Wording
-from ..names import DOZEN, cause_name, columns, law_name, sentences, worst_first
+from ..names import DOZEN, columns, law_name, sentences, worst_first
+from .forecast import machine_forecast, ranged
 from .machine_charts import backtest_chart, probability_chart, rate_chart, renewal_chart
 from .statistics import machine_tables, workbook_tables
 from .verdicts import (
     ageing_finding,
     ageing_kind,
     clearest_difference,
-    fell_short,
-    forecast_finding,
-    rounded_alike,
     verdict_cell,
     verdict_finding,
 )
@@ -24,25 +21,18 @@ from .verdicts import (
 def machines_section(analysis: Analysis, say: Wording) -> Section:
     machines = worst_first(analysis)
     detailed = [_machine_section(name, machine, say) for name, machine in list(machines.items())[:DOZEN]]
-    backtests = {name: machine.backtest for name, machine in machines.items() if machine.backtest}
-    track_record = _backtest_finding(backtests, say)
     more = say("machines.worst_dozen", count=len(machines) - DOZEN) if len(machines) > DOZEN else ""
     charted = any(machine.sampled("mech").up.curves for machine in list(machines.values())[:DOZEN])
     blocks = [
         Paragraph(sentences(say("machines.introduction"), more)),
         _overview_table(machines, say),
-        track_record,
         _likeness_finding(analysis, say),
         _chart_guide(say) if charted else None,
         *detailed,
-        _forecasts_table(analysis, say),
-        _backtests_table(backtests, say),
         _all_units_table(analysis, say),
         *workbook_tables(analysis, say),
     ]
-    missed = [track_record] if track_record and track_record.tone == "warning" else []
-    warnings = [Statement(each.text, say("machines.backtest.narrow"), "warning") for each in missed]
-    return Section(say("machines.title"), list(filter(None, blocks)), warnings=warnings)
+    return Section(say("machines.title"), list(filter(None, blocks)))
 
 
 def _machine_section(name: str, machine: MachineAnalysis, say: Wording) -> Section:
@@ -51,7 +41,7 @@ def _machine_section(name: str, machine: MachineAnalysis, say: Wording) -> Secti
     blocks: list[Block | None] = [
         verdict_finding(machine, say),
         ageing_finding(machine, say),
-        forecast_finding(machine, say),
+        machine_forecast(machine, say),
         Paragraph(say("machines.retired", day=machine.observed_until), small=True) if machine.retired else None,
         probability_chart(name, lives.study, say),
         rate_chart(name, machine.ageing, say),
@@ -76,81 +66,13 @@ def _overview_table(machines: Mapping[str, MachineAnalysis], say: Wording) -> Ta
         outlooks = (forecast.failures, forecast.down_hours) if forecast else (None, None)
         ageing = say(f"machines.ageing_short.{ageing_kind(machine.ageing)}")
         failures = machine.history.stops["mech"]
-        rows.append((name, failures, verdict_cell(machine.verdict, say), ageing, *(_ranged(o, say) for o in outlooks)))
+        rows.append((name, failures, verdict_cell(machine.verdict, say), ageing, *(ranged(o, say) for o in outlooks)))
     heads = columns(
         say, "machines", logged="count", verdict="text", ageing="text", next_failures="number", next_hours="hours"
     )
     title, note = say("machines.table.overview"), say("machines.table.overview_note")
     limit = DOZEN if len(rows) > 2 * DOZEN else 2 * DOZEN
     return Table(title, [Column(say("common.machine")), *heads], rows, note, limit)
-
-
-def _ranged(outlook: PredictionInterval | None, say: Wording) -> Cell | None:
-    if outlook is None:
-        return None
-    expected, low, high = rounded_alike(outlook, say)
-    return Cell(outlook.expected, f"{expected}\u00a0({low}–{high})")
-
-
-def _outlook_cells(outlook: PredictionInterval | None) -> tuple[Value, ...]:
-    return (outlook.expected, outlook.low, outlook.high) if outlook else (None, None, None)
-
-
-def _outlook_columns(say: Wording) -> list[Column]:
-    failures = columns(say, "machines", expected="number", expected_low="count", expected_high="count")
-    return failures + columns(say, "machines", down="hours", down_low="hours", down_high="hours")
-
-
-def _forecasts_table(analysis: Analysis, say: Wording) -> Table:
-    rows = [
-        (name, cause_name(cause, say), *_outlook_cells(forecast.failures), *_outlook_cells(forecast.down_hours))
-        for name, machine in analysis.machines.items()
-        for cause, forecast in machine.forecast.items()
-    ]
-    heads = [Column(say("common.machine")), Column(say("downtime.column.cause")), *_outlook_columns(say)]
-    return Table(say("machines.table.forecasts"), heads, rows, place="workbook")
-
-
-def _backtests_table(backtests: Mapping[str, Backtest], say: Wording) -> Table:
-    rows = [
-        (
-            *(name, month.first_day, month.failures, month.down_hours),
-            *_outlook_cells(month.forecast.failures),
-            *_outlook_cells(month.forecast.down_hours),
-            *_outlook_cells(month.constant_mtbf.failures),
-        )
-        for name, backtest in backtests.items()
-        for month in backtest.months
-    ]
-    heads = [
-        Column(say("common.machine")),
-        *columns(say, "machines", month="month", actual="count", actual_hours="hours"),
-        *_outlook_columns(say),
-        *columns(say, "machines", plain="number", plain_low="count", plain_high="count"),
-    ]
-    return Table(say("machines.table.backtests"), heads, rows, place="workbook")
-
-
-def _backtest_finding(backtests: Mapping[str, Backtest], say: Wording) -> Statement | None:
-    months = [month for backtest in backtests.values() for month in backtest.months]
-    if not months:
-        return None
-    scores, hours_covered = {}, {}
-    for rule in ("forecast", "constant_mtbf"):
-        said = [(month, getattr(month, rule)) for month in months]
-        scores[f"{rule}_inside"] = sum(each.failures.holds(month.failures) for month, each in said) / len(months)
-        scores[f"{rule}_error"] = sum(abs(each.failures.expected - month.failures) for month, each in said) / len(said)
-        timed = [(month.down_hours, each.down_hours) for month, each in said if each.down_hours]
-        if held := [outlook.holds(hours) for hours, outlook in timed if hours is not None]:
-            hours_covered[rule] = sum(held) / len(held)
-    detail = sentences(
-        say("machines.backtest.detail", count=len(months), **scores),
-        say("machines.backtest.hours", **hours_covered) if len(hours_covered) == 2 else "",
-    )
-    tone = "warning" if fell_short(months) else "neutral"
-    return Statement(
-        say("machines.backtest.text", share=say.percent(scores["forecast_inside"], 0)), detail, tone, "measured"
-    )
 
 
 def _likeness_finding(analysis: Analysis, say: Wording) -> Statement | None:

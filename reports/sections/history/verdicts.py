@@ -1,18 +1,14 @@
 """What the statistics say of one machine, in sentences that an engineer can act on."""
 
-from collections.abc import Sequence
-
 import numpy as np
-from scipy import special
 
 from ....stats.analysis.results import MachineAnalysis
 from ....stats.distributions.parametric import Weibull
-from ....stats.forecast.results import COVERAGE, PastForecast, PredictionInterval
 from ....stats.repairable.ageing import Ageing
-from ....stats.verdicts import LEVEL, Comparison, MachineVerdict
+from ....stats.verdicts import Comparison, MachineVerdict
 from ....stats.verdicts import Violation as Fault
 from ...content import Cell, Statement, Sureness, Tone, sureness_of
-from ...wording import Wording, usual_decimals
+from ...wording import Wording
 from ..names import cause_name, law_name, sentences
 
 _TONES: dict[str, Tone] = {
@@ -24,7 +20,6 @@ _TONES: dict[str, Tone] = {
 }
 _AMPLE_FAILURES = 30
 _MOST_FAULTS = 2
-_FAIR_COVERAGE = 0.8
 
 
 def verdict_cell(verdict: MachineVerdict, say: Wording) -> Cell:
@@ -126,37 +121,3 @@ def _clock_sureness(ageing: Ageing) -> Sureness:
         return "given"
     sure = sureness_of(ageing.chances.get(ageing.clock, 0.0))
     return "likely" if sure == "firm" and ageing.clock == "none" else sure
-
-
-def rounded_alike(outlook: PredictionInterval, say: Wording) -> tuple[str, str, str]:
-    """The mean and the ends of its range, to no more than two or three digits."""
-    decimals = 0 if outlook.high >= 20 else usual_decimals(outlook.high)
-    mean = say.number(outlook.expected, 0 if outlook.expected >= 10 else None)
-    return mean, say.number(round(outlook.low, decimals)), say.number(round(outlook.high, decimals))
-
-
-def fell_short(months: Sequence[PastForecast]) -> bool:
-    """Whether past ranges held the truth well under 90% of the time, and in too many months for bad luck."""
-    inside = sum(month.forecast.failures.holds(month.failures) for month in months)
-    return inside < _FAIR_COVERAGE * len(months) and bool(special.bdtr(inside, len(months), COVERAGE) < LEVEL)
-
-
-def forecast_finding(machine: MachineAnalysis, say: Wording) -> Statement | None:
-    lines = []
-    for cause, forecast in machine.forecast.items():
-        count, hours = forecast.failures, forecast.down_hours
-        expected = round(count.expected) if count.expected >= 3 else count.expected
-        line = say(f"machines.forecast.{cause}", count=expected, low=count.low, high=count.high)
-        if hours:
-            mean, low, high = rounded_alike(hours, say)
-            line += say("machines.forecast.hours", hours=say("common.hours", value=mean), low=low, high=high)
-        lines.append(f"{line}.")
-    if not lines:
-        return None
-    scant = machine.sampled("mech").up.study.complete < _AMPLE_FAILURES
-    missed = machine.backtest is not None and fell_short(machine.backtest.months)
-    sure = "tentative" if scant or missed or machine.verdict.doubted else "likely"
-    others = [say("machines.forecast.also", line=line) for line in lines[1:]]
-    if any(forecast.from_sample for forecast in machine.forecast.values()):
-        others.append(say("machines.forecast.from_sample"))
-    return Statement(say("machines.forecast.lead", line=lines[0]), sentences(*others), sure=sure)
