@@ -214,6 +214,22 @@ renewal_curves = Table(
     *_optional(Double, "hours", "from_law", "from_sample", "sample_low", "sample_high", "from_events", "events_error"),
 )
 
+forecasts = Table(
+    "stored_forecasts",
+    metadata,
+    *_required(Text, "scope"),
+    *_optional(Text, "machine", "machine_group"),
+    *_required(Text, "cause"),
+    *_required(BigInteger, "starts"),
+    *_required(Integer, "days"),
+    *_required(Text, "method"),
+    *_optional(Double, "working_hours", "expected_failures"),
+    *_optional(BigInteger, "failures_low", "failures_high"),
+    *_optional(Double, "expected_down_hours", "down_low_hours", "down_high_hours"),
+    *_optional(BigInteger, "actual_failures"),
+    *_optional(Double, "actual_down_hours"),
+)
+
 planned_stops = Table(
     "stored_planned_stops",
     metadata,
@@ -241,5 +257,5 @@ spare_stock = Table(
     ),
 )
 
-ANALYSIS_TABLES = (months, samples, observations, fits, tests, renewal_curves)
+ANALYSIS_TABLES = (months, samples, observations, fits, tests, renewal_curves, forecasts)
 PLAN_TABLES = (reserve_results, spare_stock)

@@ -94,6 +94,11 @@ VIEWS = {
         SELECT {_SAMPLE}, t.hours, t.from_law, t.from_sample, t.sample_low, t.sample_high,
             t.from_events, t.events_error, {_RUN}
         FROM stored_renewal_curves t {_OF_SAMPLE}""",
+    "forecasts": f"""
+        SELECT scope, machine, machine_group, cause, TIME(starts) AS starts_at, days, method, working_hours,
+            expected_failures, failures_low, failures_high, expected_down_hours, down_low_hours, down_high_hours,
+            actual_failures, actual_down_hours, {_RUN}
+        FROM stored_forecasts""",
     "planned_stops": """
         SELECT machine, units, TIME(starts) AS starts_at, TIME(ends) AS ends_at, hours, booked,
             DAY(earliest) AS earliest_day, DAY(latest) AS latest_day, calendar_id, run_id
@@ -139,10 +144,11 @@ def pandas_type(view: str, column: str) -> str:
 
 _PANDAS_TYPES = {
     "object": """machine unit cause reason note source file fate problem text timezone period version seed settings
-        plan_settings machine_group sample family hypothesis test subject units calendar_id kind name measure part""",
+        plan_settings machine_group sample family hypothesis test subject units calendar_id kind name measure part
+        scope method""",
     "int64": """line import_id stop_id retired_by_import row_count added changed unchanged skipped rejected withdrawn
         stops failures measured_failures run_id data_version complete_count censored_count
-        stock safer_stock on_hand on_order order_now planned""",
-    "Int64": "superseded_by",
+        stock safer_stock on_hand on_order order_now planned days failures_low failures_high""",
+    "Int64": "superseded_by actual_failures",
     "bool": "complete shown up_to_date chosen significant booked",
 }

@@ -15,6 +15,7 @@ from ...stats.timeline.stops import CAUSES, MECH
 from ...stats.verdicts import LEVEL, Comparison, ProcessChecks, Verdict
 from .. import schema
 from ..bulk import TableRows, rows_for, utc_offset
+from .forecast_rows import forecast_rows
 
 _Owner = tuple[str | None, str | None, str | None]
 """Machine, unit and group. The whole plant has none of them."""
@@ -35,6 +36,7 @@ class _Sample:
 def analysis_rows(analysis: Analysis) -> Iterator[TableRows]:
     if analysis.machines:
         yield schema.months, _months({name: machine.months for name, machine in analysis.machines.items()})
+    yield forecast_rows(analysis)
     samples = list(enumerate(_samples(analysis)))
     analysed = {number: sample.found for number, sample in samples if sample.found}
     yield rows_for(schema.samples, [_sample_row(number, sample) for number, sample in samples])

@@ -8,6 +8,7 @@ from ...content import Action, Actions, Block, Paragraph, Section, Statement, wa
 from ...inputs import ReportInputs
 from ...wording import Wording
 from ..history.downtime_charts import share_bar
+from ..history.forecast import period_against_forecast
 from ..names import FAILURE_CAUSES, is_timed, sentences, worst_first
 from .caveats import caveats, opening_caveat
 from .period_change import change_finding, headline_tiles
@@ -70,7 +71,8 @@ def _figures(analysis: Analysis, say: Wording) -> list[Block]:
     figures = analysis.plant.figures
     if not figures.observed_hours and not any(figures.stops.values()):
         return [Statement(say("summary.uncovered"), say("summary.uncovered_detail"), "warning")]
-    blocks = [opening_caveat(analysis, say), headline_tiles(analysis, say), change_finding(analysis, say)]
+    blocks = [opening_caveat(analysis, say), period_against_forecast(analysis, say)]
+    blocks += [headline_tiles(analysis, say), change_finding(analysis, say)]
     if figures.down_hours or any(figures.stops.values()):
         timed = is_timed(analysis)
         where = [share_bar(figures, timed, say), _where_finding(analysis, say)]

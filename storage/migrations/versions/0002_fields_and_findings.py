@@ -13,6 +13,7 @@ def upgrade() -> None:
     _fields()
     _measured_stops()
     _problems()
+    _forecasts()
 
 
 def _fields() -> None:
@@ -41,4 +42,22 @@ def _problems() -> None:
         "stored_stop_problems",
         Column("id", ROW_ID, primary_key=True, autoincrement=False),
         Column("problem_id", Integer, nullable=False),
+    )
+
+
+def _forecasts() -> None:
+    op.create_table(
+        "stored_forecasts",
+        Column("scope", Text, nullable=False),
+        Column("machine", Text),
+        Column("machine_group", Text),
+        Column("cause", Text, nullable=False),
+        Column("starts", BigInteger, nullable=False),
+        Column("days", Integer, nullable=False),
+        Column("method", Text, nullable=False),
+        *(Column(name, Double) for name in ("working_hours", "expected_failures")),
+        *(Column(name, BigInteger) for name in ("failures_low", "failures_high")),
+        *(Column(name, Double) for name in ("expected_down_hours", "down_low_hours", "down_high_hours")),
+        Column("actual_failures", BigInteger),
+        Column("actual_down_hours", Double),
     )
