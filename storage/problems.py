@@ -32,8 +32,8 @@ def read_problems(connection: Connection) -> pl.DataFrame:
     """The `stop_id` and `problem` of the stops that have one."""
     names = select_frame(connection, problems, select(problems))
     rows = select_frame(connection, stop_problems, select(stop_problems))
-    problem = pl.col("problem_id").replace_strict(names["id"], names["name"], return_dtype=pl.String)
-    return rows.select(stop_id="id", problem=problem.cast(pl.String))
+    named = rows.join(names.select(problem_id="id", problem="name"), on="problem_id", maintain_order="left")
+    return named.select(stop_id="id", problem="problem")
 
 
 def save_problems(database: Database, assigned: pl.DataFrame) -> None:
