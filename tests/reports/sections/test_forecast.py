@@ -32,7 +32,7 @@ def test_a_period_is_set_against_its_forecast(material):
 def test_the_chapter_names_the_machine_and_the_week(material):
     section = forecast_section(material.analysis, material.wording)
     assert "had an unusual week from 10 Mar 2025" in words_of(section)
-    assert [each[0] for each in table(section, "Forecast and outcome").rows if each[0] != "Whole plant"][0] == "Press"
+    assert next(each[0] for each in table(section, "Forecast and outcome").rows if each[0] != "Whole plant") == "Press"
     assert [each[0] for each in table(section, "The next 30 days by group").rows] == ["both"]
     assert len(table(section, "What to expect in the whole plant").rows) == 9
 
