@@ -120,7 +120,7 @@ def _machine_record(machine: MachineAnalysis, analysis: Analysis) -> MachineHist
             failures=unit.causes["mech"].up.study.complete,
             failed_hours=unit.causes["mech"].down.study.hours,
             observed_hours=machine.history.observed_hours,
-            running_hours=unit.causes["mech"].up.study.hours,
+            running_hours=float(unit.causes["mech"].up.in_hours.hours.sum()),
             exposed_share=_share(history.running_hours + unit.causes["mech"].down.study.hours, between_pprs),
         )
         for name, unit in machine.units.items()
@@ -130,7 +130,7 @@ def _machine_record(machine: MachineAnalysis, analysis: Analysis) -> MachineHist
         failures=machine.history.stops["mech"],
         failed_hours=machine.history.failed_hours,
         observed_hours=machine.history.observed_hours,
-        running_hours=machine.sampled("mech").up.study.hours,
+        running_hours=float(machine.sampled("mech").up.in_hours.hours.sum()),
         exposed_share=_share(between_pprs - history.hours["other"], between_pprs),
         unknown_share=machine.unknown_share,
         doubted=machine.verdict.doubted or (group is not None and group.sampled("mech").up.pooling_justified is False),
@@ -147,9 +147,7 @@ def _named_model(job: Job, analysis: Analysis, law: FromLog) -> FailureModel:
     machine, group = analysis.machines.get(law.from_log), analysis.groups.get(law.from_log)
     if machine is None and group is not None and not law.unit and not law.reasons:
         mech = group.sampled("mech")
-        model = sample_model(
-            mech.up.study.sample, mech.down.study.sample, seed_of(job.plant.analysis.seed, law.from_log)
-        )
+        model = sample_model(mech.up.in_hours, mech.down.study.sample, seed_of(job.plant.analysis.seed, law.from_log))
     elif machine is None:
         raise _unknown(f'from_log = "{law.from_log}" names no machine of the log', law.from_log, analysis.machines)
     elif law.unit and law.unit not in machine.units:

@@ -18,6 +18,7 @@ from ..renewal.curves import renewal_curves
 from ..repairable.ageing import Ageing, ageing_of
 from ..timeline.fleet import Fleet, Options
 from ..timeline.kpis import Figures, Months, row_shares, tally
+from ..timeline.meter import scaled
 from ..timeline.period import Period
 from ..timeline.process import Process
 from ..timeline.stops import CAUSES, MECH, NO_UNIT, PPR, Cause
@@ -25,7 +26,17 @@ from ..timeline.timeline import Joined, Timeline
 from ..timeline.up_down_times import SAMPLED, part_process, process_of, unit_renewals
 from ..timeline.working_time import local_time
 from ..verdicts import MachineVerdict
-from .results import Bands, MachineAnalysis, PprPractice, SampleAnalysis, SampledStoppage, Stoppage, UnitAnalysis
+from .meters import has_unusable_meter, meter_use
+from .results import (
+    Bands,
+    MachineAnalysis,
+    MeterRate,
+    PprPractice,
+    SampleAnalysis,
+    SampledStoppage,
+    Stoppage,
+    UnitAnalysis,
+)
 
 MOST_UNITS = 200
 """Of one machine. More than this is a column of free text, and only those that fail most are studied."""
@@ -112,6 +123,7 @@ def seed_of(seed: int, *names: str) -> int:
 def _analyse(name: str, timeline: Timeline, setting: AnalysisContext) -> MachineResults:
     options, period = setting.options, setting.period
     timezone, clock, seed = options.timezone, options.of(name).clock, seed_of(options.seed, name)
+    meter_unit = options.of(name).meter_unit or options.meter_unit
     first, last = period.moments(timezone) if period else (timeline.first, timeline.last + 1)
     history = _figures(timeline, timeline.first, timeline.last + 1)
     figures = _figures(timeline, first, last) if period else history
@@ -122,7 +134,13 @@ def _analyse(name: str, timeline: Timeline, setting: AnalysisContext) -> Machine
     ageing = ageing_of(mech, seed, clock, timeline.rules.join_within_hours)
     sampled: dict[Cause, SampledStoppage] = {
         cause: sampled_stoppage(
-            process, figures.stops[cause], figures.hours[cause], ageing if cause == "mech" else None, options, seed
+            process,
+            figures.stops[cause],
+            figures.hours[cause],
+            ageing if cause == "mech" else None,
+            options,
+            seed,
+            meter_unit,
         )
         for cause, process in processes.items()
     }
@@ -149,8 +167,10 @@ def _analyse(name: str, timeline: Timeline, setting: AnalysisContext) -> Machine
         bands=_bands(timeline, first, last),
         ppr=_habit(timeline, timeline.renewals),
         since_repair_hours=mech.age_hours,
-        date_only=bool(stops.date_only.any()),
+        date_only=2 * int(np.count_nonzero(stops.date_only)) > len(stops),
         untimed_stops=int(np.count_nonzero(~stops.has_end & ~timeline.unfinished)),
+        meter=meter_use(timeline, mech, meter_unit),
+        unusable_meter=has_unusable_meter(timeline),
     )
     return MachineResults(
         name,
@@ -175,14 +195,23 @@ def _figures(timeline: Timeline, first: int, last: int) -> Figures:
 
 
 def sampled_stoppage(
-    process: Process, stops: int, hours: float, ageing: Ageing | None, options: Options, seed: int
+    process: Process,
+    stops: int,
+    hours: float,
+    ageing: Ageing | None,
+    options: Options,
+    seed: int,
+    meter_unit: str | None = None,
 ) -> SampledStoppage:
     def analysed(sample: Sample, began_at: Moments, tested_above_hours: float) -> SampleAnalysis:
         study = study_sample(sample, seed, tested_above_hours)
         return SampleAnalysis(study, study.law and renewal_curves(sample, study.law, seed), began_at)
 
     blind_hours = blind_hours_of(process.up, options.join_within_minutes / 60)
-    up = analysed(process.up, process.up_began_at, blind_hours)
+    rate = process.meter_per_hour or 1
+    up = analysed(scaled(process.up, rate), process.up_began_at, blind_hours * rate)
+    if process.meter_per_hour:
+        up = replace(up, meter=MeterRate(meter_unit, rate))
     down = analysed(process.down, process.down_began_at, blurred_hours_of(process.down, blind_hours))
     checks = check_process(process, options.timezone, ageing and ageing.model, blind_hours)
     return SampledStoppage(stops, hours, up, down, checks)
@@ -218,7 +247,9 @@ def _unit(
     ageing = ageing_of(process, seed, clock, timeline.rules.join_within_hours)
     failures = timeline.join(rows, timeline.covers[PPR])
     stops = int(np.diff(np.searchsorted(failures.began_at[failures.counted], period))[0])
-    mech = sampled_stoppage(process, stops, float(row_hours[rows].sum()), ageing, options, seed)
+    mech = sampled_stoppage(
+        process, stops, float(row_hours[rows].sum()), ageing, options, seed, own.meter_unit or options.meter_unit
+    )
     habit = _habit(timeline, unit_renewals(timeline, unit))
     return UnitAnalysis({"mech": mech}, verdict_of({"mech": mech}, ageing), ageing, habit, process.age_hours)
 

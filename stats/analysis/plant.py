@@ -15,7 +15,6 @@ from ..hypothesis_tests.homogeneity import compare
 from ..hypothesis_tests.pooling import pooled, study_group
 from ..renewal.curves import renewal_curves
 from ..repairable.ageing import borrowed_ageing, sample_model
-from ..timeline.coverage import gaps_in_log, unworked_time
 from ..timeline.fleet import DowntimeLog, Fleet, Options
 from ..timeline.kpis import Months, summed, total
 from ..timeline.period import Period
@@ -23,10 +22,11 @@ from ..timeline.process import Process
 from ..timeline.stops import CAUSES
 from ..timeline.up_down_times import SAMPLED
 from ..verdicts import Comparison
+from .caveats import caveats_of
 from .machine import MachineResults, seed_of, shares
+from .meters import at_own_rate, in_one_unit
 from .results import (
     Analysis,
-    Caveats,
     GroupAnalysis,
     LeftOut,
     MachineAnalysis,
@@ -71,7 +71,7 @@ def analyse_plant(
         plant=_with(_plant(findings, fleet, log, options.timezone), ahead.plant),
         machines=machines,
         groups=groups,
-        caveats=Caveats(unworked_time(fleet, options), gaps_in_log(fleet, options.timezone), future),
+        caveats=caveats_of(fleet, log, options, future),
         period=period,
         timezone=options.timezone,
         ends_at=fleet.ends_at,
@@ -135,7 +135,7 @@ def _reasons(findings: Sequence[MachineResults], log: DowntimeLog) -> tuple[Reas
 
 def _comparisons(machines: Mapping[str, MachineAnalysis], cause: str) -> dict[str, Comparison]:
     found = {
-        "up": compare({name: each.sampled(cause).up.study.sample for name, each in machines.items()}),
+        "up": compare(in_one_unit({name: each.sampled(cause).up for name, each in machines.items()})[0]),
         "down": compare({name: each.sampled(cause).down.study.sample for name, each in machines.items()}),
     }
     return {side: comparison for side, comparison in found.items() if comparison}
@@ -158,17 +158,19 @@ def _pooled_times(
     members: Mapping[str, SampledStoppage], seed: int, join_within_hours: float
 ) -> tuple[PooledSample, PooledSample]:
     ups, downs = {name: each.up for name, each in members.items()}, {name: each.down for name, each in members.items()}
-    up, down = (pooled([each.study.sample for each in side.values()]) for side in (ups, downs))
-    blind_hours = blind_hours_of(up, join_within_hours)
+    lives, meter = in_one_unit(ups)
+    up, down = pooled(lives.values()), pooled([each.study.sample for each in downs.values()])
+    blind_hours = blind_hours_of(up, join_within_hours * (meter.per_hour if meter else 1))
     return _pooled(ups, seed, blind_hours), _pooled(downs, seed, blurred_hours_of(down, blind_hours))
 
 
 def _pooled(samples: Mapping[str, SampleAnalysis], seed: int, tested_above_hours: float) -> PooledSample:
-    group = study_group({name: each.study.sample for name, each in samples.items()}, seed, tested_above_hours)
+    values, meter = in_one_unit(samples)
+    group = study_group(values, seed, tested_above_hours)
     study = group.study
     curves = study.law and renewal_curves(study.sample, study.law, seed)
     began_at = np.concatenate([each.began_at for each in samples.values()])
-    return PooledSample(study, curves, began_at, group.comparison, group.pooling_justified)
+    return PooledSample(study, curves, began_at, group.comparison, group.pooling_justified, meter=meter)
 
 
 def _lend_law(
@@ -183,12 +185,14 @@ def _lend_law(
     Where the group is alike, those are all with too few failures for a shape. Otherwise only those with no law at all.
     """
     mech = group.sampled("mech")
-    model = sample_model(mech.up.study.sample, mech.down.study.sample, seed_of(seed, name))
+    model = sample_model(mech.up.in_hours, mech.down.study.sample, seed_of(seed, name))
     tells_more = mech.up.pooling_justified is not False and mech.up.study.complete >= FEWEST_FOR_A_SHAPE
     lent: dict[str, MachineAnalysis] = {}
     for machine in group.machines:
         own, process = machines[machine], scant.get(machine)
         if model is None or process is None or own.law_from_group or (own.ageing and not tells_more):
             continue
-        lent[machine] = replace(own, ageing=borrowed_ageing(model, process), law_from_group=name)
+        lent[machine] = replace(
+            own, ageing=borrowed_ageing(at_own_rate(model, mech.up.meter, process), process), law_from_group=name
+        )
     return lent

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Moments
+from ..distributions.sample import Sample
 from ..findings.results import ColumnShares, Compliance, Finding, FixProof, Pareto
 from ..forecast.results import Forecasts, UnusualWeek
 from ..hypothesis_tests.sample_study import SampleStudy
@@ -17,11 +18,35 @@ from ..renewal.curves import RenewalCurves
 from ..repairable.ageing import Ageing
 from ..timeline.coverage import Gap, Unworked
 from ..timeline.kpis import Figures, Months
+from ..timeline.meter import scaled
 from ..timeline.period import Period
 from ..verdicts import Comparison, MachineVerdict, ProcessChecks
 
 _UNSHOWN = {"json": False}
 _RATIOS = ("observed_hours", "running_hours", "availability", "utilisation", "failures", "mtbf_hours", "mttr_hours")
+_RATIOS += ("mech_mtbf_hours", "mech_mttr_hours", "tech_mtbf_hours", "tech_mttr_hours")
+
+
+@dataclass(frozen=True)
+class MeterRate:
+    unit: str | None
+    """None where the plant file does not name it."""
+    per_hour: float
+    """The recent use in an up hour."""
+
+
+@dataclass(frozen=True)
+class MeterUse:
+    """A machine's meter at the end of observation, carried on from its last reading at the recent rate."""
+
+    unit: str | None
+    per_day: float
+    """The recent use in a calendar day."""
+    reading: float
+    since_ppr: float | None
+    set_aside: int
+    """Readings that jumped or ran backwards."""
+    changes: int
 
 
 @dataclass(frozen=True)
@@ -31,6 +56,13 @@ class SampleAnalysis:
     """None where the sample has no law."""
     began_at: Moments = field(metadata=_UNSHOWN)
     """When each value of `study.sample` began."""
+    meter: MeterRate | None = field(default=None, kw_only=True)
+    """Where it is given, the study and the curves are in the meter's unit, whatever their keys say."""
+
+    @property
+    def in_hours(self) -> Sample:
+        """The sample; by a meter, at the recent rate of use."""
+        return scaled(self.study.sample, 1 / self.meter.per_hour if self.meter else 1)
 
 
 @dataclass(frozen=True)
@@ -106,9 +138,12 @@ class MachineAnalysis(Forecasts):
     ppr: PprPractice = field(metadata=_UNSHOWN)
     since_repair_hours: float = field(metadata=_UNSHOWN)
     date_only: bool = field(metadata=_UNSHOWN)
-    """Whether some stops have a date and no time, and were spread over their day."""
+    """Whether most stops have a date and no time, and were spread over their day."""
     untimed_stops: int = field(metadata=_UNSHOWN)
     """Rows that count as stops, and have no length."""
+    meter: MeterUse | None = None
+    unusable_meter: bool = field(default=False, metadata=_UNSHOWN)
+    """Whether it has readings that are no running total, so that its lives are in hours."""
 
     def sampled(self, cause: str) -> SampledStoppage:
         found = self.causes[cause]
@@ -182,7 +217,7 @@ class PlantAnalysis(Forecasts):
 
 @dataclass(frozen=True)
 class LeftOut:
-    """A stop dated after its import: a plan or a slip."""
+    """A stop dated after its import, or far from all others: a plan or a slip."""
 
     machine: str
     start: datetime
@@ -197,6 +232,17 @@ class Caveats:
     """When failures do not happen, though no working hours were given: availability is overstated."""
     gaps: tuple[Gap, ...]
     future_stops: tuple[LeftOut, ...]
+    stray_stops: tuple[LeftOut, ...] = ()
+    overlong_stops: int = 0
+    """Longer than `longest_stop_hours`, and counted with no length."""
+    unobserved_stops: int = 0
+    """Outside the dates that the plant file gives for their machine, and left out."""
+    started_late: tuple[str, ...] = ()
+    """Machines observed only from their first stop, after a long opening silence."""
+    appear_late: tuple[str, ...] = ()
+    """Machines observed from the log's start, of which too many first stop late: their MTBF is overstated."""
+    watched_beyond_log: tuple[str, ...] = ()
+    """Machines whose given dates reach far outside the log's."""
 
 
 @dataclass(frozen=True)

@@ -79,7 +79,7 @@ def scaled(sample: Sample, factor: float) -> Sample:
     """Lives from hours to a meter's unit, or back. Rounding keeps equal values equal, and whole ones whole."""
     if factor == 1:
         return sample
-    return Sample(np.round(sample.hours * factor, 6), sample.complete, float(f"{sample.resolution * factor:.9g}"))
+    return Sample(np.round(sample.hours * factor, 9), sample.complete, float(f"{sample.resolution * factor:.9g}"))
 
 
 def _resolution_of(readings: Floats) -> float:
