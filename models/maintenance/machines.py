@@ -8,8 +8,10 @@ from typing import TypeVar
 from ...errors import InputError
 from ...stats.distributions.parametric import Exponential, Law
 from ...stats.failure_model import Clock, FailureModel
-from ...stats.repairable.steady_state import at_constant_rate, with_wear_alone
-from ...stats.timeline.working_time import DAY, WorkingWeek
+from ...stats.fitting.select import FEWEST_FOR_A_SHAPE
+from ...stats.repairable.steady_state import at_constant_rate, steady_state, with_wear_alone
+from ...stats.thresholds import BEYOND_THE_LOG, MOST_UNKNOWN
+from ...stats.timeline.working_time import WorkingWeek
 from ..inputs import MachineHistory, ModelInputs
 from ..settings import FromLog
 from .results import NotPlanned
@@ -17,11 +19,9 @@ from .settings import MachineChange, MachineSettings, MaintenanceSettings, UnitS
 
 T = TypeVar("T")
 
-MOST_UNKNOWN = 1 / 3
-BEYOND_THE_LOG = 1.5
-"""The default cap on a run, as a multiple of the longest run between PPRs in the log."""
+_LONGEST_STEP = 2.5
+"""By default a run grows to at most this many times today's usual one, however long a single run once was."""
 _UNITS_EXPLAIN = 0.8
-_SHOW_WEAR = 8
 _COSTS = ("output_per_hour", "repair_cost_per_hour", "ppr_cost_per_hour", "failure_cost", "ppr_cost")
 
 
@@ -218,7 +218,8 @@ def _unit(
     age_hours = first_given(table.age_hours, machine.age_hours)
     longest_days = table.longest_run_days or machine.longest_run_days
     seen = None if isinstance(table.life, Law) else record.longest_run_hours
-    untested = not clock and record.failures < _SHOW_WEAR and {draw.clock for draw in model.draws} == {"none"}
+    cap = min(BEYOND_THE_LOG * seen, _LONGEST_STEP * (record.usual_run_hours or seen)) if seen else None
+    untested = not clock and record.failures < FEWEST_FOR_A_SHAPE and {draw.clock for draw in model.draws} == {"none"}
     model = with_wear_alone(model, record.profile)
     return Unit(
         name,
@@ -227,7 +228,7 @@ def _unit(
         failure_cost=first_given(table.failure_cost, machine.failure_cost) or 0.0,
         ppr_cost=first_given(table.ppr_cost, machine.ppr_cost) or 0.0,
         ppr_count=table.ppr_count,
-        longest_run_hours=24 * longest_days if longest_days else BEYOND_THE_LOG * seen if seen else None,
+        longest_run_hours=24 * longest_days if longest_days else cap,
         longest_run_from_log=bool(seen and not longest_days),
         run_hours=first_given(age_hours, record.since_ppr_hours, whole.since_ppr_hours, model.age_hours) or 0.0,
         usual_run_hours=record.usual_run_hours or whole.usual_run_hours,
@@ -237,9 +238,7 @@ def _unit(
 
 
 def _worked_share(week: WorkingWeek | None) -> float:
-    if week is None or not week.days:
-        return 1.0
-    return len(week.days) / 7 * ((week.to_seconds - week.from_seconds) % DAY or DAY) / DAY
+    return (week and week.worked_share) or 1.0
 
 
 def _in_clock_hours(unit: Unit, week: WorkingWeek | None) -> Unit:
@@ -258,6 +257,6 @@ def _rest(units: list[Unit], given: MachineSettings, record: MachineHistory) -> 
     failures = record.failures - sum(record.units[unit.name].failures for unit in units)
     if failures <= 0:
         return None
-    between = record.observed_hours / failures
+    between = record.failures / failures / steady_state(record.model, record.profile).failures_per_hour
     life = Exponential(max(between - record.model.repair_hours, between / 100))
     return Unit("", FailureModel("none", life, record.model.repair), 0.0, given.failure_cost or 0.0)

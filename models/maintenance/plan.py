@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from functools import partial
 
 from ...errors import InputError
-from ..credible import credible
 from ..inputs import ModelInputs
 from ..studies import MissingStudy, Studies
 from .costs import Pricing
@@ -28,7 +27,7 @@ def plan_maintenance(
     studies: Studies | None = None,
 ) -> MaintenancePlan:
     """The PPR calendar, replacements, inspections and scenarios. `previous` holds the stops of the last plan."""
-    evidence, studies = credible(evidence), studies or Studies()
+    studies = studies or Studies()
     replacements = studies.each("replacements", settings.replacements, lambda _, it: plan_replacement(it, evidence))
     inspections = studies.each("inspections", settings.inspections, partial(plan_inspection, evidence=evidence))
     calendars = studies.attempt(SCHEDULE, partial(_calendars, settings, evidence, tuple(previous), studies))

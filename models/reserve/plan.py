@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from ...errors import InputError
-from ..credible import credible
 from ..inputs import ModelInputs
 from ..studies import Studies
 from .inputs import Laws
@@ -22,12 +21,12 @@ Result = TypeVar("Result")
 
 
 def plan_reserve(settings: ReserveSettings, evidence: ModelInputs, studies: Studies | None = None) -> ReservePlan:
-    trusted, run = credible(evidence), studies or Studies()
+    run = studies or Studies()
 
     def each(kind: str, tables: Mapping[str, Study], solve: Callable[[Study, Laws], Result]) -> dict[str, Result]:
         def solved(name: str, table: Study) -> Result:
             try:
-                return solve(table, Laws(trusted))
+                return solve(table, Laws(evidence))
             except InputError as error:
                 raise InputError(f"{kind}.{name}: {error}") from None
 

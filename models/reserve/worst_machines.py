@@ -4,7 +4,6 @@ from typing import Literal
 
 from ...stats.failure_model import FailureModel
 from ...stats.repairable.steady_state import equivalent_renewal, steady_state
-from ..credible import belies_the_log
 from ..inputs import MachineHistory, ModelInputs
 from ..settings import YEAR_HOURS
 from .inputs import MOST_DRAWS, likely_range
@@ -17,7 +16,7 @@ _STORE_FITS, _STANDBY_FITS = 0.7, 0.8  # The share of the downtime that each mus
 
 
 def worst_machines(evidence: ModelInputs) -> dict[str, MachineReserve]:
-    """Ranked by the hours that their mech failures took. A retired machine, or one with no sound laws, is left out."""
+    """Ranked by the hours that their mech failures took. A retired machine, or one with no laws, is left out."""
     known = [(name, record, model) for name, record in evidence.machines.items() if (model := _usable(record))]
     known.sort(key=lambda entry: (-entry[1].failures * entry[2].repair_hours, entry[0]))
     return {name: _remedies(model, record, evidence.working_share(name)) for name, record, model in known[:MACHINES]}
@@ -25,7 +24,7 @@ def worst_machines(evidence: ModelInputs) -> dict[str, MachineReserve]:
 
 def _usable(record: MachineHistory) -> FailureModel | None:
     model = record.model
-    return model if model and model.repair and not record.retired and not belies_the_log(record) else None
+    return model if model and model.repair and not record.retired else None
 
 
 def _down_shares(model: FailureModel) -> tuple[float, float, float, float]:

@@ -12,6 +12,7 @@ from ...errors import InputError
 from ...models.inputs import MachineHistory, ModelInputs
 from ...models.settings import FromLog
 from ...stats.analysis.machine import seed_of
+from ...stats.analysis.planned_rate import profile_of
 from ...stats.analysis.results import Analysis, MachineAnalysis, UnitAnalysis
 from ...stats.failure_model import FailureModel
 from ...stats.fitting.select import FEWEST_FOR_A_MEAN
@@ -112,16 +113,14 @@ def _record(part: MachineAnalysis | UnitAnalysis) -> MachineHistory:
 
 def _machine_record(machine: MachineAnalysis, analysis: Analysis) -> MachineHistory:
     group = analysis.groups.get(machine.law_from_group or "")
-    history = machine.history
-    between_pprs = history.observed_hours - history.hours["ppr"]
     units = {
         name: replace(
             _record(unit),
-            failures=unit.causes["mech"].up.study.complete,
+            failures=unit.failures,
             failed_hours=unit.causes["mech"].down.study.hours,
             observed_hours=machine.history.observed_hours,
             running_hours=float(unit.causes["mech"].up.in_hours.hours.sum()),
-            exposed_share=_share(history.running_hours + unit.causes["mech"].down.study.hours, between_pprs),
+            exposed_share=profile_of(machine, unit).exposed_share,
         )
         for name, unit in machine.units.items()
     }
@@ -131,16 +130,12 @@ def _machine_record(machine: MachineAnalysis, analysis: Analysis) -> MachineHist
         failed_hours=machine.history.failed_hours,
         observed_hours=machine.history.observed_hours,
         running_hours=float(machine.sampled("mech").up.in_hours.hours.sum()),
-        exposed_share=_share(between_pprs - history.hours["other"], between_pprs),
+        exposed_share=profile_of(machine).exposed_share,
         unknown_share=machine.unknown_share,
         doubted=machine.verdict.doubted or (group is not None and group.sampled("mech").up.pooling_justified is False),
         retired=machine.retired,
         units=units,
     )
-
-
-def _share(part: float, whole: float) -> float:
-    return min(part / whole, 1.0) if part > 0 and whole > 0 else 1.0
 
 
 def _named_model(job: Job, analysis: Analysis, law: FromLog) -> FailureModel:

@@ -22,16 +22,16 @@ from ..timeline.meter import scaled
 from ..timeline.period import Period
 from ..timeline.process import Process
 from ..timeline.stops import CAUSES, MECH, NO_UNIT, PPR, Cause
-from ..timeline.timeline import Joined, Timeline
+from ..timeline.timeline import Timeline
 from ..timeline.up_down_times import SAMPLED, part_process, process_of, unit_renewals
 from ..timeline.working_time import local_time
 from ..verdicts import MachineVerdict
 from .meters import has_unusable_meter, meter_use
+from .ppr_practice import ppr_practice
 from .results import (
     Bands,
     MachineAnalysis,
     MeterRate,
-    PprPractice,
     SampleAnalysis,
     SampledStoppage,
     Stoppage,
@@ -165,7 +165,7 @@ def _analyse(name: str, timeline: Timeline, setting: AnalysisContext) -> Machine
         history=history,
         months=_months(timeline, setting),
         bands=_bands(timeline, first, last),
-        ppr=_habit(timeline, timeline.renewals),
+        ppr=ppr_practice(timeline, timeline.renewals),
         since_repair_hours=mech.age_hours,
         date_only=2 * int(np.count_nonzero(stops.date_only)) > len(stops),
         untimed_stops=int(np.count_nonzero(~stops.has_end & ~timeline.unfinished)),
@@ -203,13 +203,15 @@ def sampled_stoppage(
     seed: int,
     meter_unit: str | None = None,
 ) -> SampledStoppage:
-    def analysed(sample: Sample, began_at: Moments, tested_above_hours: float) -> SampleAnalysis:
-        study = study_sample(sample, seed, tested_above_hours)
+    def analysed(
+        sample: Sample, began_at: Moments, tested_above_hours: float, family: str | None = None
+    ) -> SampleAnalysis:
+        study = study_sample(sample, seed, tested_above_hours, family)
         return SampleAnalysis(study, study.law and renewal_curves(sample, study.law, seed), began_at)
 
     blind_hours = blind_hours_of(process.up, options.join_within_minutes / 60)
     rate = process.meter_per_hour or 1
-    up = analysed(scaled(process.up, rate), process.up_began_at, blind_hours * rate)
+    up = analysed(scaled(process.up, rate), process.up_began_at, blind_hours * rate, ageing and ageing.tabled_family)
     if process.meter_per_hour:
         up = replace(up, meter=MeterRate(meter_unit, rate))
     down = analysed(process.down, process.down_began_at, blurred_hours_of(process.down, blind_hours))
@@ -250,26 +252,14 @@ def _unit(
     mech = sampled_stoppage(
         process, stops, float(row_hours[rows].sum()), ageing, options, seed, own.meter_unit or options.meter_unit
     )
-    habit = _habit(timeline, unit_renewals(timeline, unit))
-    return UnitAnalysis({"mech": mech}, verdict_of({"mech": mech}, ageing), ageing, habit, process.age_hours)
-
-
-def _habit(timeline: Timeline, renewals: Joined) -> PprPractice:
-    if not len(renewals.spans):
-        return PprPractice()
-    first, last = timeline.window
-    starts, ends = np.append(first, renewals.spans.ends), np.append(renewals.spans.starts, last)
-    seconds = ends - starts - timeline.rules.unlogged.covered_between(starts, ends)
-    until_first, *runs, since_last = (seconds / 3600).tolist()
-    # A burst of PPRs in a long log is no rhythm, so a run cut short by the log's edge counts if it is the longest.
-    usual = runs + [run for run in (until_first, since_last) if run > max(runs, default=0)]
-    lengths = (renewals.ended_at - renewals.began_at)[renewals.measured & ~renewals.unfinished] / 3600
-    return PprPractice(
-        count=len(renewals.spans),
-        median_hours=(float(np.median(lengths)) or None) if len(lengths) else None,
-        usual_run_hours=float(np.mean(usual)) if any(runs) else None,
-        longest_run_hours=max(runs) if any(runs) else None,
-        since_last_hours=since_last,
+    practice = ppr_practice(timeline, unit_renewals(timeline, unit))
+    return UnitAnalysis(
+        {"mech": mech},
+        verdict_of({"mech": mech}, ageing),
+        ageing,
+        practice,
+        process.age_hours,
+        int(np.count_nonzero(failures.counted)),
     )
 
 

@@ -25,6 +25,7 @@ from ..verdicts import Comparison
 from .caveats import caveats_of
 from .machine import MachineResults, seed_of, shares
 from .meters import at_own_rate, in_one_unit
+from .planned_rate import with_planned_rates
 from .results import (
     Analysis,
     GroupAnalysis,
@@ -65,7 +66,7 @@ def analyse_plant(
     for name, group in groups.items():
         machines |= _lend_law(name, group, machines, scant, options.seed)
     ahead = forecast_fleet(fleet, options, period, _law_forecasts(findings, machines, fleet, options.seed))
-    machines = {name: _with(machine, ahead.machines[name]) for name, machine in machines.items()}
+    machines = {name: with_planned_rates(_with(machine, ahead.machines[name])) for name, machine in machines.items()}
     groups = {name: _with(group, ahead.groups[name]) for name, group in groups.items()}
     return Analysis(
         plant=_with(_plant(findings, fleet, log, options.timezone), ahead.plant),

@@ -89,6 +89,7 @@ class PprPractice:
     count: int = 0
     median_hours: float | None = None
     usual_run_hours: float | None = None
+    """None with fewer than three separate occasions, or where PPR has lapsed; so is the longest."""
     longest_run_hours: float | None = None
     since_last_hours: float | None = None
 
@@ -101,6 +102,8 @@ class UnitAnalysis:
     ageing: Ageing | None
     ppr: PprPractice = field(metadata=_UNSHOWN)
     since_repair_hours: float = field(metadata=_UNSHOWN)
+    failures: int = field(metadata=_UNSHOWN)
+    """From the start of observation to the period's end."""
 
 
 @dataclass(frozen=True, eq=False)

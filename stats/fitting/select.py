@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from numpy.typing import ArrayLike
+from scipy import special
 
 from ..distributions.parametric import LAWS, Law
 from ..distributions.sample import Sample, as_sample
+from ..verdicts import LEVEL
 from .confidence import Interval, intervals_of
 from .mle import Fitter
 
@@ -61,7 +63,7 @@ def choose_law(sample: Sample) -> Law | None:
         return None
     fitter = _remembered_fitter(sample)
     scores = filter(None, (_score(fitter, family) for family in families))
-    return best_law((law, aicc) for law, _, aicc in scores)
+    return best_law((law, score) for law, _, score in scores)
 
 
 def shaped_laws(sample: Sample) -> dict[str, Law]:
@@ -70,15 +72,29 @@ def shaped_laws(sample: Sample) -> dict[str, Law]:
     return {family: law for family in ("weibull", "gamma", "lognormal") if (law := fitter.fit(family).laws()[0])}
 
 
+def aicc(log_likelihood: float, parameters: int, failures: int) -> float:
+    """Akaike's criterion with the correction for small samples; infinite where there are too few failures for it."""
+    spare = failures - parameters - 1
+    return 2 * parameters * failures / spare - 2 * log_likelihood if spare > 0 else math.inf
+
+
+def constant_rate_p_value(advantage: float, clocks: int = 1) -> float:
+    """The one rule for leaving a constant rate: another law beats it in AICc by `advantage`, and this is under `LEVEL`.
+
+    It is a likelihood-ratio test, placed so that one clock must win by more than 2. Šidák's correction allows for
+    taking the best of several clocks.
+    """
+    statistic = advantage - _EXPONENTIAL_LEAD + float(special.chdtri(1, LEVEL))
+    return 1 - (1 - float(special.chdtrc(1, max(statistic, 0.0)))) ** clocks
+
+
 def best_law(candidates: Iterable[tuple[Law, float]]) -> Law | None:
-    """The law of least AICc; but the exponential stays unless another beats it by more than 2."""
-
-    def handicapped(candidate: tuple[Law, float]) -> float:
-        law, aicc = candidate
-        return aicc - _EXPONENTIAL_LEAD if law.family == "exponential" else aicc
-
-    best = min(candidates, key=handicapped, default=None)
-    return None if best is None else best[0]
+    """The law of least AICc; but the exponential stays unless `constant_rate_p_value` rejects it."""
+    ranked = sorted(candidates, key=lambda candidate: candidate[1])
+    for law, score in ranked[1:]:
+        if law.family == "exponential" and not constant_rate_p_value(score - ranked[0][1]) < LEVEL:
+            return law
+    return ranked[0][0] if ranked else None
 
 
 def _families_for(sample: Sample) -> list[str]:
@@ -106,6 +122,4 @@ def _score(fitter: Fitter, family: str) -> tuple[Law, float, float] | None:
     if law is None:
         return None
     log_likelihood, free = float(fits.log_likelihood[0]), len(fits.parameters)
-    spare = float(fits.data.complete_count[0]) - free - 1
-    correction = 2 * free * (free + 1) / spare if spare > 0 else math.inf
-    return law, log_likelihood, 2 * free - 2 * log_likelihood + correction
+    return law, log_likelihood, aicc(log_likelihood, free, int(fits.data.complete_count[0]))

@@ -1,12 +1,11 @@
 """The forecast from a machine's failure model, which is the better one where the log shows clear wear."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 
-from ..distributions.empirical import logged_laws, misses_the_mean
 from ..failure_model import Clock, FailureModel
 from ..repairable.ageing import FEW_DRAWS, Ageing, ageing_of
 from ..timeline.kpis import tally
@@ -18,7 +17,7 @@ from ..timeline.up_down_times import process_of
 from ..timeline.working_time import DAY
 from .backtest import FEWEST_PAST_FAILURES
 from .history import coming_hours
-from .monte_carlo import Draw, RestartIntervals, SamplePaths, simulate_futures
+from .monte_carlo import RestartIntervals, simulate_futures
 from .ranges import count_range, hours_range
 from .results import MONTH_DAYS, WEEK_DAYS, YEAR_DAYS, Forecast
 
@@ -42,7 +41,7 @@ def wears_clearly(ageing: Ageing | None, timeline: Timeline) -> bool:
     """Whether the rate climbs steeply after each repair or PPR, and has not moved from its long-run level lately."""
     if ageing is None or ageing.clock not in ("since_repair", "since_ppr") or (ageing.shape or 0) < CLEAR_SHAPE:
         return False
-    return _rate_is_steady(timeline)
+    return ageing.model.wears and _rate_is_steady(timeline)
 
 
 def law_forecasts(
@@ -59,7 +58,7 @@ def law_forecasts(
         return None
     share = exposed_shares(timeline)["mech"]
     coming = {
-        days: forecast_of(ageing.model, process, coming_hours(timeline, days), share, seed)
+        days: _forecast(ageing, process, coming_hours(timeline, days), share, seed)
         for days in (WEEK_DAYS, MONTH_DAYS, YEAR_DAYS)
     }
     past = {month.first_day: _for_month(timeline, month, timezone, seed, clock) for month in months}
@@ -68,20 +67,17 @@ def law_forecasts(
 
 def forecast_of(model: FailureModel, process: Process, hours: float, exposed_share: float, seed: int = 0) -> Forecast:
     """The forecast for the coming working `hours`, of which `exposed_share` are free of outer stops."""
-    futures, from_sample = futures_of(model, process, hours, exposed_share, seed)
+    rhythm, in_repair_hours = RestartIntervals.of(process), _open_repair_hours(process)
+    rng = np.random.default_rng([seed, 1])
+    futures = simulate_futures(model.draws or (model,), hours * exposed_share, rhythm, in_repair_hours, rng)
     failures = count_range(futures.mean_failures, np.sort(futures.failures))
     down_hours = hours_range(futures.mean_down_hours, np.sort(futures.down_hours)) if model.repair else None
-    return Forecast(hours, failures, down_hours, "law", from_sample)
+    return Forecast(hours, failures, down_hours, "law")
 
 
-def futures_of(
-    model: FailureModel, process: Process, hours: float, exposed_share: float, seed: int = 0
-) -> tuple[SamplePaths, bool]:
-    """The simulated futures behind a forecast, and whether a sample stood in for a law."""
-    rng = np.random.default_rng([seed, 1])
-    draws, from_sample = _draws(model, process, hours, rng)
-    rhythm, in_repair_hours = RestartIntervals.of(process), _open_repair_hours(process)
-    return simulate_futures(draws, hours * exposed_share, rhythm, in_repair_hours, rng), from_sample
+def _forecast(ageing: Ageing, process: Process, hours: float, exposed_share: float, seed: int) -> Forecast:
+    forecast = forecast_of(ageing.model, process, hours, exposed_share, seed)
+    return replace(forecast, from_sample=ageing.fallback.overrules_a_law)
 
 
 def exposed_shares(timeline: Timeline) -> dict[Cause, float]:
@@ -89,21 +85,6 @@ def exposed_shares(timeline: Timeline) -> dict[Cause, float]:
     past = tally(timeline, np.array([timeline.first, timeline.last]))
     outer = (np.cumsum(past.hours[0]) - past.hours[0]) / (past.observed_hours[0] or 1.0)
     return dict(zip(CAUSES, np.clip(1 - outer, 0.0, 1.0).tolist(), strict=True))
-
-
-def _draws(model: FailureModel, process: Process, hours: float, rng: np.random.Generator) -> tuple[list[Draw], bool]:
-    draws = [Draw(each.clock, each.life, each.repair, each.age_hours) for each in model.draws or (model,)]
-    if not model.draws:  # The laws were given, not fitted.
-        return draws, False
-    poor_life = model.clock == "since_repair" and misses_the_mean(model.life, process.up, hours)
-    poor_repair = model.repair is not None and misses_the_mean(model.repair, process.down, hours)
-    if poor_life:
-        lives = logged_laws(process.up, len(draws), rng)
-        draws = [Draw(model.clock, life, d.repair, model.age_hours) for d, life in zip(draws, lives, strict=True)]
-    if poor_repair:
-        repairs = logged_laws(process.down, len(draws), rng)
-        draws = [draw._replace(repair=repair) for draw, repair in zip(draws, repairs, strict=True)]
-    return draws, poor_life or poor_repair
 
 
 def _open_repair_hours(process: Process) -> float | None:
@@ -126,7 +107,7 @@ def _for_month(
     ageing = ageing_of(process, seed, clock, timeline.rules.join_within_hours, FEW_DRAWS)
     if ageing is None or not wears_clearly(ageing, past):
         return None
-    return forecast_of(ageing.model, process, hours, exposed_shares(past)["mech"], seed)
+    return _forecast(ageing, process, hours, exposed_shares(past)["mech"], seed)
 
 
 def _rate_is_steady(timeline: Timeline) -> bool:

@@ -2,29 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..distributions.empirical import EmpiricalLaw
 from ..distributions.parametric import Law, Weibull
-from ..failure_model import Clock
+from ..failure_model import FailureModel
 from ..timeline.process import Process
 
 _PATHS = 1000
 _MOST_STEPS = 600
 _LAPSED_AFTER_GAPS = 3
 _RECENT_GAPS = 24
-
-
-class Draw(NamedTuple):
-    """A draw of a failure model, in which the sample may stand in for a law."""
-
-    clock: Clock
-    life: Law | EmpiricalLaw
-    repair: Law | EmpiricalLaw | None
-    age_hours: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +61,7 @@ class RestartIntervals:
 
 
 def simulate_futures(
-    draws: Sequence[Draw],
+    draws: Sequence[FailureModel],
     hours: float,
     rhythm: RestartIntervals,
     in_repair_hours: float | None,
@@ -108,7 +97,9 @@ def simulate_futures(
 class _Paths:
     """Each array has an entry for each path; a draw's paths lie side by side."""
 
-    def __init__(self, draws: Sequence[Draw], hours: float, rhythm: RestartIntervals, rng: np.random.Generator) -> None:
+    def __init__(
+        self, draws: Sequence[FailureModel], hours: float, rhythm: RestartIntervals, rng: np.random.Generator
+    ) -> None:
         self._draws, self._rhythm, self._rng = draws, rhythm, rng
         self._each = max(_PATHS // len(draws), 1)
         size = self._each * len(draws)
@@ -177,6 +168,6 @@ class _Paths:
         size = (steps, self._each)
         return np.hstack([d.repair.draw(self._rng, size) if d.repair else np.zeros(size) for d in self._draws])
 
-    def _remainder(self, law: Law | EmpiricalLaw, age_hours: float) -> Floats:
+    def _remainder(self, law: Law, age_hours: float) -> Floats:
         hazard = law.cumulative_hazard(age_hours) + self._rng.standard_exponential(self._each)
         return np.maximum(law.age_at(hazard) - age_hours, 0.0)

@@ -33,11 +33,16 @@ class SampleStudy:
     sample: Sample = field(metadata={"json": False})
 
 
-def study_sample(sample: Sample, seed: int, tested_above_hours: float = 0.0) -> SampleStudy:
-    """The fits take the sample as it is; the tests leave out the short values that a coarse log gets wrong."""
+def study_sample(sample: Sample, seed: int, tested_above_hours: float = 0.0, family: str | None = None) -> SampleStudy:
+    """The fits take the sample as it is; the tests leave out the short values that a coarse log gets wrong.
+
+    `family` is that of a law already chosen among several clocks, which the study then keeps.
+    """
     complete, hours = sample.complete_count, float(sample.hours.sum())
     fits = fit_families(sample)
-    law = best_law((found.law, found.aicc) for found in fits.values())
+    law = (
+        fits[family].law if family and family in fits else best_law((found.law, found.aicc) for found in fits.values())
+    )
     goodness = quick_goodness(sample, fits, seed, tested_above_hours) if complete >= FEWEST_FOR_A_SHAPE else {}
     return SampleStudy(
         complete=complete,

@@ -1,6 +1,7 @@
 """What makes a machine young again, and the one failure model that follows from the answer."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,8 +10,10 @@ from ..distributions.sample import Sample
 from ..failure_model import Clock, FailureModel
 from ..fitting.replicates import draw_laws
 from ..fitting.select import FEWEST_FOR_A_MEAN, FEWEST_FOR_A_SHAPE, choose_law
+from ..thresholds import BEYOND_THE_LOG
 from ..timeline.process import Process
-from .model_selection import Clocks, Contest
+from .fallback import Fallback, held_life, held_repairs, levelled_trend
+from .model_selection import ClockComparison, Clocks
 from .observed_rate import FailureRate, failure_rate
 
 DRAWS = 200
@@ -36,8 +39,12 @@ class Ageing:
     """Of a constant rate, allowing for the choice of clock; None where it could not be tested."""
     chances: dict[str, float]
     """The weight of evidence for each clock that could be tried, summing to 1; empty where none could."""
+    fallback: Fallback
+    """How `model` was held against the log. `clock`, `shape` and `life` stay as they were fitted."""
     rate: FailureRate | None = field(metadata={"json": False})
     model: FailureModel = field(metadata={"json": False})
+    tabled_family: str | None = field(default=None, metadata={"json": False})
+    """The family that the table of lives must show, so as not to contradict the clock; None where any may stand."""
 
 
 def ageing_of(
@@ -45,27 +52,29 @@ def ageing_of(
 ) -> Ageing | None:
     """Let the log choose the clock, unless one is given. None where there are too few failures for a law."""
     clocks = Clocks(process.up, process, joined_within_hours)
-    constant = _constant_life(process.up)
-    if constant is None:
+    constant = _constant_life(process.all_runs)
+    if constant is None or process.up.complete_count < FEWEST_FOR_A_MEAN:
         return None
-    contest = clocks.contest(clock)
-    chosen = clock or contest.clock
+    comparison = clocks.compare(clock)
+    chosen = clock or comparison.clock
     life = _life_on(clocks, chosen) or constant
-    model = _model(clocks, chosen, life, contest.chances(clock), process.down, seed, draws)
+    model, fallback = _model(clocks, chosen, life, comparison.chances(clock), process.down, seed, draws)
     shown: Clock = "since_repair" if chosen == "none" else chosen
     runs = clocks.runs(shown)
     charted = runs.failures >= FEWEST_FOR_A_SHAPE and runs.hours.any()
     return Ageing(
         clock=chosen,
-        shape=_shape(clocks, chosen, contest),
+        shape=_shape(clocks, chosen, comparison),
         life=life,
-        age_hours=model.age_hours,
+        age_hours=clocks.age_hours(chosen),
         forced=clock is not None,
-        failures=contest.failures,
-        p_value=contest.p_value,
-        chances=_clock_chances(contest),
+        failures=comparison.failures,
+        p_value=comparison.p_value,
+        chances=_clock_chances(comparison),
+        fallback=fallback,
         rate=failure_rate(runs, shown, life) if charted else None,
         model=model,
+        tabled_family=None if clock or not comparison.log_ratios else _tabled_family(chosen, life, process.up),
     )
 
 
@@ -76,7 +85,7 @@ def sample_model(up: Sample, down: Sample, seed: int = 0, age_hours: float = 0.0
         return None
     clocks = Clocks(up)
     clock: Clock = "none" if isinstance(life, Exponential) else "since_repair"
-    return _model(clocks, clock, life, clocks.contest().chances(), down, seed, DRAWS).at_age(age_hours)
+    return _model(clocks, clock, life, clocks.compare().chances(), down, seed, DRAWS)[0].at_age(age_hours)
 
 
 def borrowed_ageing(group_model: FailureModel, process: Process) -> Ageing:
@@ -86,7 +95,17 @@ def borrowed_ageing(group_model: FailureModel, process: Process) -> Ageing:
     model = FailureModel(clock, life, group_model.repair, draws=group_model.draws[spacing // 2 :: spacing])
     shape = life.shape if isinstance(life, Weibull) else None
     age = process.age_hours
-    return Ageing(clock, shape, life, age, False, process.up.complete_count, None, {}, None, model.at_age(age))
+    return Ageing(
+        clock, shape, life, age, False, process.up.complete_count, None, {}, Fallback(), None, model.at_age(age)
+    )
+
+
+def _tabled_family(clock: Clock, life: Law, up: Sample) -> str | None:
+    if clock in ("none", "since_repair"):
+        return life.family
+    between = choose_law(up)
+    denied = clock == "since_start" and between and FailureModel("since_repair", between, None).wears
+    return "exponential" if denied else None
 
 
 def _constant_life(up: Sample) -> Exponential | None:
@@ -104,18 +123,18 @@ def _life_on(clocks: Clocks, clock: Clock) -> Law | None:
     return found.law if found else None
 
 
-def _shape(clocks: Clocks, clock: Clock, contest: Contest) -> float | None:
+def _shape(clocks: Clocks, clock: Clock, comparison: ClockComparison) -> float | None:
     if clock == "none":
-        return 1.0 if contest.gains else None
+        return 1.0 if comparison.log_ratios else None
     law = clocks.renewal_laws.get("weibull") if clock == "since_repair" else _life_on(clocks, clock)
     return law.shape if isinstance(law, Weibull) else None
 
 
-def _clock_chances(contest: Contest) -> dict[str, float]:
+def _clock_chances(comparison: ClockComparison) -> dict[str, float]:
     totals: dict[str, float] = {}
-    for (clock, _), chance in contest.chances().items():
+    for (clock, _), chance in comparison.chances().items():
         totals[clock] = totals.get(clock, 0.0) + chance
-    return totals if contest.gains else {}
+    return totals if comparison.log_ratios else {}
 
 
 def _model(
@@ -126,27 +145,55 @@ def _model(
     down: Sample,
     seed: int,
     draws: int,
-) -> FailureModel:
+) -> tuple[FailureModel, Fallback]:
     """Each clock and family gets its share of the draws, so that they carry the doubt about the model too."""
     rng = np.random.default_rng(seed)
     if max(clocks.up.complete_count, down.complete_count) < FEWEST_FOR_A_SHAPE:
         draws = min(draws, FEW_DRAWS)
-    repair = choose_law(down)
-    repairs = iter(draw_laws(down, repair, draws, rng) if repair else [None] * draws)
-    counts = np.diff(np.rint(np.cumsum([0.0, *chances.values()]) * draws)).astype(int).tolist()
-    drawn: list[FailureModel] = []
-    for (on, family), count in zip(chances, counts, strict=True):
-        age_hours = clocks.age_hours(on)
-        lives = _drawn_lives(clocks, on, family, count, rng) if count else []
-        drawn += [FailureModel(on, each, next(repairs), age_hours) for each in lives]
+    repair, repairs, mean_repair = choose_law(down), [None] * draws, None
+    if repair:
+        repair, repairs, mean_repair = held_repairs(repair, draw_laws(down, repair, draws, rng), down, rng)
+    held, failures = held_life(life, clocks.up, clocks.cycles) if clock == "since_repair" else (life, None)
+    if held is None:
+        point, *drawn = _constant_models(clocks, draws, rng)
+    else:
+        (point,), drawn = _on_clock(clocks, clock, [held]), []
+        counts = np.diff(np.rint(np.cumsum([0.0, *chances.values()]) * draws)).astype(int).tolist()
+        for (on, family), count in zip(chances, counts, strict=True):
+            lives = _drawn_lives(clocks, on, family, count, rng) if count else []
+            if failures and failures.moved and on == clock:
+                lives = [each.stretched(failures.fitted / failures.used) for each in lives]
+            drawn += _on_clock(clocks, on, lives)
+    paired = [replace(draw, repair=law) for draw, law in zip(drawn, repairs, strict=True)]
     # Shuffled, any first few are a fair choice from all.
-    shuffled = tuple(drawn[index] for index in rng.permutation(len(drawn)).tolist())
-    return FailureModel(clock, life, repair, clocks.age_hours(clock), shuffled)
+    shuffled = tuple(paired[index] for index in rng.permutation(len(paired)).tolist())
+    return replace(point, repair=repair, draws=shuffled), Fallback(failures, mean_repair)
+
+
+def _on_clock(clocks: Clocks, clock: Clock, lives: list[Law]) -> list[FailureModel]:
+    """The laws as models, each followed no further than the log can vouch for it."""
+    age_hours, oldest_hours = clocks.age_hours(clock), math.inf
+    if clock == "since_start" and (constant := _constant_life(clocks.all_runs)):
+        lives = [levelled_trend(life, age_hours, constant.mean) for life in lives]
+    if clock == "since_ppr" and len((runs := clocks.runs(clock)).hours):
+        oldest_hours = BEYOND_THE_LOG * max(float((runs.age_hours + runs.hours).max()), runs.resolution)
+    return [FailureModel(clock, life, None, age_hours, oldest_hours=oldest_hours) for life in lives]
+
+
+def _constant_models(clocks: Clocks, count: int, rng: np.random.Generator) -> list[FailureModel]:
+    """The logged rate, and then draws of it. Failures in bursts fix a rate only as well as fewer steady ones would."""
+    runs = clocks.all_runs
+    mean, lives = float(runs.hours.sum()) / runs.complete_count, runs.hours[runs.complete]
+    steady = max(runs.complete_count / max(float(lives.var()) / mean**2, 1.0), FEWEST_FOR_A_MEAN)
+    rates = [1.0, *rng.gamma(steady, 1 / steady, count).tolist()]
+    return _on_clock(clocks, "none", [Exponential(mean / rate) for rate in rates])
 
 
 def _drawn_lives(clocks: Clocks, clock: Clock, family: str, count: int, rng: np.random.Generator) -> list[Law]:
     if family != "exponential" and clock != "since_repair" and (power_law := clocks.power_law(clock)):
         return power_law.draws(count, rng)
-    law = _constant_life(clocks.up) if family == "exponential" else clocks.renewal_laws[family]
-    assert law is not None
-    return draw_laws(clocks.up, law, count, rng)
+    if family != "exponential":
+        return draw_laws(clocks.up, clocks.renewal_laws[family], count, rng)
+    constant = _constant_life(clocks.all_runs)
+    assert constant is not None
+    return draw_laws(clocks.all_runs, constant, count, rng)

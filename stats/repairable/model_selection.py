@@ -7,56 +7,60 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from ..arrays import Flags
+from ..arrays import Flags, Floats
 from ..distributions.parametric import Law
 from ..distributions.sample import Sample, blind_hours_of
 from ..failure_model import Clock
-from ..fitting.select import FEWEST_FOR_A_SHAPE, shaped_laws
+from ..fitting.select import FEWEST_FOR_A_SHAPE, aicc, constant_rate_p_value, shaped_laws
 from ..timeline.process import Process
 from ..verdicts import LEVEL
+from .pm_interval import logged_interval
 from .power_law import PowerLaw, Runs, constant_rate_likelihood, fit_power_law
 
 
 @dataclass(frozen=True)
-class Contest:
+class ClockComparison:
     """How much more likely each clock and family makes the same runs than a constant rate does."""
 
     failures: int
-    gains: dict[tuple[Clock, str], float]
-    """In log-likelihood. Each has one parameter more than a constant rate, so the greatest has the least AICc."""
+    log_ratios: dict[tuple[Clock, str], float]
+    """Log-likelihood ratios. Each has one parameter more than a constant rate, so the greatest has the least AICc."""
 
     @cached_property
-    def clock_gains(self) -> dict[Clock, float]:
-        return {clock: max(gain for (on, _), gain in self.gains.items() if on == clock) for clock, _ in self.gains}
+    def clock_ratios(self) -> dict[Clock, float]:
+        return {
+            clock: max(ratio for (on, _), ratio in self.log_ratios.items() if on == clock)
+            for clock, _ in self.log_ratios
+        }
 
     @property
     def p_value(self) -> float | None:
-        """Of a constant rate: the likelihood-ratio test with Bartlett's correction, and Šidák's for the choice."""
-        if not self.gains:
+        """Of a constant rate, allowing for the choice of clock."""
+        if not self.log_ratios:
             return None
-        single = float(special.chdtrc(1, 2 * max(self._corrected(max(self.gains.values())), 0.0)))
-        return 1 - (1 - single) ** len(self.clock_gains)
+        return constant_rate_p_value(self._advantage(max(self.log_ratios.values())), len(self.clock_ratios))
 
     @property
     def clock(self) -> Clock:
-        if self.p_value is None or self.p_value > LEVEL:
+        if self.p_value is None or self.p_value >= LEVEL:
             return "none"
-        return max(self.clock_gains, key=self.clock_gains.__getitem__)
+        return max(self.clock_ratios, key=self.clock_ratios.__getitem__)
 
     def chances(self, only: Clock | None = None) -> dict[tuple[Clock, str], float]:
         """Akaike weights. Before the log is read, a constant rate is as likely as the other clocks together."""
-        families = {clock: sum(on == clock for on, _ in self.gains) for clock in self.clock_gains}
+        families = {clock: sum(on == clock for on, _ in self.log_ratios) for clock in self.clock_ratios}
         scores: dict[tuple[Clock, str], float] = {
-            (clock, family): self._corrected(gain) - 1 - math.log(families[clock] * len(families))
-            for (clock, family), gain in self.gains.items()
+            (clock, family): self._advantage(ratio) / 2 - math.log(families[clock] * len(families))
+            for (clock, family), ratio in self.log_ratios.items()
             if only in (None, clock)
         }
         if only is None or not scores:
             scores[only or "none", "exponential"] = 0.0
         return dict(zip(scores, special.softmax(list(scores.values())).tolist(), strict=True))
 
-    def _corrected(self, gain: float) -> float:
-        return gain / (1 + 3 / self.failures)
+    def _advantage(self, log_ratio: float) -> float:
+        """In AICc, over a constant rate."""
+        return aicc(0.0, 1, self.failures) - aicc(log_ratio, 2, self.failures)
 
 
 class Clocks:
@@ -65,6 +69,7 @@ class Clocks:
     def __init__(self, up: Sample, process: Process | None = None, join_within_hours: float = 0.0) -> None:
         """With no process, only the age since repair is known."""
         self.up, self._process, self._join_within_hours = up, process, join_within_hours
+        self.all_runs = process.all_runs if process else up
         self._power_laws: dict[Clock, PowerLaw | None] = {}
 
     def runs(self, clock: Clock) -> Runs:
@@ -78,7 +83,18 @@ class Clocks:
             return 0.0
         if clock == "since_ppr":
             return self._process.since_ppr_hours or 0.0
-        return float(self.up.hours.sum()) if clock == "since_start" else self._process.age_hours
+        return float(self._process.all_runs.hours.sum()) if clock == "since_start" else self._process.age_hours
+
+    @cached_property
+    def cycles(self) -> Floats:
+        """The running hours up to the first renewing PPR, and from each to the next; empty with no process."""
+        if self._process is None:
+            return np.empty(0)
+        renewed = self._process.ppr_age_hours == 0
+        # A run of no length leaves the age at 0 for the next one too.
+        renewed[1:] &= ~(renewed[:-1] & (self.up.hours[:-1] == 0))
+        cycles = np.bincount(np.cumsum(renewed), self.up.hours).astype(np.float64)
+        return np.append(cycles, 0.0) if self._process.since_ppr_hours == 0 else cycles
 
     @cached_property
     def renewal_laws(self) -> dict[str, Law]:
@@ -91,19 +107,20 @@ class Clocks:
             self._power_laws[clock] = fit_power_law(runs) if runs.failures >= FEWEST_FOR_A_SHAPE else None
         return self._power_laws[clock]
 
-    def contest(self, forced: Clock | None = None) -> Contest:
+    def compare(self, forced: Clock | None = None) -> ClockComparison:
         """The clocks compared on the runs whose age is known on all."""
         everything = np.ones(len(self.up), dtype=bool)
         if self._process is None:
             return self._compare(("since_repair",), everything)
         known = np.isfinite(self._process.ppr_age_hours)
-        # After a single PPR, the age since PPR is no different from a trend.
-        cycles = np.count_nonzero((self._process.ppr_age_hours == 0) & (self.up.hours > 0))
-        if cycles > 1 or forced == "since_ppr":
+        # Without regular PPR, the age since PPR is no different from a trend.
+        cycles = self.cycles
+        regular = len(cycles) > 2 and logged_interval(cycles[1:-1], cycles[0], cycles[-1])
+        if regular or forced == "since_ppr":
             found = self._compare(("since_repair", "since_ppr", "since_start"), known)
             # Where PPR entered the log late, the earlier failures can still judge the other clocks.
             plenty = 2 * found.failures >= self.up.complete_count
-            if found.gains and (plenty or (forced or found.clock) == "since_ppr"):
+            if found.log_ratios and (plenty or (forced or found.clock) == "since_ppr"):
                 return found
         return self._compare(("since_repair", "since_start"), everything)
 
@@ -111,17 +128,19 @@ class Clocks:
         hours = self.up.hours
         if clock == "since_ppr" and self._process:
             ages = self._process.ppr_age_hours
+        elif clock == "since_start" and self._process:
+            ages = self._process.start_age_hours
         else:
-            ages = np.maximum(np.cumsum(hours) - hours, 0.0) if clock == "since_start" else np.zeros(len(hours))
+            ages = np.zeros(len(hours))
         return Runs(ages, hours, self.up.complete, self.up.resolution)
 
-    def _compare(self, clocks: tuple[Clock, ...], rows: Flags) -> Contest:
+    def _compare(self, clocks: tuple[Clock, ...], rows: Flags) -> ClockComparison:
         # Lives that joining hides must not pass for wear.
         blind = blind_hours_of(self.up, self._join_within_hours)
         rows = rows & (self.up.hours >= blind)
         failures = int(np.count_nonzero(self.up.complete[rows]))
         if failures < FEWEST_FOR_A_SHAPE or not self.up.hours[rows].any():
-            return Contest(failures, {})
+            return ClockComparison(failures, {})
         runs = {clock: replace(self._all_runs(clock)[rows], blind_hours=blind) for clock in clocks}
         renewed = runs["since_repair"]
         laws = (
@@ -137,7 +156,9 @@ class Clocks:
             if found := self.power_law(clock) if whole else fit_power_law(runs[clock]):
                 scores[clock, "weibull"] = found.log_likelihood
         constant = constant_rate_likelihood(renewed)
-        return Contest(failures, {key: score - constant for key, score in scores.items() if self._usable(*key, score)})
+        return ClockComparison(
+            failures, {key: score - constant for key, score in scores.items() if self._usable(*key, score)}
+        )
 
     def _usable(self, clock: Clock, family: str, score: float) -> bool:
         fitted = family in self.renewal_laws if clock == "since_repair" else self.power_law(clock) is not None

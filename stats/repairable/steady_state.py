@@ -15,10 +15,10 @@ from ..thresholds import YEAR_HOURS
 from .expected_failures import PmIntervalModel
 
 _SHORTEST_MTBF, _LONGEST_MTBF = 1e-9, 1e12
-_KEEPS_ITS_SHAPE = 1.1
-"""PPR that lengthens the mean life by more than this cuts most lives short, and the failures left come at random."""
-_WIDEST_DRAW = 3.0
-"""A draw's rate is kept within this factor of the fitted one. Beyond that it rests on a tail that no log shows."""
+_KEEPS_ITS_SHAPE = (1 / 1.5, 1.1)
+"""PPR that changes the mean life by a factor outside these cuts most lives short, and their law then tells little."""
+WIDEST_DRAW = 3.0
+"""A draw's mean is kept within this factor of the fitted one. Beyond that it rests on a tail that no log shows."""
 
 
 @dataclass(frozen=True)
@@ -83,15 +83,25 @@ def at_constant_rate(model: FailureModel, profile: OperatingProfile) -> FailureM
 
 
 def with_wear_alone(model: FailureModel, profile: OperatingProfile) -> FailureModel:
-    """A fitted model for planning PPR, in which every law that does not wear gives way to its constant rate.
+    """A fitted model for planning PPR, in which every law that shows no wear gives way to its constant rate.
 
     A falling rate is how a fit describes bursts of failures. Taken at its word, it would blame a burst on each PPR.
+    And with no regular PPR, a rate that climbs since PPR would be followed to ages that the log never showed.
     """
+
+    def stands(each: FailureModel) -> bool:
+        return each.wears and bool(profile.pm_interval_hours or np.isinf(each.oldest_hours))
+
     if not model.draws:
         return model
-    constant = at_constant_rate(model, profile)
-    draws = tuple(own if own.wears else flat for own, flat in zip(model.draws, constant.draws, strict=True))
-    return replace(model if model.wears else constant, draws=draws)
+    fitted = steady_state(model, profile).mtbf_hours
+    levelled = replace(model, draws=tuple(draw for draw in model.draws if not stands(draw)))
+    means = np.array(_mtbf_of_draws(levelled, profile))
+    if len(means):  # The calendar takes the mean over the draws, which must fail as often as the model does.
+        means *= fitted * np.mean(1 / means)
+    constants = map(_constant, levelled.draws, means.tolist())
+    draws = tuple(draw if stands(draw) else next(constants) for draw in model.draws)
+    return replace(model if stands(model) else _constant(model, fitted), draws=draws)
 
 
 def _constant(model: FailureModel, mtbf_hours: float) -> FailureModel:
@@ -101,7 +111,7 @@ def _constant(model: FailureModel, mtbf_hours: float) -> FailureModel:
 
 def _renewing(model: FailureModel, mtbf_hours: float) -> FailureModel:
     factor = mtbf_hours / model.life.mean
-    if model.clock != "since_repair" or not 0 < factor <= (_KEEPS_ITS_SHAPE if model.wears else np.inf):
+    if model.clock != "since_repair" or not _KEEPS_ITS_SHAPE[0] <= factor <= _KEEPS_ITS_SHAPE[1]:
         return FailureModel("none", Exponential(mtbf_hours), model.repair)
     life = model.life if factor == 1 else model.life.stretched(factor)
     return FailureModel(model.clock, life, model.repair, model.age_hours)
@@ -113,7 +123,7 @@ def _mtbf_of_draws(model: FailureModel, profile: OperatingProfile) -> list[float
     fitted = steady_state(model, profile).mtbf_hours
     found = _mtbf_hours(model, profile)
     exact = np.array([isinstance(draw.life, Exponential) for draw in model.draws])
-    return np.where(exact, found, np.clip(found, fitted / _WIDEST_DRAW, fitted * _WIDEST_DRAW)).tolist()
+    return np.where(exact, found, np.clip(found, fitted / WIDEST_DRAW, fitted * WIDEST_DRAW)).tolist()
 
 
 def _mtbf_hours(model: FailureModel, profile: OperatingProfile) -> Floats:

@@ -63,7 +63,7 @@ def test_the_logs_units_are_planned_where_they_explain_the_failures_and_the_rest
     machine = schedule_of({"W": COSTS}, winder(50), days=100).machines["W"]
     assert machine.whole is None and machine.units["knives"].ppr_count > machine.units["drums"].ppr_count > 0
     rest = machine.expected_failures - sum(unit.expected_failures for unit in machine.units.values())
-    assert rest == pytest.approx(5 / 20_000 * 2400)
+    assert rest == pytest.approx(5 / 50 * 2400 / (constant().life.mean + constant().repair_hours))
 
 
 def test_a_machine_is_planned_whole_where_its_units_explain_little_unless_the_plant_file_lists_one():

@@ -110,12 +110,6 @@ def test_three_worst_machines_get_the_kind_of_reserve_that_fits():
     assert long_stops.halved_repair.saved_hours_per_year == pytest.approx(8760 * (40 / 1040 - 20 / 1020))
 
 
-@pytest.mark.parametrize(("failures", "shown"), [(900, True), (50, False)])
-def test_doubted_machine_whose_laws_belie_its_log_is_left_out(failures, shown):
-    record = MachineHistory(model(9, 1), failures=failures, observed_hours=10_000, doubted=True)
-    assert bool(plan(ModelInputs(machines={"filler": record})).worst_machines) == shown
-
-
 def test_plan_pickles_and_gives_flat_rows():
     result = plan(
         EVIDENCE,

@@ -17,4 +17,4 @@ def test_todays_rhythm_is_the_mean_run_between_pprs():
 
 def test_two_pprs_close_together_in_a_long_log_are_no_rhythm():
     found = habit((0, 1, "mech"), (1000, 1001, "ppr"), (1011, 1012, "ppr"), (1999, 2002, "mech"))
-    assert found.usual_run_hours == (1000 + 10 + 990) / 3
+    assert (found.count, found.usual_run_hours, found.longest_run_hours) == (2, None, None)

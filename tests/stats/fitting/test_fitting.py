@@ -142,8 +142,8 @@ def test_intervals_cover_the_truth_about_nineteen_times_in_twenty(law, size):
 
 def test_the_exponential_stays_unless_beaten_by_more_than_two():
     constant, wearing = Exponential(5), Weibull(2, 5)
-    assert best_law([(constant, 102.0), (wearing, 100.0)]) is constant
-    assert best_law([(constant, 102.1), (wearing, 100.0)]) is wearing
+    assert best_law([(constant, 101.999), (wearing, 100.0)]) is constant
+    assert best_law([(constant, 102.001), (wearing, 100.0)]) is wearing
 
 
 def test_aicc_counts_complete_values_and_two_parameters_for_erlang():

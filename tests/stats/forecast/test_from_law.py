@@ -66,16 +66,16 @@ def test_the_log_stands_in_for_a_law_that_misses_its_long_silences():
     rng = np.random.default_rng(3)
     lives = rng.lognormal(-1, 0.5, 3000) + 100 * (np.arange(3000) % 50 == 25)
     process = process_of(failing_at(np.cumsum(lives)), "mech")
-    model = ageing_of(process, draws=40).model
-    said, usual = forecast_of(model, process, 720, 1), 720 / lives.mean()
-    assert 720 / model.life.mean > 2 * usual
-    assert said.from_sample
+    ageing = ageing_of(process, draws=40)
+    said, usual = forecast_of(ageing.model, process, 720, 1), 720 / lives.mean()
+    assert 720 / ageing.life.mean > 2 * usual
+    assert ageing.fallback.failures.replaced
     assert said.failures.expected == pytest.approx(usual, rel=0.2)
 
 
 def test_a_law_that_fits_is_kept():
     process = process_of(simulated(Lognormal(2.2, 1.3), 10_000), "mech")
-    assert not forecast_of(ageing_of(process, draws=40).model, process, 720, 1).from_sample
+    assert not ageing_of(process, draws=40).fallback.overrules_a_law
 
 
 def test_a_repair_still_going_on_adds_its_remaining_hours():

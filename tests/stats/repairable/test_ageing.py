@@ -55,7 +55,7 @@ def test_ppr_that_enters_the_log_late_does_not_hide_the_earlier_failures():
 
 def test_a_constant_rate_is_rejected_about_one_time_in_twenty():
     processes = (mech(Exponential(200), 6000, seed) for seed in range(300))
-    clocks = Counter(Clocks(process.up, process).contest().clock for process in processes)
+    clocks = Counter(Clocks(process.up, process).compare().clock for process in processes)
     assert 5 <= 300 - clocks["none"] <= 22
 
 

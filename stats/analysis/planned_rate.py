@@ -1,0 +1,98 @@
+"""Brings each failure model to the forecast's rate at today's practice, so that the plans and the forecast agree."""
+
+import math
+from dataclasses import dataclass, replace
+
+from ..repairable.ageing import Ageing
+from ..repairable.fallback import TOLERANCE, HeldFigure, compared, with_mtbf
+from ..repairable.steady_state import OperatingProfile, steady_state
+from ..thresholds import YEAR_HOURS
+from .results import MachineAnalysis, UnitAnalysis
+
+MOST_ABOVE_THE_LOG = 2.25
+"""A year is planned on at most this many times the log's mean failures and repair hours. A bad spell seldom lasts."""
+_SPARE_HOURS_A_YEAR = 6.0
+"""Allowed beyond that, for repairs so short that the log rounds them to nothing."""
+_MOST_DOWN_SHARE = 0.95
+
+
+@dataclass(frozen=True)
+class LoggedRates:
+    """Mech failures and their hours over the whole log, for each observed working hour."""
+
+    failures: float
+    repair_hours: float
+
+
+def profile_of(machine: MachineAnalysis, unit: UnitAnalysis | None = None) -> OperatingProfile:
+    """A machine ages through process stops, and a unit only while its machine runs."""
+    history, ppr = machine.history, (unit or machine).ppr
+    between_pprs = history.observed_hours - history.hours["ppr"]
+    exposed = history.running_hours + _repair_hours(unit) if unit else between_pprs - history.hours["other"]
+    share = min(exposed / between_pprs, 1.0) if exposed > 0 and between_pprs > 0 else 1.0
+    return OperatingProfile(ppr.usual_run_hours, ppr.median_hours or 0.0, share)
+
+
+def logged_rates(machine: MachineAnalysis, unit: UnitAnalysis | None = None) -> LoggedRates:
+    history = machine.history
+    failures = unit.failures if unit else history.stops["mech"]
+    hours = _repair_hours(unit) if unit else history.hours["mech"]
+    observed = history.observed_hours or math.inf
+    return LoggedRates(failures / observed, hours / observed)
+
+
+def with_planned_rates(machine: MachineAnalysis) -> MachineAnalysis:
+    """The machine must have its forecasts."""
+    rate, year = machine.forecast_rate, machine.forecast_year.get("mech")
+    if rate is None or not rate.per_hour or not machine.history.observed_hours:
+        return machine
+    from_law = year is not None and year.method == "law" and year.working_hours > 0
+    drift = 1.0 if from_law or not rate.long_run_per_hour else rate.per_hour / rate.long_run_per_hour
+    units = {name: _with_drift(machine, unit, drift, rate.doubt) for name, unit in machine.units.items()}
+    if machine.ageing is None:
+        return replace(machine, units=units)
+    profile, limits = profile_of(machine), None if machine.law_from_group else logged_rates(machine)
+    if from_law and year and (count := YEAR_HOURS * year.failures.expected / year.working_hours):
+        # That forecast is the same law's. Uneven PPR raises it, and is no reason to doubt the law; restarts that the
+        # plans know nothing of lower it, and are. The present age moves it by a failure or so.
+        own = YEAR_HOURS * steady_state(machine.ageing.model, profile).failures_per_hour
+        ageing = _held(machine.ageing, profile, count, math.inf if own < count else 1 / math.sqrt(count), limits)
+    else:
+        ageing = _held(machine.ageing, profile, YEAR_HOURS * rate.per_hour, rate.doubt, limits)
+    return replace(machine, ageing=ageing, units=units)
+
+
+def _repair_hours(unit: UnitAnalysis) -> float:
+    return unit.causes["mech"].down.study.hours
+
+
+def _with_drift(machine: MachineAnalysis, unit: UnitAnalysis, drift: float, doubt: float) -> UnitAnalysis:
+    """A unit has no forecast. It is taken to drift as its machine does, unless it has a trend of its own."""
+    logged = logged_rates(machine, unit)
+    if unit.ageing is None or not logged.failures:
+        return unit
+    doubt = math.inf if unit.ageing.clock == "since_start" else max(doubt, 1 / math.sqrt(unit.failures))
+    ageing = _held(unit.ageing, profile_of(machine, unit), YEAR_HOURS * logged.failures * drift, doubt, logged)
+    return replace(unit, ageing=ageing)
+
+
+def _held(ageing: Ageing, profile: OperatingProfile, recent: float, doubt: float, logged: LoggedRates | None) -> Ageing:
+    """`recent` is in failures a year, and `doubt` its relative error. A law that wears is given twice the room."""
+    model, fallback = ageing.model, ageing.fallback
+    today = steady_state(model, profile)
+    tolerance = max(TOLERANCE, doubt * (2 if model.wears else 1))
+    found = compared(YEAR_HOURS * today.failures_per_hour, recent, tolerance)
+    if logged and logged.failures:
+        found = replace(found, used=min(found.used, MOST_ABOVE_THE_LOG * YEAR_HOURS * logged.failures))
+    at_risk_hours = YEAR_HOURS * today.running_share * (1 + model.repair_hours / today.mtbf_hours)
+    most_hours = _MOST_DOWN_SHARE * at_risk_hours if found.moved else math.inf
+    if logged:
+        most_hours = min(most_hours, MOST_ABOVE_THE_LOG * YEAR_HOURS * logged.repair_hours + _SPARE_HOURS_A_YEAR)
+    if shortened := found.used * model.repair_hours > most_hours:
+        factor = most_hours / (found.used * model.repair_hours)
+        mean = fallback.repair_hours or HeldFigure(model.repair_hours, model.repair_hours, model.repair_hours)
+        model = model.each(lambda each: replace(each, repair=each.repair and each.repair.stretched(factor)))
+        fallback = replace(fallback, repair_hours=replace(mean, used=model.repair_hours))
+    if found.moved or shortened:
+        model = with_mtbf(model, profile, at_risk_hours / found.used - model.repair_hours)
+    return replace(ageing, model=model, fallback=replace(fallback, failures_per_year=found))
