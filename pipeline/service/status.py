@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any, Literal
-from zoneinfo import ZoneInfo
 
 from ...errors import InputError, PassingFault
 from ...reports.publish.index import FailedFile, ServiceStatus, write_index
+from ...stats.time_zones import zone
 from ...storage.database import Database
 from ...storage.state import list_state, set_state
 from ..config.schema import Plant
@@ -50,7 +50,7 @@ def problem_of(error: Exception, watcher: Watcher) -> str:
 
 def now_at(plant: Plant) -> datetime:
     """In the plant's time zone, or else in UTC, as the schedules are."""
-    return datetime.now(ZoneInfo(plant.timezone or "UTC"))
+    return datetime.now(zone(plant.timezone or "UTC"))
 
 
 def health_of(database: Database, plant: Plant, out: Path, now: datetime | None = None) -> Health:

@@ -13,6 +13,8 @@ from .grid import LINE, from_rows, tidy
 _SEPARATORS = "\t;|,"
 _SAMPLE_LINES = 300
 _MOST_LINES_IN_A_CELL = 2000
+_BATCH_BYTES, _BATCH_CELLS = 16_000_000, 2_000_000
+"""Splitting copies its text several times, so a large file is split a part at a time."""
 _QUOTED = r'"[^"]*"'
 _DATED = re.compile(r"\d[-./:]\d+[-./: ]\d|\d{8}")
 
@@ -27,22 +29,38 @@ def split_text(name: str, utf8: bytes) -> tuple[pl.DataFrame, str]:
     records = list(_Splitter(lines, separator, width).records()) if b'"' in utf8 else []
     taken = pl.Series([line for first, last, _ in records for line in range(first, last + 1)], dtype=pl.UInt32)
     rows = lines.to_frame("text").with_row_index(LINE, offset=1)
-    rows = rows.filter(~pl.col(LINE).is_in(taken.implode()), pl.col("text") != "")
-    odd = from_rows(name, (cells for _, _, cells in records), _most_cells(rows["text"], separator, width))
-    limits.check_shape(name, len(rows) + len(odd), odd.width)
-    cells, numbers = _split_regular(rows["text"], separator, odd.width), rows[LINE]
-    if not records:
-        return tidy(name, cells, numbers), separator
-    numbers = pl.concat([numbers, pl.Series([first for first, _, _ in records], dtype=numbers.dtype)])
-    return tidy(name, pl.concat([cells, odd]), numbers).sort(LINE), separator
+    regular = ~pl.col(LINE).is_in(taken.implode()) & (pl.col("text") != "")
+    batches = [batch.filter(regular) for batch in rows.iter_slices(_batch_lines(len(lines), len(utf8)))]
+    width = max([width, *(_most_cells(batch["text"], separator, width) for batch in batches)])
+    odd = from_rows(name, (cells for _, _, cells in records), width)
+    limits.check_shape(name, sum(map(len, batches)) + len(odd), odd.width, len(utf8))
+    parts = [
+        tidy(name, _split_regular(part["text"], separator, odd.width), part[LINE])
+        for batch in batches
+        for part in batch.iter_slices(_BATCH_CELLS // odd.width)
+    ]
+    parts.append(tidy(name, odd, pl.Series([first for first, _, _ in records], dtype=pl.Int64)))
+    cells = pl.concat([part for part in parts if part.width > 1] or parts[-1:])
+    return cells.sort(LINE) if records else cells, separator
+
+
+def _batch_lines(count: int, size: int) -> int:
+    return max(count * _BATCH_BYTES // max(size, 1), 1)
 
 
 def _lines(name: str, utf8: bytes) -> pl.Series:
     utf8 = utf8.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a").replace(b"\0", b"")
     if b"\r" in utf8 and utf8.count(b"\r") > utf8.count(b"\r\n"):
-        utf8 = re.sub(rb"\r{1,2}\n|\r", b"\n", utf8)
-    limits.check_shape(name, utf8.count(b"\n"), 1)
-    return pl.read_lines(utf8).to_series() if utf8 else pl.Series(dtype=pl.String)
+        utf8 = utf8.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    limits.check_shape(name, utf8.count(b"\n"), 1, 2 * len(utf8))
+    parts, start = [pl.Series(dtype=pl.String)], 0
+    while start < len(utf8):
+        end = utf8.find(b"\n", start + _BATCH_BYTES) + 1 or len(utf8)
+        # As a CSV of one column, since `read_lines` reserves twenty times the text's size in address space.
+        part = pl.read_csv(b"text\n" + utf8[start:end], separator="\0", quote_char=None, infer_schema=False)
+        parts.append(part.to_series().fill_null(""))
+        start = end
+    return pl.concat(parts)
 
 
 def _most_cells(lines: pl.Series, separator: str, usual: int) -> int:

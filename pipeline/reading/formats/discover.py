@@ -9,9 +9,11 @@ import lzma
 import os
 import re
 import tarfile
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 
@@ -28,6 +30,9 @@ _STREAMS = {rb"\x1f\x8b": gzip.open, rb"\xfd7zXZ\x00": lzma.open, rb"BZh\d1AY": 
 _WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
 _DAMAGE = (OSError, EOFError, ValueError, zipfile.BadZipFile, tarfile.TarError, lzma.LZMAError, zlib.error)
 _DEEPEST = 3
+_COPIES_IN_READING = 3
+"""The bytes, their lines and their cells."""
+_NAME_IS_UTF8 = 0x800
 
 _READER_EDITION = 2
 """Raised when the reader takes more from a file than it did, so that a known file is read again."""
@@ -51,7 +56,7 @@ def find_logs(paths: Paths, settings: ReadingSettings) -> Iterator[LogFile]:
         for inner, content in unpack(path):
             whole = path.absolute()
             bare = whole.with_suffix("") if whole.suffix.lower() in _COMPRESSED else whole
-            source = settings.source_of(whole / inner, whole, bare)
+            source = settings.source_of(*_in_both_forms(whole / inner, whole, bare))
             digest = hashlib.sha256(content).hexdigest()
             yield LogFile(path_text(path / inner), source, digest, settings_digest(settings, source), content)
 
@@ -79,9 +84,11 @@ def unpack(path: Path) -> Iterator[tuple[str, bytes]]:
     """Each table in a file, with its path inside the archive; that is "" for a file that is no archive."""
     name = path_text(path)
     try:
-        limits.check_size(name, path.stat().st_size)
+        size = path.stat().st_size
+        limits.check_size(name, size)
+        limits.check_memory(name, _COPIES_IN_READING * size)
         with path.open("rb") as file:
-            content = file.read(limits.MOST_BYTES + 1)
+            content = file.read(size) + _read_rest(name, file)  # A pipe has no size, and a file may have grown.
     except OSError as error:
         raise InputError(f"{name} cannot be read: {error.strerror}. Check the path, and close the file.") from None
     limits.check_size(name, len(content))
@@ -91,6 +98,11 @@ def unpack(path: Path) -> Iterator[tuple[str, bytes]]:
         raise InputError(f"{name} has a password or an unusual packing. Unpack it, and give the files.") from None
     except _DAMAGE as error:
         raise InputError(f"{name} is damaged or cut short ({error}). Export or copy it again.") from None
+
+
+def _in_both_forms(*paths: PurePath) -> list[PurePath]:
+    """macOS writes ä and й in a name as two characters each, and a pattern may be written either way."""
+    return [PurePath(unicodedata.normalize(form, str(path))) for path in paths for form in ("NFC", "NFD")]
 
 
 def _files_at(path: Path) -> list[Path]:
@@ -131,13 +143,14 @@ def _members(name: str, content: bytes) -> dict[str, bytes] | None:
     """What an archive holds, told by its first bytes; None for any other file."""
     for magic, opener in _STREAMS.items():
         if re.match(magic, content):
-            return {"": _inflate(name, opener(io.BytesIO(content)))}
+            return {"": _read_rest(f"{name}, unpacked,", opener(io.BytesIO(content)))}
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             _check_members(name, [each.file_size for each in archive.infolist()])
             if _WORKBOOK_PARTS & set(archive.namelist()):
                 return None
-            return {each: archive.read(each) for each in archive.namelist() if _offered(PurePath(each))}
+            named = zip(_member_names(archive.infolist()), archive.infolist(), strict=True)
+            return {member: archive.read(each) for member, each in named if _offered(PurePath(member))}
     if content[257:263] in (b"ustar\x00", b"ustar "):
         with tarfile.open(fileobj=io.BytesIO(content)) as tape:
             files = [each for each in tape if each.isfile() and _offered(PurePath(each.name))]
@@ -146,11 +159,30 @@ def _members(name: str, content: bytes) -> dict[str, bytes] | None:
     return None
 
 
-def _inflate(name: str, stream: io.BufferedIOBase) -> bytes:
+def _member_names(members: list[zipfile.ZipInfo]) -> list[str]:
+    """A zip need not say how its names are written: macOS uses UTF-8, and Windows the DOS code page of its language."""
+    names, unmarked = [each.filename for each in members], {}
+    for index, each in enumerate(members):
+        if not each.flag_bits & _NAME_IS_UTF8 and not each.filename.isascii():
+            with suppress(UnicodeEncodeError):  # Python has found the name in another field.
+                unmarked[index] = each.filename.encode("cp437")
+    # Russian letters stand together, where a Western language's accented ones stand among plain ones.
+    as_russian = b"/".join(unmarked.values()).decode("cp866").lower()
+    together, among_plain = (len(re.findall(pairs, as_russian)) for pairs in ("[а-яё]{2}", "[a-z][а-яё]|[а-яё][a-z]"))
+    for index, written in unmarked.items():
+        try:
+            names[index] = written.decode()
+        except UnicodeDecodeError:
+            names[index] = written.decode("cp866" if together > among_plain else "cp850")
+    return [name.replace("\\", "/") for name in names]
+
+
+def _read_rest(name: str, stream: io.BufferedIOBase) -> bytes:
     content = io.BytesIO()
     with stream:
         while chunk := stream.read(1 << 24):
-            limits.check_size(f"{name}, unpacked,", content.tell() + len(chunk))
+            limits.check_size(name, content.tell() + len(chunk))
+            limits.check_memory(name, (_COPIES_IN_READING - 1) * content.tell())
             content.write(chunk)
     return content.getvalue()
 
@@ -159,3 +191,4 @@ def _check_members(name: str, sizes: list[int]) -> None:
     if len(sizes) > limits.MOST_MEMBERS:
         raise InputError(f"{name} holds {len(sizes):,} files, and the limit is {limits.MOST_MEMBERS:,}. Split it.")
     limits.check_size(f"{name}, unpacked,", sum(sizes))
+    limits.check_memory(name, sum(sizes))
