@@ -12,6 +12,7 @@ from ...stats.failure_model import Clock
 from ...stats.timeline.working_time import moment_of
 from ..problems.settings import ProblemPatterns
 from ..reading.settings import ReadingSettings, Texts
+from .fixes import FixSettings
 from .service import ServiceSettings
 from .working_hours import WorkingHours
 
@@ -86,5 +87,6 @@ class Plant(ReadingSettings, MaintenanceSettings, SparesSettings):
     problems: ProblemPatterns = Field(default_factory=dict)
     registered: Texts = Field(default=(), alias="register")
     groups: dict[str, Texts] = Field(default_factory=dict)
+    fixes: dict[str, FixSettings] = Field(default_factory=dict)
     service: ServiceSettings = Field(default_factory=ServiceSettings)
     machines: dict[str, MachineSection] = Field(default_factory=dict)  # pyright: ignore[reportIncompatibleVariableOverride]

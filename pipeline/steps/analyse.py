@@ -6,15 +6,18 @@ from functools import partial
 from ...stats.analysis.machine import analyse_batch, in_batches
 from ...stats.analysis.plant import analyse_plant
 from ...stats.analysis.results import Analysis
+from ...stats.findings.compliance import CalendarStop
 from ...stats.timeline.fleet import observe
 from ...stats.timeline.period import label_of
 from ...storage.database import open_database
 from ...storage.imports.history import files_in_other_timezone
+from ...storage.results.calendars import calendar_stops
 from ...storage.results.runs import RunKey, find_run, load_analysis, save_analysis
 from ...storage.state import data_version, forget_shown_results
 from ..config.schema import Plant
 from ..job import Job, digest_of
 from ..runner import Runner
+from .findings import logged_fixes, with_findings
 from .load_log import StoredLog, analysis_options, load_log, unregistered_machines
 from .problems import update_problems
 
@@ -41,7 +44,7 @@ def analyse(job: Job, runner: Runner) -> Analysed | None:
             with database.writing() as connection:
                 forget_shown_results(connection)
             return None
-        analysis = _analyse_log(job, stored, runner)
+        analysis = _analyse_log(job, stored, calendar_stops(database), runner)
         return Analysed(save_analysis(database, key, analysis, job.plant_text), analysis)
 
 
@@ -66,11 +69,18 @@ def _analysis_digest(plant: Plant) -> str:
     set_somehow = {name: given for name, given in machines.items() if any(given)}
     watched = plant.registered, plant.log.plant_wide, {name: own.plant_wide for name, own in plant.sources.items()}
     return digest_of(
-        watched, plant.timezone, plant.analysis, plant.working_hours, plant.groups, plant.aliases, set_somehow
+        watched,
+        plant.timezone,
+        plant.analysis,
+        plant.working_hours,
+        plant.groups,
+        plant.aliases,
+        set_somehow,
+        plant.fixes,
     )
 
 
-def _analyse_log(job: Job, stored: StoredLog, runner: Runner) -> Analysis:
+def _analyse_log(job: Job, stored: StoredLog, planned: list[CalendarStop], runner: Runner) -> Analysis:
     options = analysis_options(job.plant, stored.log)
     for group, members in options.groups.items():
         if not members:
@@ -87,4 +97,6 @@ def _analyse_log(job: Job, stored: StoredLog, runner: Runner) -> Analysis:
     for done, found in enumerate(runner.spread(works, sum(batch.seconds for batch in batches)), start=1):
         findings += found
         runner.watcher.advanced(done / (len(batches) + 1))
-    return analyse_plant(findings, fleet, stored.log, options, job.period, stored.future)
+    analysis = analyse_plant(findings, fleet, stored.log, options, job.period, stored.future)
+    fixes = logged_fixes(job.plant, stored.log, options, runner.watcher)
+    return with_findings(analysis, fleet, stored.log, options, fixes, planned)

@@ -148,6 +148,6 @@ def _curve(failures: Failures, machines: Integers, episodes: Integers, bounds: M
 
 
 def _crow_amsaa_beta(times: Floats, until: float) -> float | None:
-    """(n − 1) / Σ ln(T / tᵢ), which is unbiased: Crow, "Reliability analysis for complex, repairable systems" (1974)."""
+    """(n − 1) / Σ ln(T / tᵢ), which is unbiased: Crow, "Reliability analysis for complex repairable systems", 1974."""
     logs = np.log(until / times[times > 0])
     return float((len(logs) - 1) / logs.sum()) if len(logs) >= 3 and logs.sum() > 0 else None

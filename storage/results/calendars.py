@@ -27,7 +27,9 @@ def came_within_reach() -> ColumnElement[bool]:
 
 
 def calendar_stops(database: Database) -> list[CalendarStop]:
-    following = func.lead(_MOMENT).over(planned_stops.c["run_id", "machine"], planned_stops.c.starts)
+    following = func.lead(_MOMENT).over(
+        partition_by=list(planned_stops.c["run_id", "machine"]), order_by=planned_stops.c.starts
+    )
     stops = select(
         *planned_stops.c["run_id", "machine"],
         _MOMENT.label("moment"),

@@ -16,6 +16,7 @@ from ..database import Database
 from ..imports.history import wall_clock_offset
 from ..schema import ANALYSIS_TABLES, PLAN_TABLES, planned_stops, plant, results, runs
 from .analysis_rows import analysis_rows
+from .calendars import came_within_reach
 from .plan_rows import plan_rows, planned_stop_rows, read_planned_stops
 from .serialise import Undecodable, decode, encode
 
@@ -98,6 +99,7 @@ def save_plan(database: Database, run_id: int, plan: Plan, digest: str = "", set
             select(runs.c.id).where(runs.c.plan_digest.is_not(None)).order_by(runs.c.id.desc()).limit(_KEPT_CALENDARS)
         )
         old = planned_stops.c.run_id.not_in(recent) & planned_stops.c.run_id.not_in(select(plant.c.shown_plan))
+        old &= ~came_within_reach()
         connection.execute(planned_stops.delete().where(old | (planned_stops.c.run_id == run_id)))
         replace_rows(connection, (), [planned_stop_rows(plan, run_id)])
 
