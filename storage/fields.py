@@ -16,7 +16,7 @@ _SAMPLED_STOPS = 5000
 
 def packed(connection: Connection, cells: pl.DataFrame) -> pl.Series:
     """Each row of cells as it is stored. Equal cells give equal text, in whatever order the columns stand."""
-    known = _header_ids(connection)
+    known = header_ids(connection)
     headers = {column: storable(column) for column in cells.columns}
     if new := [header for header in dict.fromkeys(headers.values()) if header not in known]:
         first = next_id(connection, field_names)
@@ -32,7 +32,7 @@ def sample_fields(database: Database) -> pl.DataFrame:
     """All the fields of a few thousand stops, evenly spread. See `load_fields`."""
     with database.reading() as connection:
         step = max(next_id(connection, stops) // _SAMPLED_STOPS, 1)
-        ids = _header_ids(connection)
+        ids = header_ids(connection)
         # A step that shares a factor with the number of machines could miss most of them.
         chosen = (*_STANDS, (stops.c.id * 2654435761) % 4294967291 % step == 0)
         rows = select_frame(connection, stops, select(_STOP_ID, stops.c.fields).where(*chosen)).sort("stop_id")
@@ -45,9 +45,9 @@ def sample_fields(database: Database) -> pl.DataFrame:
 def load_fields(database: Database, headers: Sequence[str], stop_ids: Sequence[int] | None = None) -> pl.DataFrame:
     """A row for each stop that has fields: its `stop_id` first, then a text column for each of these stored headers."""
     with database.reading() as connection:
-        ids = _header_ids(connection)
+        ids = header_ids(connection)
         headers = [header for header in headers if header in ids]
-        query = select(_STOP_ID, *(_cell(connection, f"f{ids[header]}") for header in headers)).where(*_STANDS)
+        query = select(_STOP_ID, *(cell_of(connection, f"f{ids[header]}") for header in headers)).where(*_STANDS)
         if stop_ids is not None:
             query = query.where(_STOP_ID.in_(stop_ids))
         rows = select_frame(connection, stops, query).sort("stop_id")
@@ -60,11 +60,11 @@ def _named(stop_ids: pl.Series, cells: pl.DataFrame, headers: Sequence[str]) -> 
     return pl.DataFrame([stop_ids, *(column.alias(name) for column, name in zip(cells, names, strict=True))])
 
 
-def _cell(connection: Connection, key: str) -> ColumnElement[str]:
+def cell_of(connection: Connection, key: str) -> ColumnElement[str]:
     if connection.dialect.name == "sqlite":
         return func.json_extract(stops.c.fields, f"$.{key}", type_=Text).label(key)
     return func.json_extract_path_text(cast(stops.c.fields, JSON), key, type_=Text).label(key)
 
 
-def _header_ids(connection: Connection) -> dict[str, int]:
+def header_ids(connection: Connection) -> dict[str, int]:
     return {row.header: row.id for row in connection.execute(select(field_names).order_by(field_names.c.id))}

@@ -1,6 +1,6 @@
 """What the reader hands to the database, and what the database hands to the analysis."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -80,6 +80,18 @@ class Batch:
 
 
 @dataclass(frozen=True)
+class StopRule:
+    """How a stop is classed where its reason says too little."""
+
+    vague: Callable[[Sequence[str]], Sequence[str]]
+    """Those of the reasons for which other cells may speak."""
+    tells: Callable[[str], bool]
+    """Whether the field with this header is one of those cells."""
+    causes: Callable[[pl.DataFrame, pl.DataFrame, Collection[str]], pl.Series]
+    """From the `reason`, `note` and `problem` of stops, their fields and the log's classes, to each one's class."""
+
+
+@dataclass(frozen=True)
 class Labels:
     """The plant's present rules for naming machines and classing reasons."""
 
@@ -91,3 +103,4 @@ class Labels:
     """From reasons as written to their classes."""
     digest: str | None = None
     """Equal for equal rules of `causes`, so that stored reasons need not be classed again."""
+    stops: StopRule | None = None

@@ -113,6 +113,9 @@ stops = Table(
     ),
 )
 
+# By version, where a stop's other cells give it another class than its reason has.
+stop_causes = Table("stored_stop_causes", metadata, _id(), *_required(Text, "label"))
+
 field_names = Table("stored_field_names", metadata, _id(), *_required(Text, "header"))
 
 problems = Table("stored_problems", metadata, _id(), *_required(Text, "name"))

@@ -8,7 +8,7 @@ _STOP_COLUMNS = """
     m.label AS machine, NULLIF(u.label, '') AS unit,
     TIME(s.starts + s.start_offset) AS started_at, TIME(s.ends + s.end_offset) AS ended_at,
     CAST(s.ends - s.starts AS DOUBLE PRECISION) / 3600 AS hours,
-    r.label AS cause, r.written AS reason, NULLIF(s.note, '') AS note,
+    COALESCE(own.label, r.label) AS cause, r.written AS reason, NULLIF(s.note, '') AS note,
     i.source, s.line, i.file, s.import_id, COALESCE(s.origin_id, s.id) AS stop_id"""
 
 _STOP_TABLES = """
@@ -16,7 +16,8 @@ _STOP_TABLES = """
     JOIN stored_machines m ON m.id = s.machine_id
     JOIN stored_units u ON u.id = s.unit_id
     JOIN stored_reasons r ON r.id = s.reason_id
-    JOIN stored_imports i ON i.id = s.import_id"""
+    JOIN stored_imports i ON i.id = s.import_id
+    LEFT JOIN stored_stop_causes own ON own.id = s.id"""
 
 _SAMPLE = "s.machine, s.unit, s.machine_group, s.cause, s.sample"
 _OF_SAMPLE = "JOIN stored_samples s ON s.id = t.sample_id"

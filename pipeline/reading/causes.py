@@ -2,21 +2,20 @@
 
 import hashlib
 import json
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
+import polars as pl
+
 from ...storage.rows import Labels
 from .settings import CauseClass, ReadingSettings
-from .text.cause_words import clue_in
-from .text.headers import tags_of
+from .stop_causes import class_by_cells, stop_rule, tells_class, vague_reasons
+from .text.cause_words import flag_meaning, reason_clue
+from .text.headers import is_planning_flag as is_planning_flag
 from .text.patterns import literal, matcher
-from .text.spelling import name_key, words_of
+from .text.spelling import name_key
 from .text.toml_text import quoted
-from .text.vocabulary import cell_words, spaced, words_digest
-
-_COLUMN_LABEL = re.compile(r"(?:^|(?<=; ))([^:;]{1,60}): ")
-_FLAG = re.compile(r"(?:^|(?<=; ))([^:;]{1,60}): (\w{1,5})(?=$|;)")
+from .text.vocabulary import words_digest
 
 
 def labels(settings: ReadingSettings) -> Labels:
@@ -26,6 +25,7 @@ def labels(settings: ReadingSettings) -> Labels:
         unit_names=partial(merge_names, aliases={}),
         causes=partial(classify, patterns=settings.causes),
         digest=hashlib.sha256(rules.encode()).hexdigest(),
+        stops=stop_rule(settings.causes),
     )
 
 
@@ -49,8 +49,24 @@ def classify(reasons: Sequence[str | None], patterns: Mapping[CauseClass, Sequen
     return classes | dict(zip(left, built_in_classes(left), strict=True))
 
 
+def classes_of_stops(
+    stops: pl.DataFrame, fields: pl.DataFrame | None, patterns: Mapping[CauseClass, Sequence[str]]
+) -> pl.Series:
+    """The class that each of a file's stops will have once it is stored, as far as this file alone tells."""
+    by_reason = classify(stops["reason"].unique().to_list(), patterns)
+    written = {reason: cause for reason, cause in by_reason.items() if reason is not None}
+    causes = stops["reason"].replace_strict(written, default="mech", return_dtype=pl.String).fill_null("mech")
+    vague = stops["reason"].is_in(vague_reasons(list(written), patterns)).fill_null(False)
+    if vague.any():
+        telling = pl.DataFrame(
+            [each.filter(vague) for each in (() if fields is None else fields) if tells_class(each.name)]
+        )
+        causes = causes.scatter(vague.arg_true(), class_by_cells(stops.filter(vague), telling, set(written.values())))
+    return causes.alias("cause")
+
+
 def built_in_classes(reasons: Sequence[str]) -> list[str]:
-    return [clue_in(_without_labels(reason)).cause for reason in reasons]
+    return [reason_clue(reason).cause for reason in reasons]
 
 
 def causes_snippet(reasons: Iterable[str]) -> str:
@@ -59,31 +75,7 @@ def causes_snippet(reasons: Iterable[str]) -> str:
     return f"[causes]\n# Move each reason to mech, tech, ppr, other, light_ppr or ignore.\nunknown = [\n{listed}]\n"
 
 
-def is_planning_flag(header: str) -> bool:
-    """Whether a header is no more than `Planned` or `Is scheduled?`."""
-    words = [word for word in words_of(header) if word not in ("is", "y", "n")]
-    return len(words) == 1 and "planning" in tags_of(header)
-
-
 def planned_among(header: str, cells: Sequence[str]) -> list[str]:
     """The cells of a column that say a stop was planned, in words or as a flag's yes."""
-    meanings = [_flag_meaning(header, cell) or cell for cell in cells]
+    meanings = [flag_meaning(header, cell) or cell for cell in cells]
     return [cell for cell, cause in zip(cells, built_in_classes(meanings), strict=True) if cause == "ppr"]
-
-
-def _flag_meaning(header: str, cell: str) -> str | None:
-    if not is_planning_flag(header):
-        return None
-    yes, no = (bool(cell_words(answer).fullmatch(spaced(cell))) for answer in ("yes", "no"))
-    if not (yes or no):
-        return None
-    negative = any(word.startswith("un") for word in words_of(header))
-    return "planned" if yes != negative else "unplanned"
-
-
-def _without_labels(reason: str) -> str:
-    """In `Failure code: X1; Type: X2` the headers say nothing of the cause."""
-    if ": " not in reason:
-        return reason
-    reason = _FLAG.sub(lambda flag: _flag_meaning(flag[1], flag[2]) or flag[0], reason)
-    return _COLUMN_LABEL.sub(lambda label: "" if tags_of(label[1]) & {"reason", "category"} else label[0], reason)

@@ -12,6 +12,7 @@ from ..database import Database
 from ..rows import Labels
 from ..schema import machines, plant, reasons, stops, units
 from ..state import raise_data_version
+from .stop_causes import class_stops, forget_stop_causes, logged_classes
 
 _Rule = Callable[[Sequence[Any]], Mapping[Any, str]]
 
@@ -32,10 +33,20 @@ def apply_labels(connection: Connection, labels: Labels) -> bool:
             connection.execute(
                 table.update().where(table.c.id == bindparam("row")).values(label=bindparam("new")), rows
             )
-    connection.execute(plant.update().values(labels_digest=_digest(labels)))
-    if changed := any(corrections.values()):
+    changed = any(corrections.values())
+    if labels.stops and not (labels.digest and _digest_stands(connection, labels)):
+        changed |= class_stops(connection, labels.stops)
+    connection.execute(plant.update().values(labels_digest=_digest(connection, labels)))
+    if changed:
         raise_data_version(connection)
     return changed
+
+
+def class_new_stops(connection: Connection, labels: Labels, first_id: int) -> None:
+    """After an import. One that brings the log's first word for failures or for PPR bears on the earlier stops too."""
+    if labels.stops:
+        class_stops(connection, labels.stops, first_id if _digest_stands(connection, labels) else 0)
+        connection.execute(plant.update().values(labels_digest=_digest(connection, labels)))
 
 
 def with_label_ids(connection: Connection, rows: pl.DataFrame, labels: Labels) -> pl.DataFrame:
@@ -62,18 +73,19 @@ def entries_of(connection: Connection, table: Table, ids: pl.Series) -> pl.DataF
 
 
 def forget_unused(connection: Connection) -> None:
+    forget_stop_causes(connection)
     for table, used in ((machines, stops.c.machine_id), (units, stops.c.unit_id), (reasons, stops.c.reason_id)):
         unused = connection.scalars(select(table.c.id).except_(select(used))).all()
         for ids in in_chunks(unused):
             connection.execute(table.delete().where(table.c.id.in_(ids)))
 
 
-def _digest(labels: Labels) -> str | None:
-    return labels.digest and f"{__version__} {labels.digest}"
+def _digest(connection: Connection, labels: Labels) -> str | None:
+    return labels.digest and " ".join([__version__, labels.digest, *logged_classes(connection)])
 
 
 def _digest_stands(connection: Connection, labels: Labels) -> bool:
-    return connection.scalar(select(plant.c.labels_digest)) == _digest(labels)
+    return connection.scalar(select(plant.c.labels_digest)) == _digest(connection, labels)
 
 
 def _unit_rule(labels: Labels) -> _Rule:

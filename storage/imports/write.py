@@ -20,7 +20,7 @@ from ..state import raise_data_version
 from .candidates import earlier_reading, load_candidates, pack_held, spellings_of, with_names
 from .changes import Changes, work_out
 from .history import COUNTS, RECORD, ImportResult, Notice, already_imported, files_in_other_timezone, wall_clock_offset
-from .labels import apply_labels, with_label_ids
+from .labels import apply_labels, class_new_stops, with_label_ids
 from .matching import Match, match
 
 _NAMED_FILES = 5
@@ -56,7 +56,9 @@ def import_batch(database: Database, batch: Batch, labels: Labels, *, replace: b
         pending = _work_out(connection, batch, labels, replace)
         if repeated and pending.changes.written.is_empty() and pending.changes.retired.is_empty():
             return repeated
+        first_id = next_id(connection, stops)
         _write_stops(connection, pending)
+        class_new_stops(connection, labels, first_id)
         _write_rejected(connection, pending)
         result = ImportResult(
             pending.id,

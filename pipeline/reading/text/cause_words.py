@@ -6,15 +6,18 @@ from enum import IntEnum
 from functools import cache, lru_cache
 from typing import NamedTuple
 
+from .headers import is_planning_flag, tags_of
 from .lexicon import Hit, Lexicon, longest
 from .spelling import tokens_of
-from .vocabulary import word_lists
+from .vocabulary import cell_words, spaced, word_lists
 
 # The class is named early, and a long note would only add chance words.
 _LONGEST_TEXT = 400
 # "During the changeover": how many tokens may stand between such a word and what it governs.
 _ASIDE_REACH = 1
 _HEADING = re.compile(r"[^:;,/|]+?(?=[:;,/|]| [-–—] )")
+_COLUMN_LABEL = re.compile(r"(?:^|(?<=; ))([^:;]{1,60}): ")
+_FLAG = re.compile(r"(?:^|(?<=; ))([^:;]{1,60}): (\w{1,5})(?=$|;)")
 
 
 class Rank(IntEnum):
@@ -39,11 +42,17 @@ class Clue(NamedTuple):
     planned: bool | None = None
 
 
+NO_CLUE = Clue("unknown", Rank.NONE)
 _RANKS = {rank.name.lower(): rank for rank in Rank} | {"circumstance": Rank.DEPARTMENT}
 # A word of failure outweighs these.
 _CIRCUMSTANCES = frozenset({"circumstance.other", "circumstance.tech", "event.other", "work.other"})
 # With a part's name too, it also outweighs these: "Process water pump failure", "Jam sensor broken".
 _OF_THE_PROCESS = frozenset({"department.tech", "event.tech"})
+
+
+def reason_clue(reason: str) -> Clue:
+    """As `clue_in`, for a reason that may have been joined from several columns."""
+    return clue_in(_without_labels(reason))
 
 
 @lru_cache(maxsize=100_000)
@@ -56,7 +65,7 @@ def clue_in(text: str) -> Clue:
     tokens = tokens_of(text)
     hits = _lexicon().find(tokens)
     if not hits:
-        return Clue("unknown", Rank.NONE)
+        return NO_CLUE
     if whole := _whole(hits, len(tokens)):
         return Clue(whole, Rank.WHOLE)
     hits = _without_asides(hits)
@@ -67,7 +76,7 @@ def clue_in(text: str) -> Clue:
     best = min(named, key=lambda hit: (_rank(hit), hit.start), default=None)
     if best is None:
         flagless = _whole(hits, len(tokens), ("filler", "planned", "unplanned", "negation"))
-        return with_plan(Clue(flagless, Rank.WHOLE) if flagless else Clue("unknown", Rank.NONE), planned)
+        return with_plan(Clue(flagless, Rank.WHOLE) if flagless else NO_CLUE, planned)
     kind, _, cause = best.label.partition(".")
     return with_plan(Clue(cause or ("unknown" if kind == "maintenance" else "mech"), _RANKS[kind]), planned)
 
@@ -80,6 +89,25 @@ def with_plan(clue: Clue, planned: bool | None) -> Clue:
     elif planned and (cause == "unknown" or (cause == "mech" and clue.rank != Rank.STATED)):
         cause = "ppr"
     return Clue(cause, clue.rank, planned)
+
+
+def flag_meaning(header: str, cell: str) -> str | None:
+    """`planned` or `unplanned` for a yes or a no under a header such as `Planned`."""
+    if not is_planning_flag(header):
+        return None
+    yes, no = (bool(cell_words(answer).fullmatch(spaced(cell))) for answer in ("yes", "no"))
+    if not (yes or no):
+        return None
+    negative = clue_in(header).planned is False
+    return "planned" if yes != negative else "unplanned"
+
+
+def _without_labels(reason: str) -> str:
+    """In `Failure code: X1; Type: X2` the headers say nothing of the cause."""
+    if ": " not in reason:
+        return reason
+    reason = _FLAG.sub(lambda flag: flag_meaning(flag[1], flag[2]) or flag[0], reason)
+    return _COLUMN_LABEL.sub(lambda label: "" if tags_of(label[1]) & {"reason", "category"} else label[0], reason)
 
 
 def _rank(hit: Hit) -> Rank | None:

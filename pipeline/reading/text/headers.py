@@ -46,6 +46,12 @@ def tags_of(header: str) -> frozenset[str]:
     return frozenset(tags)
 
 
+def is_planning_flag(header: str) -> bool:
+    """Whether a header is no more than `Planned` or `Is scheduled?`."""
+    words = [word for word in words_of(header) if word not in ("is", "y", "n")]
+    return len(words) == 1 and "planning" in tags_of(header)
+
+
 def unit_in(header: str) -> str | None:
     """The unit of time that a header names, if it names just one."""
     words, units = words_of(header[:_LONGEST_HEADER]), meanings("units")

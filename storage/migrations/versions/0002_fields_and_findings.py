@@ -12,6 +12,7 @@ ROW_ID = BigInteger().with_variant(Integer, "sqlite")
 def upgrade() -> None:
     _fields()
     _measured_stops()
+    _stop_causes()
     _problems()
     _forecasts()
 
@@ -30,6 +31,14 @@ def _fields() -> None:
 def _measured_stops() -> None:
     for name in ("measured_failures", "measured_mech_stops"):
         op.add_column("stored_months", Column(name, Integer))
+
+
+def _stop_causes() -> None:
+    op.create_table(
+        "stored_stop_causes",
+        Column("id", ROW_ID, primary_key=True, autoincrement=False),
+        Column("label", Text, nullable=False),
+    )
 
 
 def _problems() -> None:
