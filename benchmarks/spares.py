@@ -19,11 +19,11 @@ from stopbook.models.inputs import ModelInputs
 from stopbook.models.settings import MONTH_HOURS
 from stopbook.models.spares.campaigns import campaigns_in
 from stopbook.models.spares.demand.backorders import Counts
-from stopbook.models.spares.installed_base import lay_out
+from stopbook.models.spares.installed_base import installed_base
 from stopbook.models.spares.plan import plan_spares
 from stopbook.models.spares.settings import SparesSettings
 from stopbook.models.spares.solver.formulation import DeliveryPeriod, Stocking
-from stopbook.models.spares.solver.repair_level import quickest_mends
+from stopbook.models.spares.solver.repair_level import quickest_repairs
 
 
 def random_block(rng, part):
@@ -79,23 +79,23 @@ def descended(problem, levels, order):
 def even_service(stocking):
     """The least stock that meets the targets while every part runs the same risk of a shortage."""
     for risk in np.geomspace(0.5, 1e-9, 90):
-        levels = np.array([np.count_nonzero(shelf.demand.shortage[:-1] > risk) for shelf in stocking.shelves])
+        levels = np.array([np.count_nonzero(point.demand.shortage[:-1] > risk) for point in stocking.points])
         if stocking.problem.meets(levels):
             return levels
-    return stocking.tops
+    return stocking.upper_bounds
 
 
 def coordinate_descent(settings):
-    layout, costs = lay_out(settings, ModelInputs()), []
+    base, costs = installed_base(settings, ModelInputs()), []
     periods = [months * MONTH_HOURS for months in settings.spares.periods_months]
     counts = Counts(periods)
     for hours in periods:
-        stocking = Stocking(layout, DeliveryPeriod(hours, settings, counts), quickest_mends(layout))
+        stocking = Stocking(base, DeliveryPeriod(hours, settings, counts), quickest_repairs(base))
         if stocking.out_of_reach():
             continue
-        dearest_first = np.argsort([-shelf.part.price for shelf in stocking.shelves])
+        dearest_first = np.argsort([-point.part.price for point in stocking.points])
         even = even_service(stocking)
-        for start, order in [(stocking.tops, dearest_first), (even, dearest_first), (even, range(len(even)))]:
+        for start, order in [(stocking.upper_bounds, dearest_first), (even, dearest_first), (even, range(len(even)))]:
             cost = stocking.cost(descended(stocking.problem, start, order))
             costs.append(cost / campaigns_in(hours, settings.spares, ModelInputs()))
     return min(costs)

@@ -15,6 +15,7 @@ from .sections.method import method_section
 from .sections.names import period_title
 from .sections.reserve.chapter import reserve_section
 from .sections.spares.chapter import spares_section
+from .sections.spares.storeroom import storeroom_section
 from .sections.summary.first_page import summary_section
 from .wording import Wording
 
@@ -42,10 +43,11 @@ def compose(material: ReportInputs) -> Report:
 def _plan_sections(plan: Plan, say: Wording) -> list[Section]:
     sections = [*maintenance_sections(plan.maintenance, say), *filter(None, [reserve_section(plan.reserve, say)])]
     sections += [spares_section(plan.spares, say)] if plan.spares else []
+    sections += [storeroom_section(plan.storeroom, say, plan.spares is not None)] if plan.storeroom else []
     reserve = plan.reserve
     studied = {
         "reserve": reserve.systems or reserve.duplications or reserve.allocations or reserve.time_reserves,
-        "spares": plan.spares,
+        "spares": plan.spares or plan.storeroom,
         "scenarios": plan.maintenance.scenarios,
     }
     hints = [Paragraph(say(f"method.more.{key}")) for key, found in studied.items() if not found]

@@ -260,5 +260,17 @@ spare_stock = Table(
     ),
 )
 
+storeroom = Table(
+    "stored_storeroom",
+    metadata,
+    *_required(Text, "part", "demand_from"),
+    *_optional(Text, "part_number"),
+    *_required(Boolean, "repairable"),
+    *_required(BigInteger, "reorder_point", "order_quantity", "minimum", "maximum"),
+    *_required(BigInteger, "on_hand", "on_order", "order_now", "excess"),
+    *_optional(Double, "fill_rate", "yearly_demand", "lead_time_days", "price"),
+    *_optional(Double, "average_value", "order_cost", "excess_value"),
+)
+
 ANALYSIS_TABLES = (months, samples, observations, fits, tests, renewal_curves, forecasts)
-PLAN_TABLES = (reserve_results, spare_stock)
+PLAN_TABLES = (reserve_results, spare_stock, storeroom)

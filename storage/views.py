@@ -109,6 +109,11 @@ VIEWS = {
         SELECT part, stock, safer_stock, on_hand, on_order, order_now, price, order_cost, lead_time_days,
             expected_failures, planned, shortage_chance, period_months, {_PLAN_RUN}
         FROM stored_spare_stock""",
+    "storeroom": f"""
+        SELECT part, part_number, reorder_point, order_quantity, minimum, maximum, fill_rate, demand_from,
+            yearly_demand, lead_time_days, repairable, price, average_value, on_hand, on_order, order_now, order_cost,
+            excess, excess_value, {_PLAN_RUN}
+        FROM stored_storeroom""",
 }
 
 _DIALECTS = {

@@ -8,7 +8,7 @@ from ..settings import YEAR_HOURS
 from .settings import Policy
 
 
-def campaigns_in(period_hours: float, policy: Policy, evidence: ModelInputs) -> float:
+def campaigns_in(period_hours: float, policy: Policy, inputs: ModelInputs) -> float:
     """With dates, the period begins where the log ends, or with no log at the first date.
 
     Past its last date the calendar repeats, after as many whole years as it spans.
@@ -16,7 +16,7 @@ def campaigns_in(period_hours: float, policy: Policy, evidence: ModelInputs) -> 
     if not policy.campaigns:
         return (policy.campaigns_per_year or 1.0) * period_hours / YEAR_HOURS
     first = min(policy.campaigns)
-    start = first if evidence.log_ends_at is None else local_time(evidence.log_ends_at, evidence.timezone).date()
+    start = first if inputs.log_ends_at is None else local_time(inputs.log_ends_at, inputs.timezone).date()
     round_hours = YEAR_HOURS * ((max(policy.campaigns) - first).days // 365 + 1)
 
     def held_before(hours: float) -> int:

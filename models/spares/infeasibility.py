@@ -1,22 +1,37 @@
-"""Why a plan cannot be made, in words that name the cause."""
+"""Demand too large to plan, and targets that no stock can meet: the best that can be had, and what limits it."""
 
-import math
+from dataclasses import replace
 
 from ...errors import InputError
+from .demand.failure_process import FailureProcess
 from .installed_base import InstalledBase, SeriesModule
-from .settings import WHOLE_PLANT, SparesSettings
-from .solver.formulation import Stocking
+from .results import Limit, OutOfReach
+from .settings import SparesSettings
+from .solver.formulation import ALL_CYCLIC, Stocking
 
 _MOST_OF_A_POSITION, _MOST_OF_A_BLOCK = 5_000, 100_000
+_NEAR_THE_BEST = 0.01
+"""Only an endless stock reaches the best, so shortages may add this share to the loss that no stock avoids."""
+_LEAST_LOSS = 1e-6
+_LIMITS: dict[Limit, str] = {
+    "shortage": "no stock makes a shortage impossible. Lower",
+    "mission": "the best is {best}, limited by failures during its mission. "
+    "Add reserve, shorten mission_hours, or lower",
+    "late_repairs": "the best is {best}, limited by repairs of {blocks} that outlast allowed_repair_hours. "
+    "Speed them up, add reserve, deliver more often, or lower",
+    "repair_time": "the best is {best}, limited by the time that {blocks} spends in repair. "
+    "Speed the repair up, add reserve, or lower",
+}
 
 
-def refuse_endless_demand(layout: InstalledBase, settings: SparesSettings, period_hours: float) -> None:
-    for name, bank in layout.banks.items():
-        for part in {mend.part for mend in bank.mends if mend.part is not None}:
+def refuse_endless_demand(base: InstalledBase, settings: SparesSettings, period_hours: float) -> None:
+    for name, group in base.groups.items():
+        for part in {repair.part for repair in group.repairs if repair.part is not None}:
             hours = period_hours + 24 * settings.parts[part].lead_time_days
-            for position, count in bank.positions.items():
-                failures = position.wear.rough_count(hours)
-                most = _MOST_OF_A_BLOCK / count if position.wear.is_poisson else _MOST_OF_A_POSITION
+            for process, count in group.running:
+                failures = process.rough_count(hours)
+                renews = isinstance(process, FailureProcess) and process.renews
+                most = _MOST_OF_A_POSITION if renews else _MOST_OF_A_BLOCK / count
                 if not failures <= most or count * (failures - 1) > _MOST_OF_A_BLOCK:
                     raise InputError(
                         f'{_key(name)} would use about {count * failures:.2g} of "{part}" in a delivery period, '
@@ -24,45 +39,47 @@ def refuse_endless_demand(layout: InstalledBase, settings: SparesSettings, perio
                     )
 
 
-def unreachable(stocking: Stocking) -> InputError:
-    """For a stocking with a target out of reach: the system, the most that it can reach, and what holds it there."""
-    subject, *others = stocking.out_of_reach()
-    target, most = stocking.target(subject) or 1.0, stocking.measure(subject, stocking.tops)
-    opening = f"no stock can meet {_target_name(stocking, subject)} = {target:.12g}"
-    also = f" Also out of reach: {', '.join(_target_name(stocking, other) for other in others)}." if others else ""
-    if most > 1 - 1e-8:
-        return InputError(f"{opening}: no stock makes a shortage impossible. Lower the target.{also}")
-    digits = min(12, 3 + int(-math.log10(max(min(1 - most, target - most), 1e-12))))
-    reach = f"with endless spares it reaches {math.floor(most * 10**digits) / 10**digits:.{digits}f}"
-    return InputError(f"{opening}: {reach}, limited by {_limit(stocking, subject)}, or lower the target.{also}")
+def within_reach(stocking: Stocking) -> tuple[InstalledBase, tuple[OutOfReach, ...]]:
+    """The plant with each target that is out of reach lowered to just under its best, and an account of each."""
+    base, found = stocking.base, []
+    for name in stocking.out_of_reach():
+        best = min(stocking.measure(name, stocking.upper_bounds), 1.0)
+        lowered = best - max(_NEAR_THE_BEST * min(best, 1 - best), _LEAST_LOSS * best)
+        found.append(
+            OutOfReach(name, stocking.subjects[name].target or 1.0, best, lowered, *_limit(stocking, name, best))
+        )
+        if name is ALL_CYCLIC:
+            base = replace(base, cyclic_target=lowered)
+        else:
+            base = replace(base, systems={**base.systems, name: replace(base.systems[name], target=lowered)})
+    return base, tuple(found)
 
 
-def _target_name(stocking: Stocking, subject: str | None) -> str:
-    if subject is None:
-        names = [name for name, system in stocking.layout.systems.items() if system.duty == "cyclic"]
-        return f"the cyclic systems' ({', '.join(names)}) spares.cyclic_target"
-    system = stocking.period.settings.systems.get(subject)
-    if system is None or system.target is None:
-        return f"the {subject if system else WHOLE_PLANT}'s spares.availability_target"
-    return f"systems.{subject}.target"
+def unmet_target(missed: OutOfReach) -> str:
+    """The line with which a command reports it."""
+    whose = "the cyclic systems" if missed.system is None else f'the system "{missed.system}"'
+    best, planned = (f"{each:.{missed.digits}f}" for each in (missed.best, missed.planned_for))
+    why = _LIMITS[missed.limited_by].format(best=best, blocks=", ".join(missed.blocks[:4]))
+    return (
+        f"spares: no stock can meet the target {missed.target:.12g} of {whose}: {why} the target. "
+        f"The stock in the plan reaches {planned}."
+    )
 
 
-def _limit(stocking: Stocking, subject: str | None) -> str:
-    systems = stocking.subjects[subject]
-    cyclic = systems[0].duty == "cyclic"
+def _limit(stocking: Stocking, name: str | None, best: float) -> tuple[Limit, tuple[str, ...]]:
+    subject = stocking.subjects[name]
+    if best > 1 - 1e-8:
+        return "shortage", ()
 
-    def reach(piece: SeriesModule) -> float:
-        return float(stocking.piece_works(piece, cyclic, stocking.tops).mean())
+    def supplied(module: SeriesModule) -> float:
+        groups = {group: stocking.works_by_empty(group, subject.cyclic)[0] for group in module.groups}
+        return float(stocking.base.works(module, groups))
 
-    weakest = min((piece for system in systems for piece in system.pieces), key=reach)
-    if systems[0].mission_reliability < reach(weakest):
-        chance = systems[0].mission_reliability
-        return f"failures during its mission (reliability {chance:.6g}). Add reserve, shorten mission_hours"
-    blocks = ", ".join(_key(name) for name in weakest.banks[:4])
-    if cyclic:
-        return f"repairs of {blocks} that outlast allowed_repair_hours. Speed them up, add reserve, deliver more often"
-    return f"the time that {blocks} spends in repair. Speed the repair up, add reserve"
+    weakest = min(subject.modules, key=supplied)
+    if subject.mission_reliability < supplied(weakest):
+        return "mission", ()
+    return "late_repairs" if subject.cyclic else "repair_time", tuple(map(_key, weakest.groups))
 
 
-def _key(bank: str) -> str:
-    return bank if bank.startswith("parts.") else f"blocks.{bank}"
+def _key(group: str) -> str:
+    return group if group.startswith("parts.") else f"blocks.{group}"

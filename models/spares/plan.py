@@ -1,163 +1,204 @@
 """The spares plan: what to stock, and how often to order."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...errors import InputError
-from ...stats.arrays import Integers
-from ..credible import credible
 from ..inputs import ModelInputs
 from ..settings import MONTH_HOURS
 from .campaigns import campaigns_in
 from .demand.backorders import Counts
 from .demand.degradation import drift_of
-from .infeasibility import refuse_endless_demand, unreachable
-from .installed_base import InstalledBase, lay_out
-from .results import Measure, PartStock, PeriodCost, Pooling, SaferPlan, SparesPlan
+from .demand.failure_process import FailureProcess
+from .infeasibility import refuse_endless_demand, within_reach
+from .installed_base import InstalledBase, installed_base
+from .results import Measure, OutOfReach, PartStock, PeriodCost, Pooling, SaferPlan, SparesPlan
 from .settings import SparesSettings
 from .solver.formulation import ALL_CYCLIC, DeliveryPeriod, Stocking, StockPoint
-from .solver.repair_level import Best, best_for_period, best_of, quickest_mends
-from .validation.simulation import Simulation
-from .validation.top_up import Simulated, Trial, extra_to_meet
+from .solver.repair_level import PeriodOptimum, best_for_period, best_of, quickest_repairs
+from .validation.adjustment import Adjustment, adjust
 from .validation.uncertainty import chances_met, doubted_machines
 
 
-def plan_spares(settings: SparesSettings, evidence: ModelInputs) -> SparesPlan | None:
-    """The period and stock with the least cost for each campaign; None where the plant file lists no parts."""
-    if not settings.parts:
+@dataclass
+class _Candidate:
+    """A delivery period, and what is known so far of its best plan."""
+
+    months: float
+    period: DeliveryPeriod
+    campaigns: float
+    optimum: PeriodOptimum | None = None
+    adjustment: Adjustment | None = None
+
+    def summary(self) -> PeriodCost:
+        if self.optimum is None:
+            return PeriodCost(self.months, self.campaigns, None, None)
+        stocking, levels = self.optimum.stocking, (self.adjustment or self.optimum).levels
+        cost = stocking.cost(levels) / self.campaigns if self.campaigns else None
+        return PeriodCost(self.months, self.campaigns, cost, stocking.purchase(levels))
+
+
+def plan_spares(settings: SparesSettings, inputs: ModelInputs) -> SparesPlan | None:
+    """The period and stock with the least cost for each campaign; None where no system has a target for its parts."""
+    if not settings.parts or not settings.has_system_targets:
         return None
-    evidence = credible(evidence)
-    layout = lay_out(settings, evidence)
-    best, chosen, periods, bound = _best_period(layout, settings, evidence)
-    stocking, levels, campaigns = best.stocking, best.levels, chosen.campaigns
-    measures, safer = _checked(best, campaigns, evidence)
+    base = installed_base(settings, inputs)
+    candidates, out_of_reach = _candidates(base, settings, inputs), ()
+    if not (solved := _solve(base, candidates)):
+        shortest = next(each.period for each in candidates if each.campaigns)
+        base, out_of_reach = within_reach(Stocking(base, shortest, quickest_repairs(base)))
+        solved = _solve(base, candidates)
+    if not solved:
+        raise InputError("no one choice among the blocks' repair_options meets all the targets: lower one of them.")
+    chosen, best, adjustment = _cheapest_when_simulated(solved, inputs.seed)
+    stocking, campaigns = best.stocking, chosen.campaigns
+    bound = min(optimum.bound / each.campaigns for each, optimum in solved)
+    exact = all(optimum.exact for _, optimum in solved)
+    measures = _measures(best, adjustment, out_of_reach, inputs)
     parts = {
-        shelf.name: _part_stock(shelf, level, safer)
-        for shelf, level in zip(stocking.shelves, levels.tolist(), strict=True)
+        point.name: _part_stock(stocking, point, level, advised)
+        for point, level, advised in zip(stocking.points, best.levels.tolist(), adjustment.levels.tolist(), strict=True)
     }
     cyclic = measures.get(ALL_CYCLIC)
     return SparesPlan(
-        period_months=chosen.period_months,
-        stock=stocking.stock(levels),
-        purchase=stocking.purchase(levels),
+        period_months=chosen.months,
+        stock=stocking.stock(best.levels),
+        purchase=stocking.purchase(best.levels),
         cost_per_campaign=best.cost / campaigns,
         cost_bound=bound,
-        proved_cheapest=bound >= best.cost / campaigns * (1 - 1e-9),
+        proved_cheapest=exact and bound >= best.cost / campaigns * (1 - 1e-9),
+        exact=exact,
         campaigns=campaigns,
         order_cost=sum(part.order_cost for part in parts.values()),
         cyclic_success=cyclic.measure if cyclic else None,
         cyclic=cyclic,
-        systems={name: measures[name] for name in layout.systems},
+        systems={name: measures[name] for name in base.systems},
         parts=parts,
         repair_choices={
-            name: mend.part for name, mend in stocking.mends.items() if mend.part and len(layout.banks[name].mends) > 1
+            name: repair.part
+            for name, repair in stocking.repairs.items()
+            if repair.part and len(base.groups[name].repairs) > 1
         },
         conditions={
             name: tuple(map(drift_of, block.condition)) for name, block in settings.blocks.items() if block.condition
         },
-        periods=periods,
+        periods=tuple(each.summary() for each in candidates),
         pooling=_pooling(best, campaigns),
-        safer=safer,
-        doubted_machines=doubted_machines(stocking, evidence),
+        safer=None if np.array_equal(adjustment.levels, best.levels) else _adjusted(stocking, adjustment, campaigns),
+        doubted_machines=doubted_machines(stocking, inputs),
+        out_of_reach=out_of_reach,
     )
 
 
-def _best_period(
-    layout: InstalledBase, settings: SparesSettings, evidence: ModelInputs
-) -> tuple[Best, PeriodCost, tuple[PeriodCost, ...], float]:
-    """The best plan and its period, all the periods, and the bound on the cost of a campaign."""
+def _candidates(base: InstalledBase, settings: SparesSettings, inputs: ModelInputs) -> list[_Candidate]:
     months = sorted({int(each) if each == int(each) else each for each in settings.spares.periods_months})
-    refuse_endless_demand(layout, settings, months[-1] * MONTH_HOURS)
+    refuse_endless_demand(base, settings, months[-1] * MONTH_HOURS)
     counts = Counts([each * MONTH_HOURS for each in months])
-    winner: tuple[Best, PeriodCost] | None = None
-    periods, least, bound = [], math.inf, math.inf
-    for each in months:
-        campaigns = campaigns_in(each * MONTH_HOURS, settings.spares, evidence)
-        best = best_for_period(
-            layout, DeliveryPeriod(each * MONTH_HOURS, settings, counts), campaigns and least * campaigns
-        )
-        cost = best.cost / campaigns if best and campaigns else None
-        periods.append(PeriodCost(each, campaigns, cost, best.stocking.purchase(best.levels) if best else None))
-        if best and cost is not None:
-            bound = min(bound, best.bound / campaigns)
-            if cost < least:
-                winner, least = (best, periods[-1]), cost
-    if winner:
-        return *winner, tuple(periods), bound
-    held = [period.period_months for period in periods if period.campaigns]
-    if not held:
+    periods = {each: DeliveryPeriod(each * MONTH_HOURS, settings, counts) for each in months}
+    candidates = [
+        _Candidate(each, period, campaigns_in(period.hours, settings.spares, inputs))
+        for each, period in periods.items()
+    ]
+    if not any(each.campaigns for each in candidates):
         raise InputError(
             f"no date in spares.campaigns falls within {months[-1]:g} months of the log's end: "
             "add the coming campaigns, or a longer period to periods_months."
         )
-    raise unreachable(Stocking(layout, DeliveryPeriod(held[0] * MONTH_HOURS, settings, counts), quickest_mends(layout)))
+    return candidates
 
 
-def _checked(best: Best, campaigns: float, evidence: ModelInputs) -> tuple[dict[str | None, Measure], SaferPlan | None]:
-    """Simulate the plan, add what it lacks, and try the result on the log's draws."""
-    stocking, levels, safer = best.stocking, best.levels, None
-    simulation = Simulation(stocking, levels, evidence.seed)
-    trials = {subject: Trial(stocking, simulation, subject) for subject in stocking.subjects}
-    simulated = advised = {subject: trial.result(np.zeros_like(levels)) for subject, trial in trials.items()}
-    if missed := [trials[subject] for subject, each in simulated.items() if each.missed]:
-        extra = extra_to_meet(missed, stocking, levels)
-        levels, advised = levels + extra, {subject: trial.result(extra) for subject, trial in trials.items()}
-        safer = _safer_plan(stocking, levels, advised, campaigns)
-    chances = chances_met(stocking, levels, advised, evidence)
-    measures = {
-        subject: Measure(
-            duty=systems[0].duty,
-            measure=stocking.measure(subject, best.levels),
-            target=stocking.target(subject),
-            simulated=simulated[subject].value,
-            simulated_error=simulated[subject].error,
-            missed_in_simulation=simulated[subject].missed,
-            chance_met=chances.get(subject),
+def _solve(base: InstalledBase, candidates: list[_Candidate]) -> list[tuple[_Candidate, PeriodOptimum]]:
+    """Solve each period by the formulas, and give those that hold a campaign and meet the targets, cheapest first."""
+    solved, least = [], math.inf
+    for each in candidates:
+        each.optimum = best_for_period(base, each.period, each.campaigns and least * each.campaigns)
+        if each.optimum and each.campaigns:
+            solved.append((each, each.optimum))
+            least = min(least, each.optimum.cost / each.campaigns)
+    return sorted(solved, key=lambda pair: pair[1].cost / pair[0].campaigns)
+
+
+def _cheapest_when_simulated(
+    solved: list[tuple[_Candidate, PeriodOptimum]], seed: int
+) -> tuple[_Candidate, PeriodOptimum, Adjustment]:
+    """A period is simulated if it could win, were its cost to fall by as much as any before it did."""
+    simulated, least, fall = [], math.inf, 1.0
+    for each, optimum in solved:
+        if fall * optimum.cost / each.campaigns >= least:
+            break
+        each.adjustment = adjust(optimum.stocking, optimum.levels, seed)
+        cost = optimum.stocking.cost(each.adjustment.levels)
+        simulated.append((cost / each.campaigns, each, optimum, each.adjustment))
+        least, fall = min(least, cost / each.campaigns), min(fall, cost / optimum.cost if optimum.cost else 1.0)
+    return min(simulated, key=lambda entry: entry[0])[1:]
+
+
+def _measures(
+    best: PeriodOptimum, adjustment: Adjustment, out_of_reach: tuple[OutOfReach, ...], inputs: ModelInputs
+) -> Mapping[str | None, Measure]:
+    stocking, simulated = best.stocking, adjustment.calculated
+    chances = chances_met(stocking, adjustment.levels, adjustment.adjusted, inputs)
+    asked = {each.system: each.target for each in out_of_reach}
+    return {
+        name: Measure(
+            duty=subject.duty,
+            measure=stocking.measure(name, best.levels),
+            target=asked.get(name, subject.target),
+            simulated=simulated[name].value,
+            simulated_error=simulated[name].error,
+            missed_in_simulation=simulated[name].missed,
+            chance_met=None if name in asked else chances.get(name),
         )
-        for subject, systems in stocking.subjects.items()
+        for name, subject in stocking.subjects.items()
     }
-    return measures, safer
 
 
-def _part_stock(shelf: StockPoint, level: int, safer: SaferPlan | None) -> PartStock:
-    part, stock = shelf.part, level + shelf.planned
-    safer_stock = safer.stock[shelf.name] if safer else stock
-    order_now = max(0, safer_stock - part.on_hand - part.on_order)
+def _part_stock(stocking: Stocking, point: StockPoint, level: int, advised: int) -> PartStock:
+    part, groups = point.part, [stocking.base.groups[name] for name in point.groups]
+    order_now = max(0, advised + point.planned - part.on_hand - part.on_order)
+    intervals = (
+        process.ppr_every_hours / process.pace
+        for process in point.demand.shares
+        if isinstance(process, FailureProcess) and process.renews and process.ppr_every_hours
+    )
     return PartStock(
         price=part.price,
-        stock=stock,
+        stock=level + point.planned,
         on_hand=part.on_hand,
         on_order=part.on_order,
         order_now=order_now,
         order_cost=order_now * part.price,
         lead_time_days=part.lead_time_days,
-        expected_failures=shelf.demand.expected,
-        planned=shelf.planned,
-        shortage_chance=float(shelf.demand.shortage[level]),
-        safer_stock=safer_stock,
+        expected_failures=point.demand.expected,
+        planned=point.planned,
+        shortage_chance=float(point.demand.shortage[advised]),
+        safer_stock=advised + point.planned,
+        ages=tuple(sorted({group.ages for group in groups if group.ages})),
+        replaced_every_hours=next(intervals, None),
     )
 
 
-def _safer_plan(
-    stocking: Stocking, levels: Integers, simulated: dict[str | None, Simulated], campaigns: float
-) -> SaferPlan:
+def _adjusted(stocking: Stocking, adjustment: Adjustment, campaigns: float) -> SaferPlan:
+    levels, simulated = adjustment.levels, adjustment.adjusted
     return SaferPlan(
         stock=stocking.stock(levels),
         purchase=stocking.purchase(levels),
         cost_per_campaign=stocking.cost(levels) / campaigns,
-        simulated={name: simulated[name].value for name in stocking.layout.systems},
+        simulated={name: simulated[name].value for name in stocking.base.systems},
         simulated_cyclic_success=simulated[ALL_CYCLIC].value if ALL_CYCLIC in simulated else None,
         meets_targets=not any(each.missed for each in simulated.values()),
     )
 
 
-def _pooling(best: Best, campaigns: float) -> Pooling | None:
+def _pooling(best: PeriodOptimum, campaigns: float) -> Pooling | None:
     """A block that serves several systems draws on the kit of the first."""
     pooled = best.stocking
-    kits = {bank: name for name, system in reversed(list(pooled.layout.systems.items())) for bank in system.banks}
-    apart = Stocking(pooled.layout, pooled.period, pooled.mends, kits)
-    separate = best_of(apart) if len(apart.shelves) > len(pooled.shelves) else None
+    kits = {group: name for name, system in reversed(list(pooled.base.systems.items())) for group in system.groups}
+    apart = Stocking(pooled.base, pooled.period, pooled.repairs, kits)
+    separate = best_of(apart) if len(apart.points) > len(pooled.points) else None
     if separate is None:
         return None
     purchase = apart.purchase(separate.levels)

@@ -1,13 +1,20 @@
 """What the spares model answers. Money is in the plant's currency."""
 
+import math
 from dataclasses import dataclass
+from typing import Literal
 
 from .settings import Duty
+
+AgeSource = Literal["all", "given", "log", "readings"]
+"""Where the ages of a part's positions come from. With "all" none is known, and they are those of a running plant."""
+DemandSource = Literal["log", "last_year", "lives", "planned"]
+Limit = Literal["shortage", "mission", "late_repairs", "repair_time"]
 
 
 @dataclass(frozen=True)
 class Measure:
-    """What a system achieves with the planned stock: a chance for cyclic and standby duty, else its availability."""
+    """What a system achieves with the calculated stock: a chance for cyclic and standby duty, else its availability."""
 
     duty: Duty
     measure: float
@@ -18,7 +25,7 @@ class Measure:
     missed_in_simulation: bool
     """Whether the simulation falls short of the target by more than its own scatter explains."""
     chance_met: float | None
-    """The share of the log's bootstrap draws in which the target is met, by the safer plan where there is one.
+    """The share of the log's bootstrap draws in which the target is met, with the advised stock.
 
     None where the log's laws do not bear on it.
     """
@@ -41,13 +48,21 @@ class PartStock:
     """Over the period and the lead time, as are the next two."""
     planned: int
     shortage_chance: float
+    """With `safer_stock`."""
     safer_stock: int
-    """The level in the safer plan; `stock` where there is no such plan."""
+    """The advised level: `stock`, raised or lowered where the simulation overrules the formulas."""
+    ages: tuple[AgeSource, ...]
+    """Empty where its lives do not depend on age."""
+    replaced_every_hours: float | None
+    """How often planned use renews each wearing position."""
 
 
 @dataclass(frozen=True)
 class PeriodCost:
-    """The best plan for one delivery period. The costs are None where no stock meets the targets."""
+    """The best plan for one delivery period: adjusted where it was simulated, as are all that could be the cheapest.
+
+    The costs are None where no stock meets the targets.
+    """
 
     period_months: float
     campaigns: float
@@ -68,7 +83,7 @@ class Pooling:
 
 @dataclass(frozen=True)
 class SaferPlan:
-    """The plan with the parts added that it needs to meet its targets in the simulation too."""
+    """The plan as the simulation adjusts it: the cheapest that meets the targets there, be it larger or smaller."""
 
     stock: dict[str, int]
     purchase: float
@@ -77,7 +92,7 @@ class SaferPlan:
     """By system."""
     simulated_cyclic_success: float | None
     meets_targets: bool
-    """False where even an endless stock falls short in the simulation."""
+    """In the simulation."""
 
 
 @dataclass(frozen=True)
@@ -96,14 +111,41 @@ class Drift:
 
 
 @dataclass(frozen=True)
+class OutOfReach:
+    """A target that no stock meets."""
+
+    system: str | None
+    """None for all cyclic systems together."""
+    target: float
+    best: float
+    """With endless spares."""
+    planned_for: float
+    """The target that the stock meets instead."""
+    limited_by: Limit
+    blocks: tuple[str, ...]
+    """The weakest, by their keys in the plant file."""
+
+    @property
+    def digits(self) -> int:
+        """The decimals that tell the target, the best and what is planned for from one another."""
+        gap = self.best - self.planned_for
+        if self.limited_by != "shortage":
+            gap = min(gap, self.target - self.best)
+        return min(max(math.ceil(-math.log10(max(gap, 1e-9))), 3), 9)
+
+
+@dataclass(frozen=True)
 class SparesPlan:
     period_months: float
     stock: dict[str, int]
     purchase: float
     cost_per_campaign: float
     cost_bound: float
-    """No plan that meets the targets costs less a campaign, at any of the periods."""
+    """No plan that meets the targets by the formulas costs less a campaign, at any of the periods."""
     proved_cheapest: bool
+    """Whether the cost equals that bound, and the formulas are exact."""
+    exact: bool
+    """Whether the formulas are exact for this plant, so that the simulation has nothing to correct."""
     campaigns: float
     """In one period."""
     order_cost: float
@@ -120,6 +162,63 @@ class SparesPlan:
     pooling: Pooling | None
     """None where no two systems share a part."""
     safer: SaferPlan | None
-    """Given where the simulation misses a target."""
+    """Given where the simulation changes the stock."""
     doubted_machines: tuple[str, ...]
     """Machines whose laws the plan uses although a check of them failed."""
+    out_of_reach: tuple[OutOfReach, ...]
+
+
+@dataclass(frozen=True)
+class StoredPart:
+    """A part's levels in the storeroom. They are for the stock on hand and on order together."""
+
+    part_number: str | None
+    reorder_point: int
+    """Order on falling to this. At −1, that is only once a demand waits."""
+    order_quantity: int
+    minimum: int
+    """Order on falling below this: the same rule, as most maintenance systems take it."""
+    maximum: int
+    fill_rate: float
+    """The share of the unplanned demands that are met from stock at once."""
+    demand_from: DemandSource
+    yearly_demand: float
+    lead_time_days: float
+    """For a repairable part, its turnaround."""
+    expected_failures: float
+    """Within that time."""
+    repairable: bool
+    price: float
+    average_value: float
+    """Of the stock on hand, once these levels are kept."""
+    on_hand: int
+    on_order: int
+    order_now: int
+    order_cost: float
+    excess: int
+    """On hand above the maximum."""
+    excess_value: float
+
+
+@dataclass(frozen=True)
+class UnusedPart:
+    """A part with no demand to go by. It may be held against a rare failure, so it does not count as excess."""
+
+    on_hand: int
+    value: float
+
+
+@dataclass(frozen=True)
+class Storeroom:
+    fill_rate: float
+    """As asked for."""
+    delivery_cost: float
+    average_value: float
+    maximum_value: float
+    value_on_hand: float
+    """Today, unused parts included."""
+    excess_value: float
+    unused_value: float
+    order_cost: float
+    parts: dict[str, StoredPart]
+    unused: dict[str, UnusedPart]

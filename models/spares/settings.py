@@ -27,7 +27,12 @@ def _not_a_flag(given: Any) -> Any:
 
 
 Target = Annotated[float, Field(gt=0, le=1), BeforeValidator(_not_a_flag)]
+FillRate = Annotated[float, Field(gt=0, lt=1), BeforeValidator(_not_a_flag)]
 Pieces = Annotated[int, Field(ge=0, le=1_000_000), BeforeValidator(_not_a_flag)]
+Days = Annotated[float, Field(ge=0, le=3650, strict=True)]
+PiecesAYear = Annotated[float, Field(ge=0, le=1e9, strict=True)]
+Ages = Annotated[tuple[NonNegative, ...], BeforeValidator(_listed)]
+Texts = Annotated[tuple[Annotated[str, Field(min_length=1)], ...], BeforeValidator(_listed)]
 
 
 class Policy(SettingsTable):
@@ -42,6 +47,7 @@ class Policy(SettingsTable):
     campaigns: tuple[date, ...] = ()
     cyclic_target: Target | None = None
     availability_target: Target | None = None
+    fill_rate: FillRate | None = None
 
     @model_validator(mode="after")
     def _check_campaigns(self) -> Self:
@@ -54,22 +60,51 @@ class Part(SettingsTable):
     """A line of the parts list. `installed` counts the positions that no block describes."""
 
     price: Annotated[float, Field(ge=0, le=1e15), BeforeValidator(_not_a_flag)]
-    lead_time_days: Annotated[float, Field(ge=0, le=3650, strict=True)] = 0.0
+    part_number: str | None = None
+    lead_time_days: Days = 0.0
+    turnaround_days: Days | None = None
+    fill_rate: FillRate | None = None
     on_hand: Pieces = 0
     on_order: Pieces = 0
-    planned_per_year: Annotated[float, Field(ge=0, le=1e9, strict=True)] = 0.0
+    planned_per_year: PiecesAYear = 0.0
     installed: Pieces | None = None
     life: LawSetting | None = None
     repair: LawSetting | None = None
+    age_hours: Ages = ()
+    used_last_year: PiecesAYear | None = None
+    problem: Texts = ()
+    reasons: Texts = ()
+    machines: Texts = ()
 
     @property
     def own_positions(self) -> int:
-        return 0 if self.life is None else 1 if self.installed is None else self.installed
+        if self.life is None:
+            return 0
+        return max(len(self.age_hours), 1) if self.installed is None else self.installed
+
+    @property
+    def is_logged(self) -> bool:
+        """Whether it names stops of the log, each of which uses one piece."""
+        return bool(self.problem or self.reasons)
+
+    @property
+    def is_counted(self) -> bool:
+        return self.is_logged or self.used_last_year is not None
 
     @model_validator(mode="after")
-    def _check_life(self) -> Self:
-        if self.life is None and (self.installed or self.repair is not None):
-            raise ValueError('an installed part needs a life, such as life = { family = "exponential", mean = 25000 }')
+    def _check_demand(self) -> Self:
+        if self.life is None and not self.is_counted and (self.installed or self.repair is not None or self.age_hours):
+            raise ValueError(
+                'an installed part needs a life, such as life = { family = "exponential", mean = 25000 }; '
+                "or give its used_last_year, or the problem or reasons of its stops in the log"
+            )
+        if self.machines and not self.is_logged:
+            raise ValueError("machines says where to count a problem or reasons: add one of those, or remove it")
+        if self.own_positions and len(self.age_hours) not in (0, 1, self.own_positions):
+            raise ValueError(
+                f"age_hours has {len(self.age_hours)} entries for {self.own_positions} installed: "
+                "give one, or one for each"
+            )
         return self
 
 
@@ -103,7 +138,7 @@ class StockedBlock(Block):
 
     part: str | None = None
     allowed_repair_hours: NonNegative | None = None
-    age_hours: Annotated[tuple[NonNegative, ...], BeforeValidator(_listed)] = ()
+    age_hours: Ages = ()
     repair_options: tuple[RepairOption, ...] = ()
     condition: Annotated[tuple[Condition, ...], BeforeValidator(_listed)] = ()
 
@@ -165,7 +200,7 @@ class SparesSettings(ReserveSettings):
     @model_validator(mode="before")
     @classmethod
     def _lend_laws_to_blocks(cls, given: Any) -> Any:
-        """A block with no life takes its part's laws; and that part is installed nowhere else unless it says so."""
+        """A block with no life takes its part's laws and ages. The part is installed nowhere else unless it says so."""
         if not isinstance(given, dict) or not all(isinstance(given.get(key), dict) for key in ("blocks", "parts")):
             return given
         blocks, parts = dict(given["blocks"]), dict(given["parts"])
@@ -174,7 +209,8 @@ class SparesSettings(ReserveSettings):
             if isinstance(part, str) and isinstance(parts.get(part), dict) and parts[part].get("life"):
                 parts[part] = {"installed": 0} | parts[part]
                 if "life" not in block:
-                    blocks[name] = {key: parts[part][key] for key in ("life", "repair") if key in parts[part]} | block
+                    lent = {key: parts[part][key] for key in ("life", "repair", "age_hours") if key in parts[part]}
+                    blocks[name] = lent | block
         return given | {"blocks": blocks, "parts": parts}
 
     @model_validator(mode="after")
@@ -188,22 +224,29 @@ class SparesSettings(ReserveSettings):
                     )
         return self
 
+    @property
+    def has_system_targets(self) -> bool:
+        """Whether a stock is asked for that deliveries top up, as against the storeroom's reorder points."""
+        policy, systems = self.spares, self.systems.values()
+        cyclic = policy.cyclic_target is not None and any(each.duty == "cyclic" for each in systems)
+        return bool(cyclic or policy.availability_target or any(each.target for each in systems))
+
     @model_validator(mode="after")
     def _check_targets(self) -> Self:
         policy = self.spares
-        if not self.parts:
+        if not self.parts or policy.fill_rate is not None:
             return self
-        if policy.availability_target is None:
-            for name, part in self.parts.items():
-                if part.own_positions:
-                    raise ValueError(
-                        f"parts.{name} has a life of its own, but no target to meet: "
-                        "add availability_target = 0.99 under [spares]"
-                    )
-        cyclic = policy.cyclic_target is not None and any(each.duty == "cyclic" for each in self.systems.values())
-        if not (cyclic or policy.availability_target or any(each.target for each in self.systems.values())):
+        for name, part in self.parts.items():
+            if part.fill_rate is not None:
+                raise ValueError(f"parts.{name} has a fill_rate of its own: add one for all other parts under [spares]")
+            if part.own_positions and policy.availability_target is None:
+                raise ValueError(
+                    f"parts.{name} has a life of its own, but no target to meet: "
+                    "add availability_target = 0.99 or fill_rate = 0.95 under [spares]"
+                )
+        if not self.has_system_targets:
             raise ValueError(
-                "the parts have no target to meet: add availability_target = 0.99 under [spares], give a system "
-                'a target, or give it duty = "cyclic" and add cyclic_target under [spares]'
+                "the parts have no target to meet: add fill_rate = 0.95 or availability_target = 0.99 under [spares], "
+                'give a system a target, or give it duty = "cyclic" and add cyclic_target under [spares]'
             )
         return self

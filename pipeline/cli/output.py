@@ -120,7 +120,14 @@ def print_plan(plan: "Plan") -> None:
     _print_first(("study", "name", "measure", "value"), studies)
     if plan.spares:
         rows = [(name, part.stock, part.safer_stock, part.order_now) for name, part in plan.spares.parts.items()]
-        _print_first(("part", "stock", "safer stock", "order now"), rows)
+        _print_first(("part", "calculated stock", "advised stock", "order now"), rows)
+    if plan.storeroom:
+        parts = sorted(plan.storeroom.parts.items(), key=lambda line: -line[1].order_cost)
+        rows = [(name, each.reorder_point, each.order_quantity, each.order_now, each.excess) for name, each in parts]
+        _print_first(("part", "reorder point", "order quantity", "order now", "excess"), rows)
+        _print_first(
+            ("no demand to go by", "on hand"), [(n, each.on_hand) for n, each in plan.storeroom.unused.items()]
+        )
     print("`stopbook report` explains the whole plan, and --json prints every figure.")
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from pathlib import Path
@@ -23,14 +24,29 @@ _HEADINGS = {
     "life_hours": ("life", "mean life", "mean life hours", "mtbf", "mtbf hours", "mttf", "наработка", "ресурс"),
     "life_shape": ("shape", "weibull shape", "параметр формы"),
     "repair_hours": ("repair", "mean repair", "mean repair hours", "mttr", "mttr hours", "время ремонта"),
+    "age_hours": ("age", "running hours", "hours run", "возраст"),
+    "turnaround_days": ("turnaround", "turnaround time", "repair turnaround", "срок ремонта", "срок восстановления"),
+    "used_last_year": (
+        *("usage last year", "last year usage", "last year s usage", "annual usage", "yearly usage", "annual demand"),
+        *("usage per year", "used per year", "issued last year", "issues last year", "12 month usage", "usage"),
+        *("годовой расход", "расход за год", "расход за прошлый год"),
+    ),
+    "fill_rate": ("service level", "уровень обслуживания"),
+    "problem": ("problems", "проблема"),
+    "reasons": ("причины",),
+    "machines": (),
 }
+_PATTERNS = ("problem", "reasons", "machines")
+_LISTS = (*_PATTERNS, "age_hours")
+"""A cell of these may hold several entries, with semicolons between them."""
 _KEYS = {heading: key for key, others in _HEADINGS.items() for heading in (key.replace("_", " "), *others)}
-_NUMBERS = ("part number", "part no", "code", "sku", "артикул", "код")
+_NUMBERS = ("part number", "part no", "item number", "item no", "code", "sku", "артикул", "код")
 _UNITS = {
-    "lead_time_days": ("d", "day", "days", "дн", "дни", "дней", "сут"),
-    "life_hours": ("h", "hr", "hrs", "hours", "ч", "час", "часы", "часов"),
-    "repair_hours": ("h", "hr", "hrs", "hours", "ч", "час", "часы", "часов"),
-    "planned_per_year": ("pcs", "per year", "шт", "в год", "шт год"),
+    **dict.fromkeys(("lead_time_days", "turnaround_days"), ("d", "day", "days", "дн", "дни", "дней", "сут")),
+    **dict.fromkeys(
+        ("life_hours", "repair_hours", "age_hours"), ("h", "hr", "hrs", "hours", "ч", "час", "часы", "часов")
+    ),
+    **dict.fromkeys(("planned_per_year", "used_last_year"), ("pcs", "per year", "шт", "в год", "шт год")),
 }
 _BLANKS = ("", "-", "–", "—")
 
@@ -75,16 +91,17 @@ def _read_parts(path: Path) -> dict[str, Any]:
     lines = [line for line, _ in rows]
     cells = {key: [row[index] for _, row in rows] for key, index in columns.items()}
     headings = {key: table.header[index] for key, index in columns.items()}
-    numbers = {key: _numbers(path, headings[key], lines, texts) for key, texts in cells.items() if key != "part"}
+    values = {key: _values(path, key, headings[key], lines, texts) for key, texts in cells.items() if key != "part"}
+    names = _distinct(cells["part"], cells.get("part_number"))
     parts: dict[str, Any] = {}
-    for row, (line, name) in enumerate(zip(lines, cells["part"], strict=True)):
-        given = {key: number for key, column in numbers.items() if (number := column[row]) is not None}
+    for row, (line, name) in enumerate(zip(lines, names, strict=True)):
+        given = {key: value for key, column in values.items() if (value := column[row]) is not None}
         if not name and not given:
             continue
         if not name:
             raise _fault(path, line, headings["part"], "the part has no name: name it, or remove the row")
         if name in parts:
-            first = lines[cells["part"].index(name)]
+            first = lines[names.index(name)]
             raise _fault(path, line, headings["part"], f'"{name}" is also in row {first}: keep one, or rename one')
         try:
             parts[name] = _part(given)
@@ -95,12 +112,24 @@ def _read_parts(path: Path) -> dict[str, Any]:
     return parts
 
 
+def _distinct(names: Sequence[str], numbers: Sequence[str] | None) -> Sequence[str]:
+    """Stores call many parts alike, such as "Bearing". Those are told apart by their numbers."""
+    if numbers is None:
+        return names
+    uses = Counter(names)
+    return [
+        f"{name} ({number})" if name and number and uses[name] > 1 else name or number
+        for name, number in zip(names, numbers, strict=True)
+    ]
+
+
 class _BadCell(Exception):
     def __init__(self, key: str, fault: str) -> None:
         self.key, self.fault = key, fault
 
 
-def _part(given: dict[str, float]) -> dict[str, Any]:
+def _part(given: dict[str, Any]) -> dict[str, Any]:
+    part = {key: given.pop(key) for key in (*_LISTS, "part_number") if key in given}
     for key, number in given.items():
         positive = key in ("life_hours", "life_shape")
         if number < 0 or (positive and number == 0):
@@ -108,9 +137,13 @@ def _part(given: dict[str, float]) -> dict[str, Any]:
     if "price" not in given:
         raise _BadCell("price", "has no price: write one, or 0")
     life, shape, repair = (given.pop(key, None) for key in ("life_hours", "life_shape", "repair_hours"))
-    part: dict[str, Any] = {key: int(number) if number.is_integer() else number for key, number in given.items()}
-    if life is None and (given.get("installed") or shape or repair):
-        raise _BadCell("life_hours", "has no life: give its mean life in hours, or leave its other life columns empty")
+    part |= {key: int(number) if number.is_integer() else number for key, number in given.items()}
+    counted = part.keys() & {"used_last_year", "problem", "reasons"}
+    if life is None and not counted and (given.get("installed") or shape or repair or "age_hours" in part):
+        remedy = "give its mean life in hours or its used_last_year, or leave its other life columns empty"
+        raise _BadCell("life_hours", f"has no life: {remedy}")
+    if given.get("fill_rate", 0) > 1:
+        part["fill_rate"] /= 100
     if shape is not None and not 0.2 <= shape <= 50:
         raise _BadCell("life_shape", f"has the Weibull shape {shape:g}: write one from 0.2 to 50")
     if life and shape:
@@ -123,10 +156,30 @@ def _part(given: dict[str, float]) -> dict[str, Any]:
         Part.model_validate(part)
     except ValidationError as error:
         first = error.errors()[0]
+        if not first["loc"]:
+            raise _BadCell("part", f"is at odds with itself: {first['msg'].removeprefix('Value error, ')}") from None
         key = str(first["loc"][0])
         remedy = "write a whole number" if first["type"] == "int_from_float" else first["msg"].lower()
         raise _BadCell(key, f"has {first['input']}: {remedy}") from None
     return part
+
+
+def _values(path: Path, key: str, heading: str, lines: Sequence[int], texts: Sequence[str]) -> Sequence[Any]:
+    """A column's cells, with None for each that is blank."""
+    if key == "part_number":
+        return [text or None for text in texts]
+    if key not in _LISTS:
+        return _numbers(
+            path, heading, lines, [text.removesuffix("%") for text in texts] if key == "fill_rate" else texts
+        )
+    entries: list[list[Any]] = [
+        [each for each in map(str.strip, text.split(";")) if each not in _BLANKS] for text in texts
+    ]
+    if key == "age_hours":
+        their_lines = [line for line, cell in zip(lines, entries, strict=True) for _ in cell]
+        ages = iter(_numbers(path, heading, their_lines, [each for cell in entries for each in cell]))
+        entries = [[next(ages) for _ in cell] for cell in entries]
+    return [cell or None for cell in entries]
 
 
 def _numbers(path: Path, heading: str, lines: Sequence[int], texts: Sequence[str]) -> list[float | None]:
@@ -158,10 +211,10 @@ def _columns(path: Path, header: Sequence[str]) -> dict[str, int]:
             columns[key] = index
     numbered = [index for index, heading in enumerate(header) if _words(heading) in _NUMBERS]
     if numbered:
-        columns.setdefault("part", numbered[0])
+        columns["part_number" if "part" in columns else "part"] = numbered[0]
     for index, heading in enumerate(header):
         if index not in columns.values():
-            _refuse_lookalike(path, heading, [key for key in _HEADINGS if key not in columns])
+            _refuse_lookalike(path, heading, [key for key in _HEADINGS if key not in (*columns, *_PATTERNS)])
     for key in ("part", "price"):
         if key not in columns:
             found = ", ".join(f'"{heading}"' for heading in header if heading)

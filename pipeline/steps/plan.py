@@ -10,6 +10,7 @@ from ...models.plan import Plan
 from ...models.reserve.plan import plan_reserve
 from ...models.reserve.settings import ReserveSettings
 from ...models.spares.plan import plan_spares
+from ...models.spares.storeroom import plan_storeroom
 from ...models.studies import Studies
 from ...storage.database import NoDatabase, open_database
 from ...storage.results.runs import find_run, load_plan, previous_stops, save_analysis, save_plan
@@ -17,6 +18,7 @@ from ...storage.state import data_version
 from ..job import Job, digest_of, today
 from .analyse import Analysed, run_key
 from .model_inputs import evidence_of, in_logged_spelling
+from .part_usage import with_usage
 
 _STUDIES = {"machines", "replacements", "inspections", "parts", *ReserveSettings.model_fields} - {"blocks"}
 
@@ -41,8 +43,13 @@ def plan(job: Job, analysed: Analysed | None) -> Plan:
     evidence = evidence_of(replace(job, plant=plant), analysis)
     studies = Studies(carry_on=True)
     maintenance, reserve = plan_maintenance(plant, evidence, previous, studies), plan_reserve(plant, evidence, studies)
-    spares = studies.attempt("spares", partial(plan_spares, plant, evidence))
-    made = Plan(maintenance, reserve, spares, tuple(studies.missing))
+    spares = storeroom = None
+    if inputs := studies.attempt("spares", partial(with_usage, evidence, replace(job, plant=plant))):
+        spares = studies.attempt("spares", partial(plan_spares, plant, inputs))
+        storeroom = studies.attempt(
+            "storeroom", partial(plan_storeroom, plant, inputs, spares and spares.repair_choices)
+        )
+    made = Plan(maintenance, reserve, spares, storeroom, tuple(studies.missing))
     if any(each.study == SCHEDULE for each in made.missing):
         return made  # Stored, it would wipe the dates and ids that the next calendar has to keep.
 

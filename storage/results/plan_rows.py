@@ -12,7 +12,7 @@ from ...models.maintenance.results import PlannedStop, PreviousStop
 from ...models.plan import Plan
 from ...stats.timeline.working_time import local_time
 from ..bulk import TableRows, rows_for, wall_seconds
-from ..schema import planned_stops, reserve_results, spare_stock
+from ..schema import planned_stops, reserve_results, spare_stock, storeroom
 
 
 def plan_rows(plan: Plan) -> Iterator[TableRows]:
@@ -20,6 +20,8 @@ def plan_rows(plan: Plan) -> Iterator[TableRows]:
     if spares := plan.spares:
         period = {"period_months": spares.period_months}
         yield rows_for(spare_stock, [{"part": name, **asdict(part), **period} for name, part in spares.parts.items()])
+    if plan.storeroom:
+        yield rows_for(storeroom, [{"part": name, **vars(part)} for name, part in plan.storeroom.parts.items()])
 
 
 def planned_stop_rows(plan: Plan, run_id: int) -> TableRows:

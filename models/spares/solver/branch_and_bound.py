@@ -6,10 +6,10 @@ import numpy as np
 
 from ....stats.arrays import Flags, Floats, Integers
 from .lagrangian import Dual, SeparableRelaxation
-from .marginal_analysis import exchanged, mended
+from .marginal_analysis import greedy_repair, local_search
 from .problem import Problem
 
-_MOST_LISTED_PARTS = 60
+_MOST_PARTS_TO_ENUMERATE = 60
 _MOST_CANDIDATES = 400_000
 _CHUNK = 2000
 
@@ -23,29 +23,33 @@ class StockSolution:
 
 
 def solve(problem: Problem, to_beat: float = np.inf) -> StockSolution:
-    """The problem's tops must meet its goals. A large one is left unpolished if its bound exceeds `to_beat`."""
-    if problem.meets(problem.floors):
-        return StockSolution(problem.floors, problem.cost(problem.floors), problem.cost(problem.floors))
+    """The problem's upper bounds must meet its goals. A large one is left unpolished if its bound exceeds `to_beat`."""
+    if problem.meets(problem.lower_bounds):
+        return StockSolution(
+            problem.lower_bounds, problem.cost(problem.lower_bounds), problem.cost(problem.lower_bounds)
+        )
     rough = SeparableRelaxation(problem).dual()
-    levels = mended(problem, rough.levels)
+    levels = greedy_repair(problem, rough.levels)
     relaxation = SeparableRelaxation(problem, tight_at=levels)
-    dual = relaxation.dual(rough.prices)
-    small = len(problem.costs) <= _MOST_LISTED_PARTS
+    dual = relaxation.dual(rough.multipliers)
+    small = len(problem.costs) <= _MOST_PARTS_TO_ENUMERATE
     proved = False
     if small:
-        levels, proved = _listed(relaxation, dual, levels)
+        levels, proved = _branch_and_bound(relaxation, dual, levels)
     if not proved and dual.bound < to_beat:
-        levels = exchanged(problem, levels, dual.prices)
+        levels = local_search(problem, levels, dual.multipliers)
         if small:
-            levels, proved = _listed(relaxation, dual, levels)
+            levels, proved = _branch_and_bound(relaxation, dual, levels)
     cost = problem.cost(levels)
-    return StockSolution(levels, cost, cost if proved else min(cost, max(dual.bound, problem.cost(problem.floors))))
+    return StockSolution(
+        levels, cost, cost if proved else min(cost, max(dual.bound, problem.cost(problem.lower_bounds)))
+    )
 
 
-def _listed(relaxation: SeparableRelaxation, dual: Dual, incumbent: Integers) -> tuple[Integers, bool]:
+def _branch_and_bound(relaxation: SeparableRelaxation, dual: Dual, incumbent: Integers) -> tuple[Integers, bool]:
     """Branch and bound, a group at a time, over all that could beat the incumbent; and whether none was left out.
 
-    A plan costs the bound, plus its options' reduced costs, plus the price of the budgets that it leaves unused.
+    A plan costs the bound, plus its options' reduced costs, plus the worth of the budgets that it leaves unused.
     """
     problem = relaxation.problem
     ceiling = problem.cost(incumbent) * (1 - 1e-12)
@@ -57,11 +61,11 @@ def _listed(relaxation: SeparableRelaxation, dual: Dual, incumbent: Integers) ->
     least_cost = _still_to_come([relaxation.costs[options].min() for _, options in choices])
     least_loss = _still_to_come([losses[options].min(axis=0) for _, options in choices])
     most_loss = _still_to_come([losses[options].max(axis=0) for _, options in choices])
-    levels, complete = problem.tops[None].copy(), True
-    cost, reduced, used = np.zeros(1), np.zeros(1), np.zeros((1, len(dual.prices)))
+    levels, complete = problem.upper_bounds[None].copy(), True
+    cost, reduced, used = np.zeros(1), np.zeros(1), np.zeros((1, len(dual.multipliers)))
     promise = np.zeros(1)
     for depth, (index, options) in enumerate(choices):
-        width = max(1, _MOST_CANDIDATES // max(len(options), 20) // (1 + len(dual.prices) // 8))
+        width = max(1, _MOST_CANDIDATES // max(len(options), 20) // (1 + len(dual.multipliers) // 8))
         complete &= len(levels) <= width
         kept = np.argsort(promise, kind="stable")[:width]
         rows, columns = np.nonzero(
@@ -71,7 +75,7 @@ def _listed(relaxation: SeparableRelaxation, dual: Dual, incumbent: Integers) ->
         rows, picks = kept[rows], options[columns]
         cost, reduced = cost[rows] + relaxation.costs[picks], reduced[rows] + dual.reduced_costs[picks]
         used = used[rows] + losses[picks]
-        promise = reduced + np.maximum(relaxation.budgets - used - most_loss[depth], 0) @ dual.prices
+        promise = reduced + np.maximum(relaxation.budgets - used - most_loss[depth], 0) @ dual.multipliers
         alive = np.flatnonzero((promise <= gap) & (used + least_loss[depth] <= relaxation.budgets).all(axis=1))
         group, levels = relaxation.groups[index], levels[rows[alive]]
         levels[:, group.parts] = group.options[picks[alive] - relaxation.starts[index]]
@@ -105,5 +109,5 @@ def _cheapest_that_meets(problem: Problem, by_cost: Integers, incumbent: Integer
     for first in range(0, len(by_cost), _CHUNK):
         met = problem.meets(by_cost[first : first + _CHUNK])
         if met.any():
-            return mended(problem, by_cost[first + met.argmax()])
+            return greedy_repair(problem, by_cost[first + met.argmax()])
     return incumbent

@@ -22,16 +22,16 @@ _ROUNDS = 150
 class PartGroup:
     parts: Integers
     options: Integers
-    """[option, part]: every set of levels from the floors to the tops."""
+    """[option, part]: every set of levels between the bounds."""
 
 
 @dataclass(frozen=True)
 class Dual:
     bound: float
-    prices: Floats
+    multipliers: Floats
     """What a unit of each goal's loss costs."""
     levels: Integers
-    """The cheapest levels at those prices. They may miss a goal."""
+    """The cheapest levels at those multipliers. They may miss a goal."""
     reduced_costs: Floats
     """How much dearer each option is than the best of its group."""
 
@@ -70,32 +70,32 @@ class SeparableRelaxation:
         matrix[self._options, self._goals] = self._loss
         return matrix
 
-    def dual(self, prices: Floats | None = None) -> Dual:
-        """Seek the prices that give the highest bound. A goal's loss falls about as 1/price, which sets the step."""
+    def dual(self, multipliers: Floats | None = None) -> Dual:
+        """Seek the multipliers with the highest bound. A loss falls about as 1/multiplier, which sets the step."""
         step = 0.3
-        if prices is None:
-            spans = self.problem.part_costs(self.problem.tops) / (self.problem.tops + 1)
-            prices, step = np.array([spans[goal.parts].sum() for goal in self.problem.goals]) / self.budgets, 1.5
+        if multipliers is None:
+            spans = self.problem.part_costs(self.problem.upper_bounds) / (self.problem.upper_bounds + 1)
+            multipliers, step = np.array([spans[goal.parts].sum() for goal in self.problem.goals]) / self.budgets, 1.5
         decay = (0.003 / step) ** (1 / _ROUNDS)
-        best_bound, best_prices = -math.inf, prices
+        best_bound, best_multipliers = -math.inf, multipliers
         for _ in range(_ROUNDS):
-            priced, chosen = self._cheapest(prices)
-            bound = priced[chosen].sum() - prices @ self.budgets
+            priced, chosen = self._cheapest(multipliers)
+            bound = priced[chosen].sum() - multipliers @ self.budgets
             if bound > best_bound:
-                best_bound, best_prices = bound, prices
+                best_bound, best_multipliers = bound, multipliers
             taken = np.zeros(len(priced))
             taken[chosen] = 1
-            used = np.bincount(self._goals, self._loss * taken[self._options], len(prices))
-            prices = prices * np.exp(step * np.clip(3 * (used / self.budgets - 1), -1, 1))
+            used = np.bincount(self._goals, self._loss * taken[self._options], len(multipliers))
+            multipliers = multipliers * np.exp(step * np.clip(3 * (used / self.budgets - 1), -1, 1))
             step *= decay
-        priced, chosen = self._cheapest(best_prices)
-        levels = np.zeros_like(self.problem.tops)
+        priced, chosen = self._cheapest(best_multipliers)
+        levels = np.zeros_like(self.problem.upper_bounds)
         for group, option in zip(self.groups, chosen - self.starts[:-1], strict=True):
             levels[group.parts] = group.options[option]
-        return Dual(float(best_bound), best_prices, levels, priced - priced[chosen][self._owners])
+        return Dual(float(best_bound), best_multipliers, levels, priced - priced[chosen][self._owners])
 
-    def _cheapest(self, prices: Floats) -> tuple[Floats, Integers]:
-        priced = self.costs + np.bincount(self._options, self._loss * prices[self._goals], len(self.costs))
+    def _cheapest(self, multipliers: Floats) -> tuple[Floats, Integers]:
+        priced = self.costs + np.bincount(self._options, self._loss * multipliers[self._goals], len(self.costs))
         ties = np.flatnonzero(priced == np.minimum.reduceat(priced, self.starts[:-1])[self._owners])
         return priced, ties[np.searchsorted(ties, self.starts[:-1])]
 
@@ -126,7 +126,7 @@ class SeparableRelaxation:
                 index = self._group_of[factor.parts[0]]
                 curves[index] = curves[index] + factor.log_works(self._columns(index, factor.parts))
             else:
-                curves[None] = curves[None] + factor.log_works(self.problem.tops[list(factor.parts)])
+                curves[None] = curves[None] + factor.log_works(self.problem.upper_bounds[list(factor.parts)])
         return curves
 
     def _columns(self, index: int, parts: tuple[int, ...]) -> Integers:
@@ -142,7 +142,7 @@ class SeparableRelaxation:
 
 def _groups(problem: Problem) -> list[PartGroup]:
     """Join the parts of each joint factor, the smallest factors first, while the options stay few enough to list."""
-    counts = (problem.tops - problem.floors + 1).tolist()
+    counts = (problem.upper_bounds - problem.lower_bounds + 1).tolist()
     members = {part: frozenset([part]) for part in range(len(counts))}
     for parts in sorted((factor.parts for goal in problem.goals for factor in goal.joint), key=len):
         joined = frozenset[int]().union(*(members[part] for part in parts))
@@ -151,7 +151,7 @@ def _groups(problem: Problem) -> list[PartGroup]:
     groups = []
     for parts in map(sorted, dict.fromkeys(members.values())):
         grid = np.indices([counts[part] for part in parts]).reshape(len(parts), -1).T
-        groups.append(PartGroup(np.array(parts), grid + problem.floors[parts]))
+        groups.append(PartGroup(np.array(parts), grid + problem.lower_bounds[parts]))
     return groups
 
 

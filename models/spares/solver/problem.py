@@ -12,11 +12,11 @@ from ....stats.arrays import Flags, Floats, Integers
 
 @dataclass(frozen=True, eq=False)
 class Factor:
-    """A piece of a system that is in series with all the rest, and the parts on which it depends."""
+    """A part of a diagram that is in series with all the rest, and the parts on which it depends."""
 
     parts: tuple[int, ...]
     log_works: Callable[[Integers], Floats]
-    """From levels [..., part] to the log of the chance that the piece works [..., time]. More stock never hurts."""
+    """From levels [..., part] to the log of the chance that it works [..., time]. More stock never hurts."""
 
 
 @dataclass(frozen=True)
@@ -31,15 +31,15 @@ class MarginalEffects:
 class Goal:
     """Σ_t weights(t) · Π factors(t) ≥ target. Levels are always given for all the parts of the problem."""
 
-    def __init__(self, factors: Sequence[Factor], weights: Floats, target: float, tops: Integers) -> None:
+    def __init__(self, factors: Sequence[Factor], weights: Floats, target: float, upper_bounds: Integers) -> None:
         self.weights = weights
         self.log_target = float(np.log(target))
         self.parts = np.array(sorted({part for factor in factors for part in factor.parts}), dtype=np.int64)
         self.joint = [factor for factor in factors if len(factor.parts) > 1]
         self.fixed = np.zeros(len(weights))
-        self._tops = tops[self.parts]
-        self._starts = np.cumsum(self._tops + 1) - self._tops - 1
-        self._table = np.zeros((int((self._tops + 1).sum()), len(weights)))
+        self._upper_bounds = upper_bounds[self.parts]
+        self._starts = np.cumsum(self._upper_bounds + 1) - self._upper_bounds - 1
+        self._table = np.zeros((int((self._upper_bounds + 1).sum()), len(weights)))
         self._joint_places = [np.searchsorted(self.parts, factor.parts) for factor in self.joint]
         for factor in factors:
             if not factor.parts:
@@ -51,7 +51,7 @@ class Goal:
     def table(self, part: int) -> Floats:
         """[level, time]: the sum of the factors that depend on this part alone."""
         place = np.searchsorted(self.parts, part)
-        return self._table[self._starts[place] : self._starts[place] + self._tops[place] + 1]
+        return self._table[self._starts[place] : self._starts[place] + self._upper_bounds[place] + 1]
 
     def log_measure(self, levels: Integers) -> Floats:
         """For levels [..., part]."""
@@ -60,9 +60,11 @@ class Goal:
             curve = curve + factor.log_works(levels[..., factor.parts])
         return self._log_average(curve)
 
-    def outlook(self, levels: Integers) -> MarginalEffects:
+    def marginal_effects(self, levels: Integers) -> MarginalEffects:
         own = levels[self.parts]
-        rows = self._table[self._starts + np.stack([own, np.minimum(own + 1, self._tops), np.maximum(own - 1, 0)])]
+        rows = self._table[
+            self._starts + np.stack([own, np.minimum(own + 1, self._upper_bounds), np.maximum(own - 1, 0)])
+        ]
         curve = self.fixed + rows[0].sum(axis=0)
         changes = rows[1:] - rows[0]
         if self.joint:
@@ -70,25 +72,25 @@ class Goal:
         more, less = self._log_average(curve + changes)
         return MarginalEffects(float(self._log_average(curve)), more, less)
 
-    def floors(self, tops: Integers) -> Integers:
-        """For each of its parts, the least level that could do if every other part were at its top."""
-        owners = np.repeat(np.arange(len(self.parts)), self._tops + 1)
-        best = self._table[self._starts + self._tops]
+    def lower_bounds(self, upper_bounds: Integers) -> Integers:
+        """For each of its parts, the least level that could do if every other part were at its upper bound."""
+        owners = np.repeat(np.arange(len(self.parts)), self._upper_bounds + 1)
+        best = self._table[self._starts + self._upper_bounds]
         curves = self.fixed + best.sum(axis=0) + self._table - best[owners]
         for factor, places in zip(self.joint, self._joint_places, strict=True):
-            top = tops[list(factor.parts)]
-            at_top = factor.log_works(top)
-            curves += at_top
+            most = upper_bounds[list(factor.parts)]
+            at_most = factor.log_works(most)
+            curves += at_most
             for column, place in enumerate(places):
-                levels = np.tile(top, (top[column] + 1, 1))
+                levels = np.tile(most, (most[column] + 1, 1))
                 levels[:, column] = np.arange(len(levels))
-                curves[self._starts[place] : self._starts[place] + len(levels)] += factor.log_works(levels) - at_top
+                curves[self._starts[place] : self._starts[place] + len(levels)] += factor.log_works(levels) - at_most
         too_few = self._log_average(curves) < self.log_target
-        return np.minimum(np.bincount(owners[too_few], minlength=len(self.parts)), self._tops)
+        return np.minimum(np.bincount(owners[too_few], minlength=len(self.parts)), self._upper_bounds)
 
     @cached_property
     def _steps(self) -> "_JointSteps":
-        return _JointSteps(self.joint, self._joint_places, self._tops, len(self.weights))
+        return _JointSteps(self.joint, self._joint_places, self._upper_bounds, len(self.weights))
 
     def _log_average(self, curves: Floats) -> Floats:
         return np.log(np.exp(curves) @ self.weights + 1e-300)
@@ -100,9 +102,11 @@ class _JointSteps:
     A search changes few levels at a time, so only the factors that those touch are worked out again.
     """
 
-    def __init__(self, factors: Sequence[Factor], places: Sequence[Integers], tops: Integers, times: int) -> None:
+    def __init__(
+        self, factors: Sequence[Factor], places: Sequence[Integers], upper_bounds: Integers, times: int
+    ) -> None:
         self._factors, self._places = factors, np.concatenate(places)
-        self._tops = tops[self._places]
+        self._upper_bounds = upper_bounds[self._places]
         sizes = [len(each) for each in places]
         self._starts, self._owners = [0, *accumulate(sizes)], np.repeat(np.arange(len(sizes)), sizes)
         self._seen = np.full(len(self._places), -1)
@@ -114,7 +118,7 @@ class _JointSteps:
             span = slice(self._starts[index], self._starts[index + 1])
             steps = np.eye(span.stop - span.start, dtype=np.int64)
             moved = levels[span] + np.vstack([0 * steps[0], steps, -steps])
-            values = self._factors[index].log_works(np.clip(moved, 0, self._tops[span]))
+            values = self._factors[index].log_works(np.clip(moved, 0, self._upper_bounds[span]))
             self._now[index], self._changes[:, span] = values[0], (values[1:] - values[0]).reshape(2, len(steps), -1)
         self._seen = levels
         curve += self._now.sum(axis=0)
@@ -129,16 +133,16 @@ class Problem:
     goals: Sequence[Goal]
 
     @cached_property
-    def tops(self) -> Integers:
+    def upper_bounds(self) -> Integers:
         """The levels past which more stock changes nothing."""
         return np.array([len(costs) - 1 for costs in self.costs], dtype=np.int64)
 
     @cached_property
-    def floors(self) -> Integers:
-        floors = np.zeros_like(self.tops)
+    def lower_bounds(self) -> Integers:
+        lower_bounds = np.zeros_like(self.upper_bounds)
         for goal in self.goals:
-            floors[goal.parts] = np.maximum(floors[goal.parts], goal.floors(self.tops))
-        return floors
+            lower_bounds[goal.parts] = np.maximum(lower_bounds[goal.parts], goal.lower_bounds(self.upper_bounds))
+        return lower_bounds
 
     @cached_property
     def goals_of(self) -> list[list[int]]:
@@ -164,4 +168,4 @@ class Problem:
 
     @cached_property
     def _flat_costs(self) -> tuple[Floats, Integers]:
-        return np.concatenate(self.costs), np.cumsum(self.tops + 1) - self.tops - 1
+        return np.concatenate(self.costs), np.cumsum(self.upper_bounds + 1) - self.upper_bounds - 1

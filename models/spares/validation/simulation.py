@@ -1,158 +1,189 @@
-"""A seeded simulation of the shelves, in which one empty shelf hits every position that needs it.
+"""A seeded simulation of the stock, in which a part that has run out is missed by every position that needs it.
 
-Each run draws every position's failures and numbers a part's demands in the order in which they come. A demand whose
-number exceeds the stock leaves a hole, so one set of runs serves for any larger stock too. Time spent in repair is too
-rare to draw well, and enters by its probability.
+Each run draws every position's failures, and numbers a part's demands in the order in which they come. A demand whose
+number exceeds the stock is a backorder, so one set of runs serves for every stock. Time spent in repair is too rare to
+draw well, and enters by its probability.
 """
 
+import math
 import zlib
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
+from scipy import special
 
 from ....stats.arrays import Floats, Integers
-from ..demand.k_out_of_n import at_least
-from ..installed_base import InstalledGroup, Position
+from ..groups import InstalledGroup
 from ..solver.formulation import Stocking, StockPoint
 
-_USUAL_DRAWS, _MOST_DRAWS_A_SHELF = 4e6, 5e6
-_USUAL_RUNS = (10_000, 100_000)
+_USUAL_DRAWS, _MOST_DRAWS_A_PART = 3e6, 5e6
+_FEWEST_RUNS, _MOST_RUNS = 10_000, 200_000
+_RUNS_WHERE_EXACT = 40_000
+"""Where the formulas are exact the simulation decides nothing, and is only shown beside them."""
+_NEVER = 1e-30
 
 
 @dataclass(frozen=True)
-class _Unmet:
-    """A bank's demands that the planned stock does not meet."""
+class _GroupRuns:
+    """What befell a group in each run."""
 
-    run: Integers
-    kind: Integers
-    """The place among the bank's kinds of position."""
-    socket: Integers
-    """Which position of that kind."""
-    share: Floats
-    """When, as a share of the period; the lead time comes before 0."""
-    excess: Integers
-    """How many more parts it would have taken."""
+    needed: Integers
+    """[m, run]: the least stock with which no more than m of its positions stand empty."""
+    works: Floats
+    """[positions that failed, positions that stand empty]."""
+    failed: Integers | int
+    """By run; 0 where no repair can be late, so that it does not matter."""
+
+    def chances(self, level: int) -> Floats:
+        return self.works[self.failed, np.count_nonzero(self.needed > level, axis=0)]
 
 
 class Simulation:
-    def __init__(self, stocking: Stocking, levels: Integers, seed: int) -> None:
-        self._stocking, self._levels = stocking, levels
-        demands = [shelf.demand.expected + len(shelf.banks) + 1 for shelf in stocking.shelves]
-        busiest = max(self._draws(shelf) for shelf in stocking.shelves)
-        self.runs = int(max(50, min(np.clip(_USUAL_DRAWS / sum(demands), *_USUAL_RUNS), _MOST_DRAWS_A_SHELF / busiest)))
-        self._looks = (np.arange(self.runs) + 0.5) / self.runs
-        self._unmet: dict[str, _Unmet] = {}
-        for shelf, level in zip(stocking.shelves, levels.tolist(), strict=True):
-            if shelf.banks:
-                self._run(shelf, level, np.random.default_rng([abs(seed), zlib.crc32(shelf.name.encode())]))
+    """Cyclic duty is judged at the end of the period, and any other at one time in each run, spread evenly over it."""
 
-    def short_runs(self, banks: Sequence[str]) -> Integers:
-        """The runs in which the planned stock fails any of these banks."""
-        runs = [self._unmet[name].run for name in banks if name in self._unmet]
-        return np.unique(np.concatenate([np.zeros(0, dtype=np.int64), *runs]))
+    def __init__(self, stocking: Stocking, seed: int) -> None:
+        self._stocking, self._seed = stocking, abs(seed)
+        draws = [self._draws(point) for point in stocking.points]
+        runs = np.clip(_USUAL_DRAWS / sum(draws), _FEWEST_RUNS, _RUNS_WHERE_EXACT if stocking.is_exact else _MOST_RUNS)
+        self.runs = int(max(50, min(runs, _MOST_DRAWS_A_PART / max(draws))))
+        self._groups: dict[tuple[str, bool], _GroupRuns] = {}
 
-    def bank_works(self, name: str, cyclic: bool, extras: Integers, runs: Integers) -> Floats:
-        """Its chance of working, with extra parts on each shelf: in these runs, and last in a run with no shortage.
+    def group_works(self, name: str, cyclic: bool, levels: Integers) -> Floats:
+        """Its chance of working in each run."""
+        index = self._stocking.point_of.get(name)
+        if index is None:
+            return np.full(self.runs, self._stocking.works_by_empty(name, cyclic)[0])
+        if (name, cyclic) not in self._groups:
+            self._run(self._stocking.points[index], cyclic)
+        return self._groups[name, cyclic].chances(int(levels[index]))
 
-        Cyclic duty is judged at the end of the period, and any other at one time in each run, spread evenly over it.
-        """
-        shelf = self._stocking.shelf_of.get(name)
-        if shelf is None:
-            return np.full(len(runs) + 1, self._stocking.bank_works(name, cyclic)[0, 0])
-        bank, unmet, extra = self._stocking.layout.banks[name], self._unmet[name], extras[shelf]
-        level = self._levels[shelf] + extra
-        chances = [self._supplied_works(name, position, cyclic, level) for position in bank.positions]
-        counts = np.array(list(bank.positions.values()))
-        works = np.full(len(runs) + 1, at_least(bank.need, list(zip(chances, counts.tolist(), strict=True))))
-        open_now = (unmet.excess > extra) & (cyclic | (unmet.share <= self._looks[unmet.run]))
-        column, kind = np.searchsorted(runs, unmet.run[open_now]), unmet.kind[open_now]
-        if not bank.spare:
-            works[column] = 0.0
-            return works
-        if any(position.waits_cold for position in bank.positions):
-            by_holes = _with_cold_spares(bank, chances)
-            return by_holes[np.minimum(np.bincount(column, minlength=len(works)), len(by_holes) - 1)]
-        holed, row = np.unique(column, return_inverse=True)
-        _, first = np.unique((row * len(counts) + kind) * counts.max() + unmet.socket[open_now], return_index=True)
-        left = np.tile(counts, (len(holed), 1))
-        np.subtract.at(left, (row[first], kind[first]), 1)
-        works[holed] = _with_positions(left, bank.need, chances)
-        return works
+    def _draws(self, point: StockPoint) -> float:
+        """About how many numbers a run of this part takes."""
+        hours = self._stocking.period.hours + 24 * point.part.lead_time_days
+        groups = [self._stocking.base.groups[name] for name in point.groups]
+        failures = sum(count * process.rough_count(hours) for group in groups for process, count in group.running)
+        return 1 + failures + sum(group.spare + 1 for group in groups)
 
-    def _supplied_works(self, name: str, position: Position, cyclic: bool, level: int) -> Floats:
-        """The chance that a position works, given that it has no hole."""
-        holes = self._stocking.holes(name, position, cyclic)[level, 0] if cyclic else np.float64(0)
-        holes = np.minimum(holes, 1 - 1e-9)
-        return np.minimum(self._stocking.position_works(name, position, cyclic, holes) / (1 - holes), position.switch)
+    def _run(self, point: StockPoint, cyclic: bool) -> None:
+        stocking = self._stocking
+        rng = np.random.default_rng([self._seed, zlib.crc32(point.name.encode())])
+        shares = np.ones(self.runs) if cyclic else (np.arange(self.runs) + 0.5) / self.runs
+        until = 24 * point.part.lead_time_days + shares * stocking.period.hours
+        found = []
+        for place, name in enumerate(point.groups):
+            first = 0
+            for process, count in stocking.base.groups[name].running:
+                run, position, hours = process.sample(rng, count, until)
+                found.append((run, np.full(len(run), place), first + position, hours))
+                first += count
+        columns = [np.concatenate(column) for column in zip(*found, strict=True)]
+        order = np.argsort(columns[0] + columns[3] / (2 * until[-1]))
+        run, owner, position, hours = (column[order] for column in columns)
+        demands = np.bincount(run, minlength=self.runs)
+        number = np.arange(1, len(run) + 1) - (np.cumsum(demands) - demands)[run]
+        for place, name in enumerate(point.groups):
+            group, own = stocking.base.groups[name], owner == place
+            key = run[own] * (group.need + group.spare) + position[own]
+            needed = self._needed(group, run[own], key, number[own], rng)
+            works, failed = stocking.works_by_empty(name, cyclic)[None], 0
+            if stocking.may_be_late(name, cyclic):
+                distinct = np.unique(key[hours[own] <= stocking.period.hours]) // (group.need + group.spare)
+                failed = np.bincount(distinct, minlength=self.runs)
+                works = _in_time(group, int(failed.max()), stocking.repairs[name].in_time)
+            self._groups[name, cyclic] = _GroupRuns(needed, works, failed)
 
-    def _running(self, shelf: StockPoint) -> list[tuple[str, int, Position, int]]:
-        return [
-            (name, kind, position, count)
-            for name in shelf.banks
-            for kind, (position, count) in enumerate(self._stocking.layout.banks[name].positions.items())
-            if not position.waits_cold
+    def _needed(
+        self, group: InstalledGroup, run: Integers, key: Integers, number: Integers, rng: np.random.Generator
+    ) -> Integers:
+        """From a group's demands in their order, where `key` tells each position of each run from the others."""
+        counted_back = np.arange(1, group.spare + 2)[:, None]
+        if group.spare and group.waiting_share == 1:
+            # A position stands empty once its last demand is unmet, however many came before.
+            last = np.sort(len(key) - 1 - np.unique(key[::-1], return_index=True)[1])
+            run, number = run[last], number[last]
+        elif group.spare and group.waiting_share:
+            counted_back = np.cumsum(rng.geometric(group.loads[:, None], (group.spare + 1, self.runs)), axis=0)
+        demands = np.bincount(run, minlength=self.runs)
+        places = np.where(counted_back <= demands, np.cumsum(demands) - counted_back, len(number))
+        return np.append(number, 0)[places].astype(np.min_scalar_type(number.max(initial=0)))
+
+
+def _in_time(group: InstalledGroup, most_failed: int, in_time: float) -> Floats:
+    """[failed, empty]: the chance that no more repairs are late than the reserve that is left can cover."""
+    empty = np.arange(group.spare + 2)
+    repaired = np.maximum(np.arange(most_failed + 1)[:, None] - empty, 0)
+    return special.bdtr(np.clip(group.spare - empty, 0, repaired), repaired, 1 - in_time) * group.switched
+
+
+class SimulatedMeasure:
+    """One subject in every run. It keeps the runs at the levels last asked for, so that nearby levels are quick.
+
+    With endless spares the formulas are exact, so the runs only tell what share of that is left.
+    """
+
+    def __init__(self, stocking: Stocking, simulation: Simulation, name: str | None) -> None:
+        self._stocking, self._simulation, self._subject = stocking, simulation, stocking.subjects[name]
+        self.runs, self.limit = simulation.runs, stocking.measure(name, stocking.upper_bounds)
+        self._parts_of = [
+            sorted({stocking.point_of[group] for group in module.groups if group in stocking.point_of})
+            for module in self._subject.modules
         ]
+        self._modules_of: dict[int, list[int]] = {}
+        for module, parts in enumerate(self._parts_of):
+            for part in parts:
+                self._modules_of.setdefault(part, []).append(module)
+        self._neighbours = {
+            part: sorted({other for module in modules for other in self._parts_of[module]})
+            for part, modules in self._modules_of.items()
+        }
+        self._change = lru_cache(maxsize=4 * len(self._modules_of) + 64)(self._find_change)
+        self._levels = stocking.upper_bounds.copy()
+        self._logs = self._module_logs(list(range(len(self._parts_of))), self._levels)
+        self._endless = np.exp(self._logs)
+        self._scale = self.limit / self._endless.mean()
 
-    def _draws(self, shelf: StockPoint) -> float:
-        """The random numbers that a run of this shelf may take."""
-        ageing = sum(count for _, _, position, count in self._running(shelf) if not position.wear.is_poisson)
-        return len(shelf.costs) + ageing
+    def at(self, levels: Integers) -> float:
+        return self._scale * float(self._values(levels).mean())
 
-    def _run(self, shelf: StockPoint, level: int, rng: np.random.Generator) -> None:
-        period_hours, lead_hours = self._stocking.period.hours, 24 * shelf.part.lead_time_days
-        running = self._running(shelf)
-        run, source, socket, hours = self._failures_of_short_runs(running, level, period_hours + lead_hours, rng)
-        order = np.argsort(run + hours / (2 * (period_hours + lead_hours)))
-        excess = np.empty_like(run)
-        excess[order] = np.arange(len(run)) - np.searchsorted(run[order], run[order]) + 1 - level
-        banks = np.array([shelf.banks.index(name) for name, *_ in running])[source]
-        kinds = np.array([kind for _, kind, *_ in running])[source]
-        for place, name in enumerate(shelf.banks):
-            own = (excess > 0) & (banks == place)
-            shares = (hours[own] - lead_hours) / period_hours
-            self._unmet[name] = _Unmet(run[own], kinds[own], socket[own], shares, excess[own])
+    def standard_error(self, levels: Integers) -> float:
+        values = self._values(levels)
+        residuals = values - values.mean() / self._endless.mean() * self._endless
+        return self._scale * float(residuals.std()) / math.sqrt(self.runs)
 
-    def _failures_of_short_runs(
-        self, running: Sequence[tuple[str, int, Position, int]], level: int, hours: float, rng: np.random.Generator
-    ) -> tuple[Integers, Integers, Integers, Floats]:
-        """The run, the place in `running`, the socket and the time of each failure, where the stock runs out."""
-        tallies, histories = [], {}
-        for source, (_, _, position, count) in enumerate(running):
-            if position.wear.is_poisson:
-                tallies.append(rng.poisson(count * position.wear.poisson_mean(hours), self.runs))
-            else:
-                histories[source] = position.wear.renewals(rng, self.runs * count, hours)
-                tallies.append(np.bincount(histories[source][0] // count, minlength=self.runs))
-        short = np.sum(tallies, axis=0) > level
-        failures = []
-        for source, (_, _, position, count) in enumerate(running):
-            if source in histories:
-                history, times = histories[source]
-                kept = short[history // count]
-                (run, socket), times = np.divmod(history[kept], count), times[kept]
-            else:
-                run = np.repeat(np.flatnonzero(short), tallies[source][short])
-                socket, times = rng.integers(count, size=len(run)), position.wear.poisson_times(rng, len(run), hours)
-            failures.append((run, np.full(len(run), source), socket, times))
-        run, source, socket, times = (np.concatenate(column) for column in zip(*failures, strict=True))
-        return run, source, socket, times
+    def after_steps(self, levels: Integers, parts: Integers, step: int) -> Floats:
+        """The measure with each of these parts, in turn, moved by the step."""
+        values, changes = self._values(levels), np.zeros(len(parts))
+        for place, part in enumerate(parts.tolist()):
+            if 0 <= (level := int(levels[part]) + step) <= self._stocking.upper_bounds[part]:
+                runs, logs = self._moved(part, level)
+                changes[place] = np.sum(np.exp(self._logs[runs] + logs) - values[runs])
+        return self._scale * (values.sum() + changes) / self.runs
 
+    def _values(self, levels: Integers) -> Floats:
+        for part in np.flatnonzero(levels != self._levels).tolist():
+            if part in self._modules_of:
+                runs, logs = self._moved(part, int(levels[part]))
+                self._logs[runs] += logs
+            self._levels[part] = levels[part]
+        return np.exp(self._logs)
 
-def _with_cold_spares(bank: InstalledGroup, chances: Sequence[Floats]) -> Floats:
-    """The chance that a bank works, by its number of holes. A cold spare steps into each, and can fail in its turn."""
-    counts, kinds = list(bank.positions.values()), list(bank.positions)
-    works = []
-    for holes in range(bank.spare + 1):
-        works.append(at_least(bank.need, list(zip(chances, counts, strict=True))) * kinds[-1].switch ** holes)
-        counts[max(kind for kind, count in enumerate(counts) if count)] -= 1
-    return np.array([*works, 0.0])
+    def _moved(self, part: int, level: int) -> tuple[Integers, Floats]:
+        return self._change(part, level, tuple(self._levels[self._neighbours[part]].tolist()))
 
+    def _find_change(self, part: int, level: int, neighbours: tuple[int, ...]) -> tuple[Integers, Floats]:
+        """The runs that a part's new level changes, and how much the log of the chance of working moves in each."""
+        levels = self._levels.copy()
+        levels[self._neighbours[part]] = neighbours
+        before = self._module_logs(self._modules_of[part], levels)
+        levels[part] = level
+        change = self._module_logs(self._modules_of[part], levels) - before
+        runs = np.flatnonzero(change)
+        return runs, change[runs]
 
-def _with_positions(left: Integers, need: int, chances: Sequence[Floats]) -> Floats:
-    """The chance that a bank works, for each row of how many positions of each kind are left."""
-    labels = np.zeros(len(left), dtype=np.int64)
-    for column in left.T:
-        labels = np.unique(labels * (column.max(initial=0) + 1) + column, return_inverse=True)[1]
-    patterns = left[np.unique(labels, return_index=True)[1]].tolist()
-    return np.array([at_least(need, list(zip(chances, each, strict=True))) for each in patterns])[labels]
+    def _module_logs(self, places: list[int], levels: Integers) -> Floats:
+        logs = np.zeros(self.runs)
+        for module in (self._subject.modules[place] for place in places):
+            groups = {name: self._simulation.group_works(name, self._subject.cyclic, levels) for name in module.groups}
+            logs += np.log(np.maximum(self._stocking.base.works(module, groups), _NEVER))
+        return logs

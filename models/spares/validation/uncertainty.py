@@ -11,68 +11,62 @@ from ...inputs import ModelInputs
 from ...settings import FromLog
 from ..demand.backorders import Counts
 from ..infeasibility import refuse_endless_demand
-from ..installed_base import lay_out
+from ..installed_base import installed_base
 from ..solver.formulation import DeliveryPeriod, Stocking
-from .top_up import Simulated
+from .adjustment import Simulated
 
 _MOST_DRAWS = 100
 
 
-def doubted_machines(stocking: Stocking, evidence: ModelInputs) -> tuple[str, ...]:
-    doubted = set()
-    for source in _sources(stocking):
-        machine = evidence.machines.get(source.from_log)
-        if machine is not None and machine.units.get(source.unit or "", machine).doubted:
-            doubted.add(source.from_log)
-    return tuple(sorted(doubted))
+def doubted_machines(stocking: Stocking, inputs: ModelInputs) -> tuple[str, ...]:
+    return tuple(sorted({source.from_log for source in _sources(stocking) if inputs.history(source).doubted}))
 
 
 def chances_met(
-    stocking: Stocking, levels: Integers, simulated: Mapping[str | None, Simulated], evidence: ModelInputs
+    stocking: Stocking, levels: Integers, simulated: Mapping[str | None, Simulated], inputs: ModelInputs
 ) -> dict[str | None, float]:
     """For each target that depends on the log, the share of the bootstrap draws in which this stock meets it.
 
-    A draw is solved roughly, and gives only a change from the fitted laws. That is added to the measure itself, or to
-    the simulated one where the two clearly differ.
+    A draw is solved roughly, and gives only a change from the fitted laws. That is added to the measure as
+    the simulation judges it.
     """
-    models = {source: model for source in _sources(stocking) if (model := evidence.model(source)).draws}
+    models = {source: model for source in _sources(stocking) if (model := inputs.model(source)).draws}
     if not models:
         return {}
     hours = stocking.period.hours
     period = DeliveryPeriod(hours, stocking.period.settings, Counts([hours], rough=True))
-    fitted, changes = _rough_measures(stocking, levels, period, evidence), []
+    fitted, changes = _rough_measures(stocking, levels, period, inputs), []
     for draw in range(min(_MOST_DRAWS, max(len(model.draws) for model in models.values()))):
         # Each law starts at its own draw, so that machines bootstrapped with one seed do not err together.
         named = {
             source: model.draws[(draw + 37 * place) % len(model.draws)]
             for place, (source, model) in enumerate(models.items())
         }
-        drawn = replace(evidence, named={**evidence.named, **named})
+        drawn = replace(inputs, named={**inputs.named, **named})
         changes.append(_rough_measures(stocking, levels, period, drawn) - fitted)
     chances = {}
     for subject, change in zip(stocking.goals, np.transpose(changes), strict=True):
         if change.any():
-            measure, check = stocking.measure(subject, levels), simulated[subject]
-            centre = check.value if abs(check.value - measure) > 3 * check.error else measure
-            chances[subject] = float(np.mean(centre + change >= (stocking.target(subject) or 0.0)))
+            target = stocking.subjects[subject].target or 0.0
+            chances[subject] = float(np.mean(simulated[subject].judged + change >= target))
     return chances
 
 
-def _rough_measures(stocking: Stocking, levels: Integers, period: DeliveryPeriod, evidence: ModelInputs) -> Floats:
-    layout = lay_out(period.settings, evidence, rough=True)
+def _rough_measures(stocking: Stocking, levels: Integers, period: DeliveryPeriod, inputs: ModelInputs) -> Floats:
+    base = installed_base(period.settings, inputs, rough=True)
     try:
-        refuse_endless_demand(layout, period.settings, period.hours)
+        refuse_endless_demand(base, period.settings, period.hours)
     except InputError:
         return np.zeros(len(stocking.goals))
-    ways = {name: stocking.layout.banks[name].mends.index(mend) for name, mend in stocking.mends.items()}
-    other = Stocking(layout, period, {name: layout.banks[name].mends[way] for name, way in ways.items()})
+    ways = {name: stocking.base.groups[name].repairs.index(repair) for name, repair in stocking.repairs.items()}
+    other = Stocking(base, period, {name: base.groups[name].repairs[way] for name, way in ways.items()})
     return np.array([other.measure(subject, levels) for subject in stocking.goals])
 
 
 def _sources(stocking: Stocking) -> list[FromLog]:
     """Every `from_log` on which the plan rests."""
     settings = stocking.period.settings
-    names = {*stocking.layout.banks, *(step for bank in stocking.layout.banks for step in bank.split("/"))}
+    names = {*stocking.base.groups, *(step for group in stocking.base.groups for step in group.split("/"))}
     blocks = [block for name, block in settings.blocks.items() if name in names]
     installed = [part for part in settings.parts.values() if part.own_positions]
     laws = [law for each in [*blocks, *installed] for law in (each.life, each.repair)]

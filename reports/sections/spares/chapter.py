@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, get_args
 
 from ....models.settings import MONTH_HOURS
-from ....models.spares.results import Measure, SparesPlan
+from ....models.spares.results import AgeSource, Measure, OutOfReach, SparesPlan
 from ...charts import ACCENT, SECOND, chart
 from ...content import Action, Block, Chart, Paragraph, Section, Statement, Sureness, Tile, Tiles, sureness_of
 from ...wording import Wording
@@ -26,12 +26,15 @@ _UNSURE_BELOW = 0.8
 
 def spares_section(plan: SparesPlan, say: Wording) -> Section:
     order, doubts, limits = _order(plan, say), list(_doubts(plan, say)), list(_limits_due(plan, say))
+    out_of_reach = [_out_of_reach(each, say) for each in plan.out_of_reach]
     blocks: list[Block] = [
+        *out_of_reach,
         order,
         _tiles(plan, say),
         *limits,
         *order_tables(plan, say),
-        *_simulation(plan, say),
+        *_ages(plan, say),
+        _simulation(plan, say),
         *doubts,
         systems_table(plan, say),
         *_periods(plan, say),
@@ -43,7 +46,34 @@ def spares_section(plan: SparesPlan, say: Wording) -> Section:
     ordering = any(part.order_now for part in plan.parts.values())
     actions = [Action(order.text, _sureness(plan), detail=order.detail, kind="order_spares")] if ordering else []
     actions += [Action(limit.text, "likely", detail=limit.detail, kind="spares_limit") for limit in limits]
-    return Section(say("spares.title"), blocks, actions, [doubt for doubt in doubts if doubt.tone == "bad"])
+    warnings = [*out_of_reach, *(doubt for doubt in doubts if doubt.tone == "bad")]
+    return Section(say("spares.title"), blocks, actions, warnings)
+
+
+def _out_of_reach(missed: OutOfReach, say: Wording) -> Statement:
+    digits = missed.digits - 2
+    target, best, planned = (say.percent(each, digits) for each in (missed.target, missed.best, missed.planned_for))
+    text = say("spares.reach.text", name=missed.system or say("spares.all_cyclic"), target=target)
+    names = say.names([key.partition(".")[2] for key in missed.blocks]) if missed.blocks else ""
+    why = say(f"spares.reach.{missed.limited_by}", best=best, names=names)
+    return Statement(text, f"{why} {say('spares.reach.planned', planned=planned)}", "bad")
+
+
+def _ages(plan: SparesPlan, say: Wording) -> Iterator[Paragraph]:
+    """Which ages the wearing parts were taken to have."""
+    sentences = [
+        say(f"spares.ages.{source}", names=say.names(names))
+        for source in get_args(AgeSource)
+        if (names := [name for name, part in plan.parts.items() if source in part.ages])
+    ]
+    replaced = [
+        say("spares.ages.every", name=name, hours=part.replaced_every_hours)
+        for name, part in plan.parts.items()
+        if part.replaced_every_hours
+    ]
+    sentences += [say("spares.ages.replaced", names=say.names(replaced))] if replaced else []
+    if sentences:
+        yield Paragraph(" ".join(sentences))
 
 
 def _measures(plan: SparesPlan, say: Wording) -> list[tuple[str, Measure]]:
@@ -113,21 +143,27 @@ def _limits_in_doubt(plan: SparesPlan, say: Wording) -> Iterator[Statement]:
         yield Statement(say("spares.condition.above", names=say.names(names)), say("spares.condition.above_why"), "bad")
 
 
-def _simulation(plan: SparesPlan, say: Wording) -> Iterator[Statement]:
+def _simulation(plan: SparesPlan, say: Wording) -> Statement:
+    if plan.safer is None:
+        return Statement(say("spares.simulation.exact" if plan.exact else "spares.simulation.agrees"), tone="good")
+    steps = [part.safer_stock - part.stock for part in plan.parts.values()]
+    change = plan.safer.purchase - plan.purchase
+    remedy = say(
+        "spares.simulation.dearer" if change > 0 else "spares.simulation.cheaper",
+        added=sum(step for step in steps if step > 0),
+        removed=-sum(step for step in steps if step < 0),
+        cost=abs(change),
+    )
+    if not plan.safer.meets_targets:
+        remedy += " " + say("spares.simulation.still_short")
     missed = [(name, each) for name, each in _measures(plan, say) if each.missed_in_simulation]
-    if plan.safer is None or not missed:
-        yield Statement(say("spares.simulation.agrees"), tone="good")
-        return
+    if not missed:
+        return Statement(say("spares.simulation.less"), remedy, "good")
     worst = max((each for _, each in missed), key=lambda each: (each.target or 0) - each.simulated)
     digits = digits_for(worst)
     figures = {"simulated": say.percent(worst.simulated, digits), "target": say.percent(worst.target, digits)}
-    remedy = say(
-        "spares.simulation.added" if plan.safer.meets_targets else "spares.simulation.still_short",
-        count=sum(plan.safer.stock.values()) - sum(plan.stock.values()),
-        cost=plan.safer.purchase - plan.purchase,
-    )
     text = say("spares.simulation.misses", names=say.names([name for name, _ in missed]))
-    yield Statement(text, f"{say('spares.simulation.why', **figures)} {remedy}", "warning")
+    return Statement(text, f"{say('spares.simulation.why', **figures)} {remedy}", "warning")
 
 
 def _doubts(plan: SparesPlan, say: Wording) -> Iterator[Statement]:
@@ -147,7 +183,7 @@ def _periods(plan: SparesPlan, say: Wording) -> Iterator[Block]:
     ]
     if len(priced) > 1:
         months, cost = min((pair for pair in priced if pair[0] != plan.period_months), key=lambda pair: pair[1])
-        more = cost - plan.cost_per_campaign
+        more = cost - (plan.safer or plan).cost_per_campaign
         detail = say("spares.period.next", months=months, more=more, per=say(f"spares.per.{per}"))
         if plan.period_months in (plan.periods[0].period_months, plan.periods[-1].period_months):
             detail += " " + say("spares.period.at_the_edge")
@@ -195,4 +231,6 @@ def _pooling(plan: SparesPlan, say: Wording) -> Iterator[Statement]:
 def _optimality(plan: SparesPlan, say: Wording) -> str:
     if plan.proved_cheapest:
         return say("spares.cheapest")
-    return say("spares.near_cheapest", share=1 - plan.cost_bound / plan.cost_per_campaign)
+    gap = 1 - plan.cost_bound / plan.cost_per_campaign if plan.cost_per_campaign else 0.0
+    found = say("spares.near_cheapest", share=gap) if gap > 1e-9 else say("spares.cheapest_calculated")
+    return found if plan.exact else f"{found} {say('spares.approximate')}"

@@ -72,12 +72,12 @@ def systems_table(plan: SparesPlan, say: Wording) -> Table:
     from_log = any(each.chance_met is not None for _, each, _ in lines)
     digits = max((digits_for(each) for _, each, _ in lines if each.target), default=2)
     rows: list[list[Value | Cell]] = []
-    for name, each, with_added in lines:
+    for name, each, adjusted in lines:
         simulated = Cell(each.simulated, tone="bad" if each.missed_in_simulation else "neutral")
         rows.append([name, say(f"spares.duty.{each.duty}"), each.target, each.measure, simulated])
-        rows[-1] += [with_added] if safer else []
+        rows[-1] += [adjusted] if safer else []
         rows[-1] += [Cell(each.chance_met, say.chance(each.chance_met))] if from_log else []
-    shares = ["target", "calculated", "simulated", *(["with_added"] if safer else [])]
+    shares = ["target", "calculated", "simulated", *(["adjusted"] if safer else [])]
     columns = [
         Column(say("spares.column.system")),
         Column(say("spares.column.measure")),

@@ -1,7 +1,7 @@
 """Every column of a log, its problems, and what the analysis makes of them."""
 
 from alembic import op
-from sqlalchemy import JSON, BigInteger, Column, Double, Integer, Text
+from sqlalchemy import JSON, BigInteger, Boolean, Column, Double, Integer, Text
 
 revision = "0002"
 down_revision = "0001"
@@ -15,6 +15,7 @@ def upgrade() -> None:
     _stop_causes()
     _problems()
     _forecasts()
+    _storeroom()
 
 
 def _fields() -> None:
@@ -69,4 +70,17 @@ def _forecasts() -> None:
         *(Column(name, Double) for name in ("expected_down_hours", "down_low_hours", "down_high_hours")),
         Column("actual_failures", BigInteger),
         Column("actual_down_hours", Double),
+    )
+
+
+def _storeroom() -> None:
+    counts = ("reorder_point", "order_quantity", "minimum", "maximum", "on_hand", "on_order", "order_now", "excess")
+    figures = ("fill_rate", "yearly_demand", "lead_time_days", "price", "average_value", "order_cost", "excess_value")
+    op.create_table(
+        "stored_storeroom",
+        *(Column(name, Text, nullable=False) for name in ("part", "demand_from")),
+        Column("part_number", Text),
+        Column("repairable", Boolean, nullable=False),
+        *(Column(name, BigInteger, nullable=False) for name in counts),
+        *(Column(name, Double) for name in figures),
     )

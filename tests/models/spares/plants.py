@@ -1,24 +1,29 @@
-"""Small plants, and the method's formulas written out again with no code of the model."""
+"""Small plants, and other ways to their answers."""
 
 import itertools
 import math
 
 import numpy as np
-from scipy import integrate, stats
+from scipy import integrate, linalg
 
 from stopbook.models.inputs import ModelInputs
+from stopbook.models.spares.demand.backorders import Counts
+from stopbook.models.spares.installed_base import installed_base
 from stopbook.models.spares.plan import plan_spares
 from stopbook.models.spares.settings import SparesSettings
-
-TIMES = np.linspace(0, 1, 65)
+from stopbook.models.spares.solver.formulation import DeliveryPeriod, Stocking
 
 
 def exponential(mean):
     return {"family": "exponential", "mean": mean}
 
 
-def plan(plant, evidence=None):
-    return plan_spares(SparesSettings.model_validate(plant), evidence or ModelInputs())
+def weibull(shape, mean):
+    return {"family": "weibull", "shape": shape, "scale": mean / math.gamma(1 + 1 / shape)}
+
+
+def plan(plant, inputs=None):
+    return plan_spares(SparesSettings.model_validate(plant), inputs or ModelInputs())
 
 
 def one_block(block, *, part=None, system=None, **spares):
@@ -74,58 +79,39 @@ def random_plant(seed):
 
 def brute_force(plant, most=9):
     """The least cost of a campaign, its period and its stock, from every stock up to `most` and every repair option."""
-    names = list(plant["parts"])
-    stocks = np.array(list(itertools.product(range(most + 1), repeat=len(names))))
-    ways = [[block | way for way in block.get("repair_options", [{}])] for block in plant["blocks"].values()]
-    found = []
-    for months, blocks in itertools.product(plant["spares"]["periods_months"], itertools.product(*ways)):
-        chosen = plant | {"blocks": dict(zip(plant["blocks"], blocks, strict=True))}
-        cost, measures = evaluate(chosen, 730 * months, dict(zip(names, stocks.T, strict=True)))
-        for name, system in plant["systems"].items():
-            cost[measures[name] < system.get("target", plant["spares"].get("cyclic_target"))] = np.inf
-        found.append((cost.min(), months, dict(zip(names, stocks[cost.argmin()].tolist(), strict=True))))
+    settings = SparesSettings.model_validate(plant)
+    base, found = installed_base(settings, ModelInputs()), []
+    stocks = np.array(list(itertools.product(range(most + 1), repeat=len(settings.parts))))
+    for months in settings.spares.periods_months:
+        period = DeliveryPeriod(730 * months, settings, Counts([730 * months]))
+        for repairs in itertools.product(*(group.repairs for group in base.groups.values())):
+            stocking = Stocking(base, period, dict(zip(base.groups, repairs, strict=True)))
+            levels = stocks[(stocks <= stocking.upper_bounds).all(axis=1)]
+            levels = levels[stocking.problem.meets(levels)]
+            if len(levels):
+                best = levels[stocking.problem.part_costs(levels).sum(axis=1).argmin()]
+                campaigns = settings.spares.campaigns_per_year * months / 12
+                found.append((stocking.cost(best) / campaigns, months, stocking.stock(best)))
     return min(found, key=lambda each: each[0])
 
 
-def evaluate(plant, hours, stock):
-    """The cost of a campaign and each system's measure, for arrays of stocks."""
-    rates = dict.fromkeys(plant["parts"], 0.0)
-    for block in plant["blocks"].values():
-        rates[block["part"]] += block["count"] / block["life"]["mean"]
-    demands, levels = np.arange(40), np.arange(40)[:, None]
-    cost = plant["spares"]["delivery_cost"]
-    for name, part in plant["parts"].items():
-        used = np.minimum(demands, levels) @ stats.poisson.pmf(demands, rates[name] * hours)
-        cost = cost + part["price"] * (used[stock[name]] + 0.2 * hours / 8760 * stock[name])
-    running, cyclic, mission = {}, {}, {}
-    for name, block in plant["blocks"].items():
-        life, repair, part = block["life"]["mean"], block["repair"]["mean"], block["part"]
-        times = hours * TIMES + 24 * plant["parts"][part]["lead_time_days"]
-        kept = (1 - 1 / life / rates[part]) ** np.maximum(demands - levels, 0)
-        holes = np.clip(1 - kept @ stats.poisson.pmf(demands[:, None], rates[part] * times), 0, 1)
-        unfailed, in_time = math.exp(-hours / life), -math.expm1(-block["allowed_repair_hours"] / repair)
-        enough = stats.binom(block["count"], (1 - holes) * life / (life + repair)).sf(block["need"] - 1)
-        running[name] = enough[stock[part]]
-        enough = stats.binom.sf(block["need"] - 1, block["count"], unfailed + (1 - unfailed - holes[:, -1]) * in_time)
-        cyclic[name] = enough[stock[part]]
-        mission[name] = stats.binom.sf(block["need"] - 1, block["count"], math.exp(-9 / life))
-    measures = {}
-    for name, system in plant["systems"].items():
-        if system.get("duty") == "cyclic":
-            measures[name] = works(system["diagram"], cyclic)
-        else:
-            measures[name] = integrate.simpson(works(system["diagram"], running), x=TIMES)
-            measures[name] *= works(system["diagram"], mission) if system.get("duty") == "standby" else 1
-    return cost / (plant["spares"]["campaigns_per_year"] * hours / 8760), measures
+def by_markov_chain(blocks, stock, hours):
+    """The availability over a period, and the chance of working at its end, of exponential blocks in series.
 
-
-def works(diagram, blocks):
-    if isinstance(diagram, str):
-        return blocks[diagram]
-    members = [works(each, blocks) for each in diagram.get("series") or diagram.get("parallel") or diagram["of"]]
-    need = diagram.get("at_least", len(members) if "series" in diagram else 1)
-    return sum(
-        math.prod(chance if up else 1 - chance for chance, up in zip(members, state, strict=True))
-        for state in itertools.product([False, True], repeat=len(members))
-        if sum(state) >= need
-    )
+    Each block is (count, need, waiting share, switch, rate, in the system), and all draw on one stock. A state holds
+    the parts that are left and each block's empty positions; repairs take no time.
+    """
+    states = list(itertools.product(range(stock + 1), *(range(count - need + 2) for count, need, *_ in blocks)))
+    rates = np.zeros((len(states), len(states)))
+    for row, (left, *empty) in enumerate(states):
+        for place, (count, need, share, switch, rate, _) in enumerate(blocks):
+            spare = count - need - empty[place]
+            moves = [(empty[place] + 1, need * switch + share * spare), (count - need + 1, need * (1 - switch))]
+            for after, load in moves if spare >= 0 else ():
+                state = (left - 1, *empty) if left else (0, *empty[:place], after, *empty[place + 1 :])
+                rates[row, states.index(state)] += rate * load
+    rates -= np.diag(rates.sum(axis=1))
+    up = [all(n <= b[0] - b[1] for n, b in zip(empty, blocks, strict=True) if b[5]) for _, *empty in states]
+    step, chances = linalg.expm(rates * hours / 200), np.eye(len(states))[states.index((stock, *[0] * len(blocks)))]
+    curve = np.array([chances] + [chances := chances @ step for _ in range(200)]) @ up
+    return integrate.simpson(curve, dx=1 / 200), curve[-1]

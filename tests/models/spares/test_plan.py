@@ -1,5 +1,6 @@
 import math
 import pickle
+import re
 from datetime import date
 
 import numpy as np
@@ -10,12 +11,14 @@ from scipy import stats
 from stopbook.errors import InputError
 from stopbook.models.inputs import MachineHistory, ModelInputs
 from stopbook.models.settings import FromLog
+from stopbook.models.spares.infeasibility import unmet_target
 from stopbook.stats.distributions.parametric import Exponential, Gamma, Weibull
 from stopbook.stats.failure_model import FailureModel
 from stopbook.stats.timeline.working_time import WorkingWeek, moment_of
 
-from .plants import brute_force, exponential, one_block, plan, random_plant
+from .plants import brute_force, exponential, one_block, plan, random_plant, weibull
 
+PLANT = {"availability_target": 0.986, "periods_months": 3}
 LOGGED = {"life": {"from_log": "PM1"}}
 
 
@@ -40,7 +43,7 @@ def test_the_order_covers_the_lead_time_and_planned_use_less_what_is_there():
     assert pickle.loads(pickle.dumps(found)) == found
 
 
-def test_a_full_shelf_orders_nothing():
+def test_a_full_store_orders_nothing():
     assert plan(one_block({}, part={"on_hand": 50})).order_cost == 0
 
 
@@ -64,6 +67,73 @@ def test_a_parts_list_with_one_target_is_a_series():
         assert found.systems["plant"].measure == pytest.approx(drawn.systems["s"].measure)
 
 
+def test_positions_in_series_all_run_while_the_stock_lasts():
+    parts = {"fan": {"price": 900, "installed": 45, "life": exponential(40_000)}}
+    found = plan({"spares": {"availability_target": 0.96, "periods_months": 36}, "parts": parts})
+    means = 45 * 36 * 730 / 40_000 * (np.arange(2000) + 0.5) / 2000
+    availability = stats.poisson.cdf(np.arange(60)[:, None], means).mean(axis=1)
+    assert found.parts["fan"].order_now == np.argmax(availability >= 0.96)
+    assert found.systems["plant"].measure == pytest.approx(availability[found.stock["fan"]], abs=1e-6)
+    assert found.proved_cheapest
+
+
+def test_a_part_says_which_ages_it_was_given():
+    def belts(**keys):
+        return plan({"spares": PLANT, "parts": {"p": {"price": 1, "life": weibull(3, 8000)} | keys}}).parts["p"]
+
+    running, new, mixed = belts(installed=10), belts(installed=10, age_hours=0), belts(age_hours=[0, 0, 9000])
+    assert (running.ages, running.expected_failures) == (("all",), pytest.approx(10 * 2190 / 8000))
+    assert (new.ages, new.order_now, running.order_now) == (("given",), 1, 5)
+    assert mixed.expected_failures == pytest.approx(
+        0.2 * new.expected_failures + belts(age_hours=9000).expected_failures
+    )
+    replaced = belts(installed=10, planned_per_year=40)
+    assert (replaced.replaced_every_hours, replaced.expected_failures) == pytest.approx(
+        (2190, new.expected_failures), 0.01
+    )
+    assert belts(life=exponential(8000)).ages == ()
+
+
+def test_last_years_use_stands_for_a_life():
+    found = plan({"spares": PLANT, "parts": {"p": {"price": 1, "used_last_year": 16, "planned_per_year": 4}}})
+    shares = (np.arange(1000) + 0.5) / 4000
+    availability = stats.nbinom.cdf(np.arange(30)[:, None], 12, 1 / (1 + shares)).mean(axis=1)
+    assert found.stock["p"] == np.argmax(availability >= 0.986) + 1
+
+
+@pytest.mark.parametrize(
+    ("plant", "best", "words"),
+    [
+        (
+            one_block({"repair": exponential(400)}, system={"duty": "continuous", "target": 0.99}),
+            4000 / 4400,
+            r'target 0\.99 of the system "s": the best is 0\.909.*blocks\.b spends in repair',
+        ),
+        (
+            one_block({}, system={"duty": "standby", "mission_hours": 400, "target": 0.99}),
+            math.exp(-0.1),
+            "its mission",
+        ),
+        (
+            one_block({"repair": exponential(10), "allowed_repair_hours": 5}),
+            1 - (1 - math.exp(-2.19)) * math.exp(-0.5),
+            r"cyclic systems.*blocks\.b that outlast allowed_repair_hours",
+        ),
+        (one_block({}, cyclic_target=1), 1, "no stock makes a shortage impossible"),
+    ],
+)
+def test_a_target_out_of_reach_gets_the_least_stock_that_comes_near_the_best(plant, best, words):
+    found = plan(plant)
+    (missed,) = found.out_of_reach
+    measure = found.cyclic if missed.system is None else found.systems[missed.system]
+    assert missed.best == pytest.approx(best)
+    assert best - max(0.01 * (1 - best), 1e-6) - 1e-9 <= measure.measure < best <= measure.target == missed.target
+    assert re.search(words, unmet_target(missed))
+    table, key = (plant["spares"], "cyclic_target") if missed.system is None else (plant["systems"]["s"], "target")
+    table[key] = missed.planned_for
+    assert plan(plant).stock == found.stock
+
+
 def test_a_block_with_no_life_takes_that_of_its_part():
     plant = one_block({}, part={"life": exponential(4000)})
     del plant["blocks"]["b"]["life"]
@@ -75,8 +145,8 @@ def test_copies_of_a_system_each_make_their_own_demand():
     nested["blocks"]["trains"] = {"life": {"system": "train"}, "count": 3, "need": 2}
     nested["systems"] = {"train": {"diagram": "b"}, "s": {"diagram": "trains", "duty": "cyclic"}}
     found, expected = plan(nested), plan(flat)
-    assert found.stock == expected.stock
-    assert found.cyclic_success == pytest.approx(expected.cyclic_success)
+    assert found.safer.stock == expected.stock
+    assert found.safer.simulated_cyclic_success == pytest.approx(expected.cyclic_success, abs=0.002)
 
 
 def test_a_block_named_twice_is_one_block():
@@ -151,7 +221,8 @@ def test_the_chance_that_a_target_is_met_is_the_share_of_draws_that_meet_it():
 def test_the_chance_for_an_ageing_part_agrees_with_exact_gamma_sums(scale):
     scales = scale * np.linspace(0.8, 1.2, 25)
     draws = tuple(FailureModel("since_repair", Gamma(2, each), None) for each in scales)
-    found = plan(one_block(LOGGED), evidence_of(FailureModel("since_repair", Gamma(2, scale), None, draws=draws)))
+    new = one_block(LOGGED | {"age_hours": 0})
+    found = plan(new, evidence_of(FailureModel("since_repair", Gamma(2, scale), None, draws=draws)))
     met = stats.gamma.sf(8760, 2 * (found.stock["p"] + 1), scale=scales) >= 0.95
     assert 0 < met.mean() < 1
     assert found.cyclic.chance_met == pytest.approx(met.mean(), abs=0.041)
@@ -160,19 +231,7 @@ def test_the_chance_for_an_ageing_part_agrees_with_exact_gamma_sums(scale):
 @pytest.mark.parametrize(
     ("plant", "words"),
     [
-        (
-            one_block({"repair": exponential(400)}, system={"duty": "continuous", "target": 0.99}),
-            r"systems\.s\.target = 0\.99: .* reaches 0\.909.*blocks\.b spends in repair",
-        ),
-        (
-            one_block({}, system={"duty": "standby", "mission_hours": 400, "target": 0.99}),
-            rf"systems\.s\.target.*mission \(reliability {math.exp(-0.1):.6f}\)",
-        ),
-        (
-            one_block({"repair": exponential(10), "allowed_repair_hours": 5}),
-            r"\(s\) spares\.cyclic_target.*blocks\.b that outlast allowed_repair_hours",
-        ),
-        (one_block({}, cyclic_target=1), "no stock makes a shortage impossible"),
+        (one_block({}, part={"problem": "Leak"}) | {"blocks": {}, "systems": {}, "spares": PLANT}, "none is stored"),
         (one_block({"life": exponential(0.001)}), r'blocks\.b would use about .* of "p"'),
         (one_block(LOGGED), "needs a stored log"),
     ],
@@ -190,6 +249,13 @@ def test_a_plan_that_cannot_be_made_names_its_cause(plant, words):
         (one_block({}, part={"price": -5}), r"parts\.p\.price"),
         (one_block({}, part={"installed": 3}), "needs a life"),
         (one_block({}, part={"life": exponential(10), "installed": 2}), "add availability_target"),
+        (
+            one_block({}, part={"life": exponential(9), "installed": 3, "age_hours": [1, 2]}),
+            "2 entries for 3 installed",
+        ),
+        (one_block({}, part={"machines": "PM1"}), "problem or reasons"),
+        (one_block({}, part={"fill_rate": 0.9}), "for all other parts"),
+        (one_block({}, fill_rate=1), "fill_rate"),
         (one_block({"count": 3, "age_hours": [1, 2]}), "age_hours has 2 entries for 3 positions"),
         (one_block({"condition": {"limit": 5, "readings": [[0, 1]]}}), "at least two readings"),
         (one_block({"condition": {"limit": 5, "readings": [[9, 1], [9, 2]]}}), "two readings are at 9 hours"),

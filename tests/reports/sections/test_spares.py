@@ -19,13 +19,13 @@ LIFE = {"family": "exponential", "mean": 8000}
 
 @pytest.fixture(scope="module")
 def plan():
-    """A cold pair that the formulas flatter, a worsening bearing, a repair option, and a doubted law from the log."""
+    """Parallel pumps that the formulas flatter, a worsening bearing, a repair option, and a doubted logged law."""
     condition = {"limit": 7, "readings": [[0, 2], [500, 3], [1000, 4.5]]}
     plant = {
         "spares": {"periods_months": [6, 12], "delivery_cost": 3000, "campaigns_per_year": 6, "cyclic_target": 0.9},
         "parts": {"=seal": {"price": 150}, "bearing": {"price": 1000, "on_hand": 1}, "gearbox": {"price": 9000}},
         "blocks": {
-            "pumps": {"part": "=seal", "life": LIFE, "count": 2, "standby": "cold"},
+            **{name: {"part": "=seal", "life": LIFE} for name in ("pump A", "pump B", "pump C")},
             "roll": {
                 "life": LIFE,
                 "condition": condition,
@@ -34,7 +34,7 @@ def plan():
             "winder": {"part": "bearing", "life": {"from_log": "W"}},
         },
         "systems": {
-            "water": {"diagram": "pumps", "target": 0.99},
+            "water": {"diagram": {"parallel": ["pump A", "pump B", "pump C"]}, "target": 0.999},
             "press": {"diagram": "roll", "duty": "cyclic"},
             "reel": {"diagram": "winder", "target": 0.99},
         },
@@ -72,7 +72,7 @@ def test_doubts_and_worsening_readings_reach_the_first_page(section):
 def test_each_system_stands_beside_its_target_and_the_periods_are_drawn(plan, section):
     table = next(block for block in section.blocks if isinstance(block, Table) and "Systems" in block.title)
     water = plan.systems["water"]
-    assert table.rows[0][:4] == ["water", "availability", 0.99, water.measure]
+    assert table.rows[0][:4] == ["water", "availability", 0.999, water.measure]
     assert (table.rows[0][4].value, table.rows[0][4].tone) == (water.simulated, "bad")
     charts = [block.title for block in section.blocks if isinstance(block, Chart)]
     assert charts == ["Cost a campaign", "Value of the full stock"]
@@ -99,6 +99,18 @@ def test_a_full_store_asks_for_no_action():
     section = spares_section(plan_spares(settings, ModelInputs()), Wording())
     assert not section.actions
     assert findings(section).startswith("No spare parts need ordering now.")
+
+
+@pytest.mark.parametrize(("language", "ages"), [("en", "No ages are given for belt"), ("ru", "Возраст не указан")])
+def test_a_target_out_of_reach_opens_the_chapter_and_the_ages_are_told(language, ages):
+    life = {"family": "gamma", "shape": 4, "scale": 500}
+    parts = {"belt": {"price": 9, "life": life, "repair": {"family": "exponential", "mean": 20}}}
+    settings = SparesSettings.model_validate({"spares": {"availability_target": 0.999}, "parts": parts})
+    section = spares_section(plan_spares(settings, ModelInputs()), Wording(language))
+    assert section.warnings == [section.blocks[0]]
+    assert "99.01" in section.blocks[0].detail.replace(",", ".")
+    assert section.actions
+    assert any(getattr(block, "text", "").startswith(ages) for block in section.blocks)
 
 
 def test_readings_that_rise_above_their_limit_are_not_passed_as_sound():

@@ -5,6 +5,7 @@ import pytest
 from scipy import special, stats
 
 from stopbook.models.spares.demand.backorders import AT_END, Counts, demand_of
+from stopbook.models.spares.demand.counted import CountedDemand
 from stopbook.models.spares.demand.degradation import InverseGaussian, time_to_limit
 from stopbook.models.spares.demand.failure_process import FailureProcess
 from stopbook.models.spares.settings import Condition
@@ -37,7 +38,7 @@ def test_demand_of_ageing_positions_agrees_with_a_simulation():
         total += simulated_count(left_at(age, law, rng), law, 8760, rng)
     found = demand(
         {
-            FailureProcess(Weibull(3, 3000)): 2,
+            FailureProcess(Weibull(3, 3000), 0): 2,
             FailureProcess(Weibull(3, 3000), 2800): 1,
             FailureProcess(Lognormal(8, 0.5), 1500): 1,
             FailureProcess(Exponential(20_000)): 2,
@@ -49,24 +50,72 @@ def test_demand_of_ageing_positions_agrees_with_a_simulation():
     assert np.abs(found.shortage - stats.poisson.sf(levels, total.mean())).max() > 0.1
 
 
-def test_a_single_position_has_a_hole_when_its_failures_outrun_the_stock():
-    found = plan(one_block({"life": {"family": "gamma", "shape": 3, "scale": 1000}}, cyclic_target=0.66))
+def test_a_single_position_stands_empty_when_its_failures_outrun_the_stock():
+    found = plan(
+        one_block({"life": {"family": "gamma", "shape": 3, "scale": 1000}, "age_hours": 0}, cyclic_target=0.66)
+    )
     assert found.stock == {"p": 3}
     assert found.cyclic_success == pytest.approx(special.gammaincc(12, 8.76), abs=1e-9)
 
 
-def test_holes_of_exponential_positions_match_their_definition():
+def test_backorders_of_exponential_positions_match_their_definition():
     fast, slow = FailureProcess(Exponential(2000)), FailureProcess(Exponential(9000))
     mean, counts = 8760 * (2 / 2000 + 1 / 9000), np.arange(80)
     kept = (1 - 8760 / 9000 / mean) ** np.maximum(counts - 7, 0)
-    hole = demand({fast: 2, slow: 1}).holes[slow][7, AT_END]
-    assert hole == pytest.approx(1 - kept @ stats.poisson.pmf(counts, mean), abs=1e-9)
+    found = demand({fast: 2, slow: 1})
+    assert found.spared(found.shares[slow][AT_END], AT_END)[7] == pytest.approx(
+        kept @ stats.poisson.pmf(counts, mean), abs=1e-9
+    )
 
 
 def test_a_heavily_used_part_is_averaged_over_the_period_accurately():
     found = plan(one_block({"life": exponential(20)}, system={"duty": "continuous", "target": 0.99}))
     up = stats.poisson.cdf(found.stock["p"], (np.arange(4000) + 0.5) / 4000 * 438).mean()
     assert found.systems["s"].measure == pytest.approx(up, abs=3e-5)
+
+
+def replaced_count(law, every, since_replaced, hours, rng):
+    """Failures within the hours, of positions that were new so long ago and are replaced at that interval."""
+    counts, now, due = np.zeros(len(since_replaced), dtype=int), -since_replaced, every - since_replaced
+    while (now < hours).any():
+        fails = now + law.rvs(len(now), random_state=rng)
+        counts += (fails < due) & (fails > 0) & (fails <= hours)
+        now, due = np.minimum(fails, due), np.where(fails < due, due, due + every)
+    return counts
+
+
+@pytest.mark.parametrize(
+    ("life", "law"),
+    [(Weibull(3, 6000), stats.weibull_min(3, scale=6000)), (Lognormal(8, 0.8), stats.lognorm(0.8, scale=math.exp(8)))],
+)
+def test_parts_of_no_known_age_fail_as_they_do_after_years_of_running(life, law):
+    rng = np.random.default_rng(3)
+    counts = replaced_count(law, np.inf, rng.uniform(60_000, 90_000, 40_000), 8760, rng)
+    found = demand({FailureProcess(life): 1})
+    assert found.expected == pytest.approx(8760 / life.mean, rel=1e-5)
+    assert found.shortage[:5] == pytest.approx([(counts > level).mean() for level in range(5)], abs=0.008)
+    drawn = np.bincount(FailureProcess(life).sample(rng, 1, np.full(40_000, 8760.0)).run, minlength=40_000)
+    assert found.shortage[:5] == pytest.approx([(drawn > level).mean() for level in range(5)], abs=0.008)
+
+
+@pytest.mark.parametrize(("every", "age"), [(3000, None), (9000, None), (3000, 0)])
+def test_planned_replacement_resets_the_ages(every, age):
+    rng = np.random.default_rng(4)
+    since = rng.uniform(0, every, 40_000) if age is None else np.zeros(40_000)
+    counts = replaced_count(stats.weibull_min(3, scale=6000), every, since, 8760, rng)
+    process = FailureProcess(Weibull(3, 6000), age, ppr_every_hours=every)
+    drawn = np.bincount(process.sample(rng, 1, np.full(40_000, 8760.0)).run, minlength=40_000)
+    assert process.poisson_mean(8760) == pytest.approx(counts.mean(), rel=0.03)
+    assert (drawn.mean(), drawn.var()) == pytest.approx((counts.mean(), counts.var()), rel=0.05)
+
+
+def test_counted_demand_is_negative_binomial_and_wider_in_bursts():
+    found = demand({CountedDemand(6 / 8760, 1.0, 6): 1})
+    assert found.shortage[:30] == pytest.approx(stats.nbinom.sf(np.arange(30), 6, 0.5), abs=1e-9)
+    bursty = CountedDemand(20 / 8760, 4.0, 40)
+    drawn = np.bincount(bursty.sample(np.random.default_rng(5), 1, np.full(RUNS, 8760.0)).run, minlength=RUNS)
+    assert (drawn.mean(), drawn.var()) == pytest.approx((20, 4 * 20 + 4 * 20**2 / 40), rel=0.02)
+    assert demand({bursty: 1}).shortage[:60] == pytest.approx([(drawn > n).mean() for n in range(60)], abs=0.005)
 
 
 def test_old_positions_need_more_than_new_ones():
@@ -76,8 +125,8 @@ def test_old_positions_need_more_than_new_ones():
 
 
 def test_ppr_restarts_the_clock_of_a_machine_that_only_ppr_renews():
-    wear = FailureProcess(Weibull(2, 100), age_hours=150, clock="since_ppr", ppr_every_hours=200)
-    assert wear.poisson_mean([30, 50 + 2 * 200 + 100]) == pytest.approx([1.8**2 - 1.5**2, 4 - 1.5**2 + 2 * 4 + 1])
+    process = FailureProcess(Weibull(2, 100), age_hours=150, clock="since_ppr", ppr_every_hours=200)
+    assert process.poisson_mean([30, 50 + 2 * 200 + 100]) == pytest.approx([1.8**2 - 1.5**2, 4 - 1.5**2 + 2 * 4 + 1])
 
 
 @pytest.mark.parametrize(("mean", "shape"), [(500, 100), (2000, 60_000), (300, 750_000)])
@@ -112,7 +161,9 @@ def test_demand_after_a_condition_reading_agrees_with_a_simulation():
 
 def watched(last):
     condition = {"limit": 7.1, "readings": [[0, 2.0], [1000, 2.1], [2000, 2.15], [3000, last]]}
-    return plan(one_block({"life": {"family": "weibull", "shape": 3, "scale": 40_000}, "condition": condition}))
+    return plan(
+        one_block({"life": {"family": "weibull", "shape": 3, "scale": 40_000}, "condition": condition, "age_hours": 0})
+    )
 
 
 def test_a_worsening_reading_raises_the_order():

@@ -8,32 +8,45 @@ from stopbook.models.spares.solver import lagrangian as relaxation
 from stopbook.models.spares.solver import repair_level as choices
 from stopbook.models.spares.solver.problem import Factor, Goal, Problem
 
-from ..plants import brute_force, evaluate, exponential, plan, random_plant
+from ..plants import brute_force, by_markov_chain, exponential, one_block, plan, random_plant
 
 
 @pytest.mark.parametrize("seed", range(9))
 def test_small_plants_match_brute_force(seed):
     plant = random_plant(seed)
-    cost, months, stock = brute_force(plant)
+    plant["spares"]["periods_months"] = [6 if seed % 2 else 12]
+    cost, _, stock = brute_force(plant)
     found = plan(plant)
-    assert (found.period_months, found.stock) == (months, stock)
-    assert found.cost_per_campaign == pytest.approx(cost, rel=1e-9)
+    assert found.stock == stock
+    assert found.cost_per_campaign == pytest.approx(cost, rel=1e-9) == found.cost_bound
+    assert not found.proved_cheapest, "parallel blocks share a part, so the formulas are not exact"
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_blocks_that_share_a_part_match_their_markov_chain(seed):
+    rng = np.random.default_rng(seed)
+    kinds = [(1, 1, 1), (3, 3, 1), (2, 1, 1), (4, 2, 1), (2, 1, 0), (3, 2, 0), (3, 1, 0.3)]
+    blocks = [(*kinds[rng.integers(7)], rng.choice([1, 0.9]), rng.uniform(0.5, 2) / 8760, True) for _ in range(2)]
+    blocks.append((7, 1, 0, 1, 0.3 / 8760, False))
+    plant = one_block({}, cyclic_target=0.8, system={"diagram": {"series": ["b0", "b1"]}})
+    plant["systems"]["all year"] = {"diagram": {"series": ["b0", "b1"]}, "duty": "continuous"}
+    plant["blocks"] = {
+        f"b{n}": {"part": "p", "count": count, "need": need, "standby": share, "switch": switch}
+        | {"life": exponential(1 / rate)}
+        for n, (count, need, share, switch, rate, _) in enumerate(blocks)
+    }
+    found = plan(plant)
+    availability, success = by_markov_chain(blocks, found.stock["p"], 8760)
+    assert (found.systems["all year"].measure, found.cyclic_success) == pytest.approx((availability, success), abs=1e-6)
+    assert not found.stock["p"] or by_markov_chain(blocks, found.stock["p"] - 1, 8760)[1] < 0.8
+    assert found.cyclic.simulated == pytest.approx(success, abs=4 * found.cyclic.simulated_error)
     assert found.proved_cheapest
-
-
-@pytest.mark.parametrize("seed", [1, 2])
-def test_measures_follow_the_formulas(seed):
-    plant = random_plant(seed)
-    found = plan(plant)
-    _, measures = evaluate(plant, 730 * found.period_months, found.stock)
-    assert {name: system.measure for name, system in found.systems.items()} == pytest.approx(measures, abs=1e-8)
-    assert found.cyclic_success == pytest.approx(measures["batch"])
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_search_for_large_plants_brackets_the_optimum(seed, monkeypatch):
-    monkeypatch.setattr(solver, "_MOST_LISTED_PARTS", 0)
-    monkeypatch.setattr(choices, "_MOST_LISTED", 0)
+    monkeypatch.setattr(solver, "_MOST_PARTS_TO_ENUMERATE", 0)
+    monkeypatch.setattr(choices, "_MOST_ENUMERATED", 0)
     plant = random_plant(seed)
     cost, *_ = brute_force(plant)
     found = plan(plant)
@@ -45,8 +58,8 @@ def test_the_search_for_large_plants_brackets_the_optimum(seed, monkeypatch):
 def random_problem(seed):
     """Five parts with arbitrary rising curves, in series and in parallel, whose losses are far from small."""
     rng = np.random.default_rng(seed)
-    tops, weights = np.full(5, 4), np.full(6, 1 / 6)
-    costs = [np.cumsum(rng.uniform(0.2, 1, 5)) * rng.lognormal(0, 1) for _ in tops]
+    upper_bounds, weights = np.full(5, 4), np.full(6, 1 / 6)
+    costs = [np.cumsum(rng.uniform(0.2, 1, 5)) * rng.lognormal(0, 1) for _ in upper_bounds]
 
     def factor(parts):
         fails = [np.cumprod(rng.uniform(0.1, 0.7, (5, 6)), axis=0) for _ in parts]
@@ -55,7 +68,8 @@ def random_problem(seed):
     shapes = [[(0,), (1,), (2, 3)], [(1,), (3,), (4,)], [(0, 2, 4)]]
     targets = [rng.uniform(0.5, 0.9), rng.uniform(0.5, 0.9), 0.995]
     goals = [
-        Goal(list(map(factor, shape)), weights, target, tops) for shape, target in zip(shapes, targets, strict=True)
+        Goal(list(map(factor, shape)), weights, target, upper_bounds)
+        for shape, target in zip(shapes, targets, strict=True)
     ]
     return Problem(costs, goals)
 
