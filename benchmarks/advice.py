@@ -4,8 +4,7 @@ Each log is simulated, rounded to minutes, and read as a real one would be. A fa
 plan covers a year. With a constant failure rate, the count is of the logs in which PPR is said to pay. With a Weibull
 shape of 2.5 and 30 failures, the advised calendar is priced by the true law, and its mean saving is set against that
 of the true law's own calendar: once over no PPR, and once over the rhythm in the log. Beside it stands the plain
-answer, which fits one law to the times between failures and optimises on that. For the forecast, the simulation runs
-30 days past the log's end, and the count is of the outcomes that fall inside the 90% range.
+answer, which fits one law to the times between failures and optimises on that.
 """
 
 from concurrent.futures import ProcessPoolExecutor
@@ -18,12 +17,10 @@ from threadpoolctl import threadpool_limits
 from stopbook.models.inputs import MachineHistory, ModelInputs
 from stopbook.models.maintenance.plan import plan_maintenance
 from stopbook.models.maintenance.settings import MaintenanceSettings
-from stopbook.stats.distributions.parametric import Exponential, Gamma, Lognormal, Weibull
+from stopbook.stats.distributions.parametric import Exponential, Lognormal, Weibull
 from stopbook.stats.failure_model import FailureModel
 from stopbook.stats.fitting.select import choose_law
-from stopbook.stats.forecast.from_law import exposed_shares, forecast_of
-from stopbook.stats.repairable.ageing import ageing_of, sample_model
-from stopbook.stats.timeline.kpis import tally
+from stopbook.stats.repairable.ageing import ageing_of
 from stopbook.stats.timeline.simulate import SimulatedMachine, SimulatedPart, simulate
 from stopbook.stats.timeline.stops import CAUSES, MECH, NO_UNIT, Stops
 from stopbook.stats.timeline.timeline import Rules, build_timeline
@@ -33,21 +30,6 @@ REPAIR = Lognormal(0.9, 0.8)
 WEAR = Weibull(2.5, 1500)
 PPR_EVERY_HOURS = 2190
 COSTS = {"output_per_hour": 1, "ppr_hours": 4, "ppr_cost": 1000, "failure_cost": 5000}
-MONTH_HOURS = 720
-
-FORECAST_PLANTS = {
-    "constant rate": SimulatedMachine([SimulatedPart(Exponential(100), REPAIR)], ppr_every_hours=500),
-    "repair renews": SimulatedMachine([SimulatedPart(Weibull(2.5, 80), REPAIR)], ppr_every_hours=500),
-    "only PPR renews": SimulatedMachine(
-        [SimulatedPart(Weibull(2.5, 250), REPAIR, repair_renews=False)], ppr_every_hours=500
-    ),
-    "paper machine": SimulatedMachine(
-        [SimulatedPart(Lognormal(2.67, 1.48), Lognormal(0.74, 0.91))],
-        tech=SimulatedPart(Lognormal(2.5, 1.2), Gamma(2, 0.25)),
-        other=SimulatedPart(Exponential(400), Exponential(10)),
-        ppr_every_hours=500,
-    ),
-}
 
 
 def timeline_of(machine, hours, rng):
@@ -92,23 +74,6 @@ def losses(task):
     return [true_loss(truth, planned(model)) for model in (ageing_of(process, seed).model, plain)]
 
 
-def inside_the_range(task):
-    """Whether each forecast range held, for failures and then for downtime."""
-    name, cause, seed = task
-    rng = np.random.default_rng(seed)
-    log_hours = round(rng.uniform(2000, 9000))
-    whole = timeline_of(FORECAST_PLANTS[name], log_hours + MONTH_HOURS, rng)
-    past = whole.until(3600 * log_hours)
-    process = process_of(past, cause)
-    if cause == "mech":
-        model = ageing_of(process, seed).model
-    else:
-        model = sample_model(process.up, process.down, seed, process.age_hours)
-    said = forecast_of(model, process, MONTH_HOURS, exposed_shares(past)[cause], seed)
-    truth, column = tally(whole, np.array([past.last, whole.last])), CAUSES.index(cause)
-    return said.failures.holds(truth.stops[0, column]), said.down_hours.holds(truth.hours[0, column])
-
-
 def false_alarms(pool):
     share = np.mean(list(pool.map(said_to_pay, range(400), chunksize=10)))
     figure("PPR said to pay at a constant rate, 400 logs of 15 to 120 failures", f"{share:.1%}", "≤ 7%", share <= 0.07)
@@ -125,16 +90,7 @@ def savings(pool):
             figure(what, f"{advised:.1%} (plain fit: {plain:.1%})", "≥ 95%", advised >= 0.95)
 
 
-def coverage(pool):
-    for name, cause in [*((name, "mech") for name in FORECAST_PLANTS), ("paper machine", "tech")]:
-        tasks = [(name, cause, seed) for seed in range(600)]
-        failures, hours = np.mean(list(pool.map(inside_the_range, tasks, chunksize=20)), axis=0)
-        met = all(0.85 <= share <= 0.95 for share in (failures, hours))
-        what = f"90% forecast ranges that hold, {name}, {cause}, 600 logs"
-        figure(what, f"failures {failures:.1%}, downtime {hours:.1%}", "85% to 95%", met)
-
-
 if __name__ == "__main__":
     with ProcessPoolExecutor(2, initializer=threadpool_limits, initargs=(1,)) as pool:
-        for study in (false_alarms, savings, coverage):
+        for study in (false_alarms, savings):
             study(pool)

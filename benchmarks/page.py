@@ -19,17 +19,22 @@ TITLES = {
     "maintenance": "The PPR calendar",
     "reserve": "Reserve",
     "spares": "Spares",
-    "advice": "Advice and forecasts",
+    "advice": "Advice",
+    "forecast_logs": "Forecasts on real logs",
+    "forecast_steady": "Forecasts on steady plants",
     "rendering": "Rendering",
     "main_job": "The whole job",
 }
+
+FOLDERS = {"forecast_logs": "STOPBOOK_LOGS"}
+"""The benchmarks that need a folder, and the variable that names it."""
 
 
 def section(name):
     script = HERE / f"{name}.py"
     print(f"\n{TITLES[name]}", flush=True)
-    rows = []
-    with subprocess.Popen([sys.executable, script], stdout=subprocess.PIPE, text=True) as process:
+    rows, folder = [], [os.environ[FOLDERS[name]]] if name in FOLDERS else []
+    with subprocess.Popen([sys.executable, script, *folder], stdout=subprocess.PIPE, text=True) as process:
         for line in process.stdout:
             print(line, end="", flush=True)
             rows += [line] * line.startswith("| ")
@@ -47,7 +52,8 @@ def write(name, text):
     head = (
         "# Benchmarks\n\n"
         "`benchmarks/run` measures all of this again and rewrites this page; `benchmarks/run fits` does one script.\n"
-        "It installs the peers in `benchmarks/peers.txt`, and needs PostgreSQL's programs. No real log is used.\n"
+        "It installs the peers in `benchmarks/peers.txt`, and needs PostgreSQL's programs.\n"
+        "Logs are simulated, except where a section names real ones.\n"
         f"Measured on {computer}.\n\n"
     )
     body = "".join(f"## {title}\n{sections[title].rstrip()}\n\n" for title in TITLES.values() if title in sections)
@@ -59,4 +65,7 @@ if __name__ == "__main__":
     if unknown := set(names) - set(TITLES):
         raise SystemExit(f"There is no benchmark {', '.join(unknown)}. Choose from {', '.join(TITLES)}.")
     for name in names:
-        write(name, section(name))
+        if name in FOLDERS and not os.environ.get(FOLDERS[name]):
+            print(f"\n{TITLES[name]}: left as it is, since {FOLDERS[name]} names no folder of logs.")
+        else:
+            write(name, section(name))

@@ -1,6 +1,6 @@
 """From a forecast count to down hours: each failure brings a repair like the logged ones, the recent above all."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 
 import numpy as np
@@ -32,6 +32,7 @@ class _Lengths:
 
     hours: Floats
     weights: Floats
+    _strata: dict[int, Floats] = field(default_factory=dict)
 
     @cached_property
     def total(self) -> float:
@@ -50,8 +51,10 @@ class _Lengths:
         """The means of equally likely strata, which keep the weight of a rare long repair."""
         if not size:
             return np.empty(0)
-        reached = np.interp(np.arange(size + 1) * (self.total / size), *self._cumulative)
-        return (reached[1:] - reached[:-1]) * (size / self.total)
+        if size not in self._strata:
+            reached = np.interp(np.arange(size + 1) * (self.total / size), *self._cumulative)
+            self._strata[size] = (reached[1:] - reached[:-1]) * (size / self.total)
+        return self._strata[size]
 
 
 class RepairPool:

@@ -11,8 +11,7 @@ from .counts import CountMixtures
 from .down_hours import HoursDraws, RepairPool, exponential_draws
 from .history import FAILURE_CAUSES, FleetHistory, Repairs, classes_of
 from .mixture import Mixture, lasting_variance
-from .ranges import count_range, hours_range
-from .results import Forecast, ForecastRate, Method, PastForecast
+from .results import Forecast, ForecastRate, Method, PastForecast, PredictionInterval
 
 
 class Forecaster:
@@ -105,4 +104,5 @@ class Forecaster:
 
 
 def _forecast(hours: float, expected: float, counts: Integers, down: HoursDraws | None, method: Method) -> Forecast:
-    return Forecast(hours, count_range(expected, counts), down and hours_range(down.expected, down.values), method)
+    down_hours = down and PredictionInterval.of(down.expected, down.values)
+    return Forecast(hours, PredictionInterval.of(expected, counts), down_hours, method)

@@ -17,9 +17,8 @@ from ..timeline.up_down_times import process_of
 from ..timeline.working_time import DAY
 from .backtest import FEWEST_PAST_FAILURES
 from .history import coming_hours
-from .monte_carlo import RestartIntervals, simulate_futures
-from .ranges import count_range, hours_range
-from .results import MONTH_DAYS, WEEK_DAYS, YEAR_DAYS, Forecast
+from .monte_carlo import RestartIntervals, SamplePaths, simulate_futures
+from .results import MONTH_DAYS, WEEK_DAYS, YEAR_DAYS, Forecast, PredictionInterval
 
 CLEAR_SHAPE = 1.5
 """From this Weibull shape on, the present age tells more about the next month than the recent rate does."""
@@ -67,12 +66,16 @@ def law_forecasts(
 
 def forecast_of(model: FailureModel, process: Process, hours: float, exposed_share: float, seed: int = 0) -> Forecast:
     """The forecast for the coming working `hours`, of which `exposed_share` are free of outer stops."""
+    futures = futures_of(model, process, hours, exposed_share, seed)
+    failures = PredictionInterval.of(futures.mean_failures, np.sort(futures.failures))
+    down_hours = PredictionInterval.of(futures.mean_down_hours, np.sort(futures.down_hours)) if model.repair else None
+    return Forecast(hours, failures, down_hours, "law")
+
+
+def futures_of(model: FailureModel, process: Process, hours: float, exposed_share: float, seed: int = 0) -> SamplePaths:
     rhythm, in_repair_hours = RestartIntervals.of(process), _open_repair_hours(process)
     rng = np.random.default_rng([seed, 1])
-    futures = simulate_futures(model.draws or (model,), hours * exposed_share, rhythm, in_repair_hours, rng)
-    failures = count_range(futures.mean_failures, np.sort(futures.failures))
-    down_hours = hours_range(futures.mean_down_hours, np.sort(futures.down_hours)) if model.repair else None
-    return Forecast(hours, failures, down_hours, "law")
+    return simulate_futures(model.draws or (model,), hours * exposed_share, rhythm, in_repair_hours, rng)
 
 
 def _forecast(ageing: Ageing, process: Process, hours: float, exposed_share: float, seed: int) -> Forecast:

@@ -26,6 +26,11 @@ _STEADY_PRIOR = 5
 _LOG_PRIOR = np.where((len(_MEMORIES_MONTHS) - 1 == _MEMORY) & (_DRIFT == 0), np.log(_STEADY_PRIOR), 0.0)
 _PRIOR_FAILURES = 0.5
 """Jeffreys' prior, here centred on the fleet's rate."""
+_OWN_RECORD = 0.5
+"""A short memory's prior lies this far, in logarithms, from the fleet's rate towards the machine's long-run share.
+
+With the fleet's rate alone, a quiet spell would make a chronically bad machine look like any other.
+"""
 _HALF_LIFE_MONTHS = 12
 _WINDOW_WEIGHT = 0.5
 """Each failure falls in two replayed windows."""
@@ -90,11 +95,17 @@ def _rates(history: FleetHistory, failures: Integers, origins: Integers) -> _Rat
     ages = (history.edges[origins] - middles[:, None]) / MONTH
     weights = (1 + np.maximum(ages, 0)[..., None] / _MEMORIES_MONTHS) ** -2.0 * (ages > 0)[..., None]
     counts, hours = (np.tensordot(each, weights, 1) for each in (failures.astype(float), history.observed_hours))
-    # With no hours behind it, a rate is only ever used to score every candidate alike badly.
-    fleet_rate = (counts.sum(axis=0) + _PRIOR_FAILURES) / np.maximum(hours.sum(axis=0), 1.0)
-    hours += _PRIOR_FAILURES / fleet_rate
+    long_run = _prior_rates(counts[..., -1:], hours[..., -1:], np.ones((len(counts), 1, 1)))
+    own = (counts[..., -1:] + _PRIOR_FAILURES) / (hours[..., -1:] * long_run + _PRIOR_FAILURES)
+    hours += _PRIOR_FAILURES / _prior_rates(counts, hours, own ** (_OWN_RECORD * np.isfinite(_MEMORIES_MONTHS)))
     per_hour = (counts + _PRIOR_FAILURES) / hours
     return _Rates(per_hour, per_hour / hours)
+
+
+def _prior_rates(counts: Floats, hours: Floats, relative: Floats) -> Floats:
+    """Rates in the `relative` proportions that together give the fleet's failures."""
+    # With no hours behind it, a rate is never used.
+    return relative * (counts.sum(axis=0) + _PRIOR_FAILURES) / np.maximum((relative * hours).sum(axis=0), 1e-3)
 
 
 def _replay(history: FleetHistory, failures: Integers, origins: Integers, totals: Sequence[Integers]) -> Floats:

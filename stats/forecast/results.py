@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
+from ..arrays import Floats, Integers
+
 COVERAGE = 0.9
 ALL_FAILURES = "all"
 """Stands beside the classes, for mech, tech and unknown stops together."""
@@ -19,6 +21,12 @@ class PredictionInterval:
     expected: float
     low: float
     high: float
+
+    @staticmethod
+    def of(expected: float, ordered: Floats | Integers) -> "PredictionInterval":
+        """With equal tails, from equally likely values that are in order."""
+        tail = round(len(ordered) * (1 - COVERAGE) / 2)
+        return PredictionInterval(expected, ordered[tail].item(), ordered[-1 - tail].item())
 
     def holds(self, value: float) -> bool:
         return self.low - 1e-9 <= value <= self.high + 1e-9
