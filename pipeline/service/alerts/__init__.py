@@ -1,0 +1,1 @@
+"""News that should not wait for the next report."""
