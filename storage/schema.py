@@ -145,6 +145,17 @@ runs = Table(
     *_optional(Text, "plan_digest", "plan_settings"),
 )
 
+alerts = Table(
+    "stored_alerts",
+    metadata,
+    _id(),
+    *_required(Text, "kind", "subject", "message"),
+    *_optional(Text, "machine"),
+    *_required(BigInteger, "began_at", "until", "raised_at"),  # wall-clock time
+    *_optional(BigInteger, "mailed_at"),
+    *_required(Boolean, "ongoing"),
+)
+
 # A run's whole analysis and plan, encoded, in parts small enough for any driver.
 results = Table(
     "stored_results",

@@ -52,6 +52,11 @@ VIEWS = {
             TIME(first_start) AS first_stop_at, TIME(last_start) AS last_stop_at,
             superseded_by, TIME(undone_at) AS undone_at
         FROM stored_imports""",
+    "alerts": """
+        SELECT id AS alert_id, kind, subject, machine, message, TIME(began_at) AS began_at,
+            CASE WHEN NOT ongoing THEN TIME(until) END AS ended_at, ongoing,
+            TIME(raised_at) AS raised_at, TIME(mailed_at) AS mailed_at
+        FROM stored_alerts""",
     "monthly_downtime": " UNION ALL ".join(
         f"""SELECT machine, DAY(month) AS month, '{cause}' AS cause,
             {cause}_hours AS hours, {cause}_stops AS stops, {_RUN}
@@ -149,12 +154,14 @@ def pandas_type(view: str, column: str) -> str:
 
 
 _PANDAS_TYPES = {
-    "object": """machine unit cause reason note source file fate problem text timezone period version seed settings
+    "object": """message
+        machine unit cause reason note source file fate problem text timezone period version seed settings
         plan_settings machine_group sample family hypothesis test subject units calendar_id kind name measure part
         scope method""",
-    "int64": """line import_id stop_id retired_by_import row_count added changed unchanged skipped rejected withdrawn
+    "int64": """alert_id
+        line import_id stop_id retired_by_import row_count added changed unchanged skipped rejected withdrawn
         stops failures measured_failures run_id data_version complete_count censored_count
         stock safer_stock on_hand on_order order_now planned days failures_low failures_high""",
     "Int64": "superseded_by actual_failures",
-    "bool": "complete shown up_to_date chosen significant booked",
+    "bool": "ongoing complete shown up_to_date chosen significant booked",
 }

@@ -11,6 +11,7 @@ from ...storage.database import open_database
 from ...storage.state import set_state
 from ..job import Job, kept_plant, prepare_job
 from ..runner import Runner
+from .alerts.raising import raise_alerts
 from .due_reports import issue_reports, open_periods
 from .mail import mail_reports
 from .round_record import recorded_round, state_folder
@@ -21,7 +22,7 @@ from .status import SOURCE, note_success, now_at, show_status
 def make_round(
     plant_file: Path | None, out: Path, runner_for: Callable[[Job], Runner], now: datetime | None = None
 ) -> None:
-    """Import what is new, publish what is due or outdated, and mail what is final. Rounds never overlap.
+    """Import what is new, raise alerts, publish what is due or outdated, and mail what is final. Rounds never overlap.
 
     Every round asks every schedule what is due, so one that fails or never runs is made up for by the next.
     """
@@ -43,6 +44,8 @@ def make_round(
 def _work(job: Job, runner: Runner, now: datetime, stage: Callable[[str], None]) -> None:
     open_periods(job, now)
     collect(job, runner, stage)
+    stage("looking for alerts")
+    raise_alerts(job, runner, now)
     stage("making reports")
     issue_reports(job, runner)
     stage("mailing reports")

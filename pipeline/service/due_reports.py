@@ -88,17 +88,17 @@ def _issue(database: Database, job: Job, runner: Runner, issue: Issue, wanted: I
     """False where the attempt should be made again even if nothing changes."""
     assert job.period is not None
     try:
-        published = main_job(job, runner).published
+        outcome = main_job(job, runner)
     except Exception as error:
         problem = problem_of(error, runner.watcher)
         runner.watcher.warn(f"The report for {job.period.label} failed: {problem}")
         may_pass = isinstance(error, PassingFault | OSError) or isinstance(error.__cause__, OSError)
         save_issue(database, job.period, replace(issue if may_pass else wanted, problem=problem))
         return not may_pass
+    published, faults = outcome.published, " ".join(outcome.plan.faults) or None
+    issued = replace(wanted, problem=None, plan_faults=faults, subject=published.subject, summary=published.summary)
     with database.writing():
-        save_issue(
-            database, job.period, replace(wanted, problem=None, subject=published.subject, summary=published.summary)
-        )
+        save_issue(database, job.period, issued)
         note_success(database, "report")
     return True
 

@@ -1,4 +1,4 @@
-"""The record, in the database, of each report that has fallen due."""
+"""The record, in the database, of each report that has fallen due, and of the alerts' mail that has not gone."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
@@ -10,6 +10,7 @@ from ...storage.database import Database
 from ...storage.state import list_state, set_state
 
 _REPORT = "service/report/"
+_ALERT_MAIL = "service/alert-mail/"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,8 +37,17 @@ class Issue(Mailing):
     """Of all earlier stops too, and of the plant file."""
     provisional: bool = False
     problem: str | None = None
+    plan_faults: str | None = None
+    """Why some studies are missing from a report that was published."""
     subject: str | None = None
     summary: str | None = None
+
+
+@dataclass(frozen=True)
+class AlertMail(Mailing):
+    alert_ids: Sequence[int]
+    subject: str
+    text: str
 
 
 def load_issues(database: Database) -> dict[Period, Issue]:
@@ -51,3 +61,14 @@ def load_issues(database: Database) -> dict[Period, Issue]:
 
 def save_issue(database: Database, period: Period, issue: Issue) -> None:
     set_state(database, _REPORT + period.label, asdict(issue))
+
+
+def load_alert_mails(database: Database) -> dict[int, AlertMail]:
+    """By the id of each one's first alert, oldest first."""
+    found = {int(key.removeprefix(_ALERT_MAIL)): state for key, state in list_state(database, _ALERT_MAIL).items()}
+    return {number: AlertMail(**found[number]) for number in sorted(found)}
+
+
+def save_alert_mail(database: Database, number: int, mail: AlertMail | None) -> None:
+    """None removes it."""
+    set_state(database, f"{_ALERT_MAIL}{number}", mail and asdict(mail))

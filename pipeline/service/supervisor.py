@@ -19,6 +19,7 @@ from ..orchestration.child_processes import stop_signals, tethered
 from ..orchestration.dask_cluster import check_dask
 from ..orchestration.prefect_server import prefect_server
 from ..progress import Terminal
+from .alerts.outbox import forget_alert_refusals
 from .due_reports import forget_refusals
 from .round_record import RoundRecord, state_folder, stop_overdue_round, write_record
 from .smtp import check_credentials
@@ -108,6 +109,7 @@ def _prepare(job: Job) -> None:
     with open_database(job.database, create=True) as database:
         job.adopt_plant(database)
         forget_refusals(database)
+        forget_alert_refusals(database)
         note_success(database, "start")
         show_status(database, job.plant, job.out)
 

@@ -16,6 +16,7 @@ def upgrade() -> None:
     _problems()
     _forecasts()
     _storeroom()
+    _alerts()
 
 
 def _fields() -> None:
@@ -83,4 +84,16 @@ def _storeroom() -> None:
         Column("repairable", Boolean, nullable=False),
         *(Column(name, BigInteger, nullable=False) for name in counts),
         *(Column(name, Double) for name in figures),
+    )
+
+
+def _alerts() -> None:
+    op.create_table(
+        "stored_alerts",
+        Column("id", ROW_ID, primary_key=True, autoincrement=False),
+        *(Column(name, Text, nullable=False) for name in ("kind", "subject", "message")),
+        Column("machine", Text),
+        *(Column(name, BigInteger, nullable=False) for name in ("began_at", "until", "raised_at")),
+        Column("mailed_at", BigInteger),
+        Column("ongoing", Boolean, nullable=False),
     )
