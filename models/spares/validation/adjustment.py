@@ -13,6 +13,10 @@ from .simulation import SimulatedMeasure, Simulation
 
 _FALSE_ALARMS = 0.05
 """The chance that scatter alone makes some formula look wrong."""
+_FIRST_RUNS, _MOST_RUNS = 20_000, 200_000
+"""The larger number is for a close call, and only as far as the plant's size allows."""
+_CLEAR_BY = 4.0
+"""Standard errors."""
 _MOST_PARTS_TO_EXCHANGE = 8
 """Among more parts each has too few simulated shortages to be weighed against another."""
 
@@ -56,10 +60,22 @@ class _SimulatedGoal(Goal):
     def lower_bounds(self, upper_bounds: Integers) -> Integers:
         return np.zeros_like(self.parts)
 
+    def is_close_call(self, levels: Integers) -> bool:
+        """Whether more runs might show that these levels miss the target, or that a part could go."""
+        judged, simulated, target = self.marginal_effects(levels), self._simulated, np.exp(self.log_target)
+        held = levels[self.parts] > 0
+        meets = np.append(judged.now, judged.with_one_less[held]) >= self.log_target
+        values = np.append(simulated.at(levels), simulated.after_steps(levels, self.parts[held], -1))
+        return bool(np.any(np.where(meets, values - target, target - values) < _CLEAR_BY * self._error(target)))
+
+    def _error(self, measure: Floats | float) -> Floats:
+        """The standard error of the simulation at most, where the truth is this."""
+        lost = np.clip(self._simulated.limit - measure, 1e-12, 0.5)
+        return np.sqrt(lost * (1 - lost) / self._simulated.runs)
+
     def _judged(self, log_formula: Floats | float, simulated: Floats | float) -> Floats:
         formula, runs = np.exp(log_formula), self._simulated.runs
-        lost = np.clip(self._simulated.limit - np.minimum(formula, simulated), 1e-12, 0.5)
-        gap, scatter = simulated - formula, self._deviations * np.sqrt(lost * (1 - lost) / runs)
+        gap, scatter = simulated - formula, self._deviations * self._error(np.minimum(formula, simulated))
         weight = 1 - (scatter / np.maximum(np.abs(gap), scatter)) ** 4
         # A search among parts favours those whose shortages the runs happened to miss, by up to one run for each.
         favoured = (len(self.parts) - 1) / runs
@@ -68,7 +84,14 @@ class _SimulatedGoal(Goal):
 
 
 def adjust(stocking: Stocking, levels: Integers, seed: int) -> Adjustment:
-    simulation = Simulation(stocking, seed)
+    first, larger = (Simulation(stocking, seed, runs) for runs in (_FIRST_RUNS, _MOST_RUNS))
+    adjustment, goals = _adjust(stocking, levels, first)
+    if larger.runs > 2 * first.runs and any(goal.is_close_call(adjustment.levels) for goal in goals):
+        return _adjust(stocking, levels, larger)[0]
+    return adjustment
+
+
+def _adjust(stocking: Stocking, levels: Integers, simulation: Simulation) -> tuple[Adjustment, list[_SimulatedGoal]]:
     measures = {name: SimulatedMeasure(stocking, simulation, name) for name in stocking.subjects}
     goals = {
         name: stocking.goals[name]
@@ -82,16 +105,17 @@ def adjust(stocking: Stocking, levels: Integers, seed: int) -> Adjustment:
         return {name: _result(measure, goals.get(name), at) for name, measure in measures.items()}
 
     calculated = results(levels)
-    if stocking.is_exact:
-        return Adjustment(levels, calculated, calculated)
+    approximate = [goal for goal in goals.values() if isinstance(goal, _SimulatedGoal)]
+    if not approximate:
+        return Adjustment(levels, calculated, calculated), []
     problem = Problem(stocking.problem.costs, [goal for goal in goals.values() if len(goal.parts)])
     adjusted = greedy_repair(problem, levels)
     overruled = any(
-        abs(goal.log_measure(levels) - stocking.goals[name].log_measure(levels)) > 0 for name, goal in goals.items()
+        goal.log_measure(levels) != stocking.goals[name].log_measure(levels) for name, goal in goals.items()
     )
     if overruled and 1 < len(levels) <= _MOST_PARTS_TO_EXCHANGE:
         adjusted = local_search(problem, adjusted, np.ones(len(problem.goals)))
-    return Adjustment(adjusted, calculated, calculated if np.array_equal(adjusted, levels) else results(adjusted))
+    return Adjustment(adjusted, calculated, results(adjusted)), approximate
 
 
 def _result(measure: SimulatedMeasure, goal: Goal | None, levels: Integers) -> Simulated:

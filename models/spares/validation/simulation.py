@@ -18,9 +18,7 @@ from ..groups import InstalledGroup
 from ..solver.formulation import Stocking, StockPoint
 
 _USUAL_DRAWS, _MOST_DRAWS_A_PART = 3e6, 5e6
-_FEWEST_RUNS, _MOST_RUNS = 10_000, 200_000
-_RUNS_WHERE_EXACT = 40_000
-"""Where the formulas are exact the simulation decides nothing, and is only shown beside them."""
+_FEWEST_RUNS = 10_000
 _NEVER = 1e-30
 
 
@@ -42,11 +40,11 @@ class _GroupRuns:
 class Simulation:
     """Cyclic duty is judged at the end of the period, and any other at one time in each run, spread evenly over it."""
 
-    def __init__(self, stocking: Stocking, seed: int) -> None:
+    def __init__(self, stocking: Stocking, seed: int, most_runs: int) -> None:
         self._stocking, self._seed = stocking, abs(seed)
         draws = [self._draws(point) for point in stocking.points]
-        runs = np.clip(_USUAL_DRAWS / sum(draws), _FEWEST_RUNS, _RUNS_WHERE_EXACT if stocking.is_exact else _MOST_RUNS)
-        self.runs = int(max(50, min(runs, _MOST_DRAWS_A_PART / max(draws))))
+        runs = min(max(_USUAL_DRAWS / sum(draws), _FEWEST_RUNS), most_runs, _MOST_DRAWS_A_PART / max(draws))
+        self.runs = int(max(runs, 50))
         self._groups: dict[tuple[str, bool], _GroupRuns] = {}
 
     def group_works(self, name: str, cyclic: bool, levels: Integers) -> Floats:
@@ -141,7 +139,7 @@ class SimulatedMeasure:
         self._levels = stocking.upper_bounds.copy()
         self._logs = self._module_logs(list(range(len(self._parts_of))), self._levels)
         self._endless = np.exp(self._logs)
-        self._scale = self.limit / self._endless.mean()
+        self._scale = self.limit / float(self._endless.mean())
 
     def at(self, levels: Integers) -> float:
         return self._scale * float(self._values(levels).mean())
