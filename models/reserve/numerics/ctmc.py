@@ -75,6 +75,14 @@ class Chain(Generic[State]):
             chances = resting * chances + jump @ chances
         return after_jumps @ np.exp(special.xlogy(jumps, means) - means - special.gammaln(jumps + 1))
 
+    def avoids(self, chosen: Flags, hours: float) -> float:
+        """The chance of entering none of the chosen states. Past `longest_hours`, the last hazard is taken to hold."""
+        kept = ~chosen[self.sources]
+        stopping = Chain(self.states, self.sources[kept], self.sinks[kept], self.rates[kept])
+        solved = min(hours, stopping.longest_hours)
+        outside, flow = stopping.expected(np.array([~chosen, self.flow_into(chosen)], np.float64), solved, 1)[:, -1]
+        return min(float(outside * math.exp(-(hours - solved) * flow / outside)), 1.0) if outside > 0 else 0.0
+
     def _sparse(self, values: Floats) -> Any:
         from scipy.sparse import csr_array
 

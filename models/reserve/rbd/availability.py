@@ -120,6 +120,8 @@ class SystemSteady:
     bounds: Range | None = None
     over_time: Callable[[float | None], AvailabilityCurve] | None = None
     states: int = 0
+    lasts: Callable[[float], float] | None = None
+    """With shared crews, the chance of no system failure within so many hours."""
 
 
 def with_own_crews(system: System, blocks: Mapping[str, Steady]) -> SystemSteady:
@@ -171,7 +173,7 @@ def with_shared_crews(system: System, blocks: Mapping[str, Repaired], laws: Laws
     settling_hours = 10 * max(block.repair.mean for block in blocks.values())
     pairs = {name: (max(1 - block_down[name], 0.0), min(block_down[name], 1.0)) for name in blocks}
     over_time = partial(_over_time, chain, failed, settling_hours)
-    return SystemSteady(whole, pairs, lacks, bounds, over_time, len(chain.states))
+    return SystemSteady(whole, pairs, lacks, bounds, over_time, len(chain.states), partial(chain.avoids, failed))
 
 
 def _workshop(system: System, names: list[str], blocks: Mapping[str, Repaired]) -> Workshop:

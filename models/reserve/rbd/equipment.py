@@ -8,6 +8,7 @@ from ..inputs import Laws
 from ..settings import Block, ReserveSettings, WholeSystem
 from .availability import Repaired, SystemSteady, block_steady, with_own_crews, with_shared_crews
 from .reliability import BlockLife, Element, Lifetime, SampledLife, Spares, SystemLife, is_memoryless
+from .repair_crews import Member
 from .simulation import block_lives
 from .structure_function import structure_of
 
@@ -60,6 +61,13 @@ class Equipment:
         if spares.count > spares.need and (spares.waiting_share < 1 or spares.switch < 1 or crews < spares.count):
             self.laws.note("means_used")
         return Repaired(Exponential(up_hours * block.life_stretch), Exponential(down_hours), spares, crews)
+
+    def element(self, name: str) -> Lifetime:
+        return self._element(self.settings.blocks[name])
+
+    def unrepaired(self, name: str) -> Member:
+        """The block at its mean failure rate, and with no repair."""
+        return Member(self._spares(self.settings.blocks[name], None), 1 / self.element(name).mean, 0.0)
 
     def steady(self, name: str) -> SystemSteady | None:
         """None where some block is never repaired."""

@@ -45,6 +45,8 @@ class Workshop:
     works: Callable[[frozenset[int]], bool]
     priority: str = "first_failed"
     stops_when_down: bool = False
+    own_crews: Sequence[int] = ()
+    """The most crews that each block may have, where its priority is "listed"."""
 
     def down_blocks(self, backlog: Backlog) -> frozenset[int]:
         spent = (
@@ -103,6 +105,8 @@ class Workshop:
     def _repairs(self, backlog: Backlog, down: frozenset[int], stopped: bool) -> Iterator[tuple[Backlog, float]]:
         queue = backlog.queue
         places = [place for place, block in enumerate(queue) if not stopped or self.works(down - {block})]
+        if self.own_crews:
+            places = [place for place in places if place - queue.index(queue[place]) < self.own_crews[queue[place]]]
         for place in places[: self.crews]:
             block = queue[place]
             rest = self._ordered(queue[:place] + queue[place + 1 :])
