@@ -8,9 +8,9 @@ from ...stats.analysis.results import Analysis
 from ...stats.findings.compliance import CalendarStop, compliance
 from ...stats.findings.failures import tabulate
 from ...stats.findings.fixes import Fix, prove
-from ...stats.findings.measured import pareto
+from ...stats.findings.kinds.slices import column_shares
+from ...stats.findings.pareto import pareto
 from ...stats.findings.search import find
-from ...stats.findings.slices import column_shares
 from ...stats.timeline.fleet import DowntimeLog, Fleet, Options
 from ..config.schema import Plant
 from ..reading.text.patterns import literal, matcher

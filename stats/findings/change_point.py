@@ -42,7 +42,8 @@ def log_ratio(before: Floats, expected_before: Floats, after: Floats, expected_a
 def dispersion_of(counts: Floats, fitted: Floats, parameters: int) -> tuple[Floats, Floats]:
     """Pearson's dispersion, widened where neighbouring residuals go together, and its degrees of freedom.
 
-    It is at least 1, and only its excess over 1 is an estimate, which Satterthwaite's rule turns into more freedom.
+    It is at least 1, so half a standard error comes off to leave Poisson counts near 1 on average. Only its excess
+    over 1 is an estimate, which Satterthwaite's rule turns into more freedom.
     """
     used = fitted > 0
     # A span that was barely observed would turn one failure into a huge residual.
@@ -52,7 +53,7 @@ def dispersion_of(counts: Floats, fitted: Floats, parameters: int) -> tuple[Floa
     squares = np.maximum((residuals**2).sum(axis=-1), 1e-9)
     neighbours = (residuals[..., 1:] * residuals[..., :-1]).sum(axis=-1) / squares
     correlation = np.clip(neighbours - 1.5 / np.sqrt(freedom), 0, 0.9)
-    dispersion = np.maximum(squares / freedom * (1 + correlation) / (1 - correlation), 1)
+    dispersion = np.maximum(squares / freedom * (1 + correlation) / (1 - correlation) - np.sqrt(0.5 / freedom), 1)
     return dispersion, freedom * (dispersion / np.maximum(dispersion - 1, 1e-3)) ** 2
 
 

@@ -16,6 +16,8 @@ from .results import Behind, Finding, Kind, Portion, Sure, Yearly
 
 FIRM_LEVEL = 0.05
 LIKELY_LEVEL = 0.10
+OWN_LEVEL = 0.01
+"""Many strong findings make Benjamini–Hochberg lenient: each must also pass this by itself."""
 MOST_STOP_IDS = 5000
 _SHORTEST_FOR_A_YEAR = 28 * DAY
 _NEARLY_ALL = 0.8
@@ -66,7 +68,7 @@ def graded(p_values: Floats, weights: Floats) -> dict[int, Evidence]:
     return {
         test: Evidence("firm" if place < firm else "likely", float(p_values[test]))
         for place, test in enumerate(listed)
-        if p_values[test] <= FIRM_LEVEL
+        if p_values[test] <= OWN_LEVEL
     }
 
 
@@ -193,7 +195,7 @@ def weighted_years(failures: Failures, since: Integers | int) -> Floats:
 
 
 def yearly(
-    failures: Failures, rows: Integers, share: float = 1.0, since: int | None = None, hours: Floats | None = None
+    failures: Failures, rows: Integers, share: float = 1.0, since: Integers | None = None, hours: Floats | None = None
 ) -> Yearly:
     """A share of what the stops come to in a year, weighted by recency. `hours` stands in for their own."""
     weights = failures.recency[rows] * share / weighted_years(failures, failures.first if since is None else since)

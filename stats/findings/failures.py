@@ -12,6 +12,7 @@ from ..time_zones import zone
 from ..timeline.fleet import DowntimeLog, Fleet
 from ..timeline.kpis import row_shares
 from ..timeline.period import Period
+from ..timeline.spans import Spans
 from ..timeline.stops import CAUSES, MECH, NO_PROBLEM
 from ..timeline.timeline import Timeline
 from ..timeline.working_time import DAY
@@ -24,6 +25,7 @@ A_MONDAY = 4 * DAY
 
 NEXT_DAY = 3 * DAY // 2
 """Stops with only a date stand around noon, so this gap takes in the next day and leaves out the one after."""
+_NEIGHBOURS = 20
 _LONGEST_WINDOW = 0.5
 """Of the mean gap. Joined over a whole day, failures that come hourly would make one endless episode."""
 
@@ -36,6 +38,8 @@ class Failures:
     log: DowntimeLog
     timezone: str | None
     running: RunningTime
+    silent: Spans
+    """When the plant stood, or nothing was logged. It is no running time: else its end would pass for a change."""
     first: int
     last: int
     period_from: int
@@ -174,7 +178,6 @@ def _differs(values: Integers) -> Flags:
 def tabulate(fleet: Fleet, log: DowntimeLog, timezone: str | None, period: Period | None = None) -> Failures:
     """The table of a fleet that has at least one machine."""
     timelines = list(fleet.timelines.values())
-    running = RunningTime.of(timelines)
     first, last = min(each.first for each in timelines), max(each.last for each in timelines)
     period_from = period.moments(timezone)[0] if period else first - STRIDE
     joined = [timeline.classes[cause] for cause in range(MECH, len(CAUSES)) for timeline in timelines]
@@ -185,6 +188,9 @@ def tabulate(fleet: Fleet, log: DowntimeLog, timezone: str | None, period: Perio
 
     def of_stops(name: str) -> np.ndarray:
         return np.concatenate(list(map(attrgetter(name), joined)))
+
+    silent = _long_silences(of_rows("start"), np.concatenate([timeline.ends for timeline in timelines]))
+    running = RunningTime.of(timelines, silent)
 
     # The unplanned rows by class, machine and time, so that those of one joined stop stand side by side.
     cause, sizes = of_rows("cause"), np.array([len(timeline.stops) for timeline in timelines])
@@ -210,6 +216,7 @@ def tabulate(fleet: Fleet, log: DowntimeLog, timezone: str | None, period: Perio
         log=log,
         timezone=timezone,
         running=running,
+        silent=silent,
         first=first,
         last=last,
         period_from=period_from,
@@ -231,6 +238,27 @@ def tabulate(fleet: Fleet, log: DowntimeLog, timezone: str | None, period: Perio
         has_hours=bool(hours.any() and of_rows("timed")[head].mean() >= 0.5),
         has_costs=bool(cost.any()),
     )
+
+
+def _long_silences(starts: Moments, ends: Moments) -> Spans:
+    """Those with no row at all for over a week, which the rates around them would bring in one log of a thousand.
+
+    A day at each end stays, so that the failures on either side do not seem to follow one another.
+    """
+    logged = Spans.joined(starts, ends)
+    lengths = logged.starts[1:] - logged.ends[:-1]
+    if not len(lengths):
+        return Spans.none()
+    times = np.log(1000 * len(lengths))
+    long = [
+        place
+        for place in np.flatnonzero(lengths > max(WEEK, times * lengths.mean())).tolist()
+        if all(
+            not len(side) or lengths[place] > times * np.quantile(side, 0.75)
+            for side in (lengths[max(place - _NEIGHBOURS, 0) : place], lengths[place + 1 : place + 1 + _NEIGHBOURS])
+        )
+    ]
+    return Spans(logged.ends[:-1][long] + DAY, logged.starts[1:][long] - DAY)
 
 
 def _hours_since(timeline: Timeline, moment: int) -> Floats:

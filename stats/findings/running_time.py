@@ -29,10 +29,12 @@ class RunningTime:
     """On the joint axis."""
 
     @staticmethod
-    def of(timelines: Sequence[Timeline]) -> "RunningTime":
+    def of(timelines: Sequence[Timeline], silent: Spans) -> "RunningTime":
+        """`silent` is wall-clock time that counts for no machine."""
         clocks = list(dict.fromkeys(timeline.rules.clock for timeline in timelines))
         first, last = np.array([timeline.window for timeline in timelines], np.int64).T
-        down = [timeline.covers[-1] | timeline.rules.unlogged for timeline in timelines]
+        quiet = {clock: Spans.joined(clock.seconds(silent.starts), clock.seconds(silent.ends)) for clock in clocks}
+        down = [each.covers[-1] | each.rules.unlogged | quiet[each.rules.clock] for each in timelines]
         owner = np.repeat(np.arange(len(down)), [len(spans) for spans in down])
 
         def joint(seconds: list[Integers]) -> Integers:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betainc
 
-from ..arrays import Floats, Integers
-from ..timeline.fleet import CodedField
-from .evidence import NO_TESTS, Evidence, Screen, Subject, common, portions, shared_weights, yearly
-from .failures import A_MONDAY, WEEK, Failures
-from .results import BusySlice, ColumnShares
+from ...arrays import Floats, Integers
+from ...timeline.fleet import CodedField
+from ..evidence import NO_TESTS, Evidence, Screen, Subject, common, portions, shared_weights, yearly
+from ..failures import A_MONDAY, WEEK, Failures
+from ..results import BusySlice, ColumnShares
 
 _HOUR = 3600
 _WEEK_HOURS = WEEK // _HOUR

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betainc
 
-from ..arrays import Flags, Integers, Moments
-from ..timeline.working_time import DAY
-from .evidence import NO_TESTS, Evidence, Screen, Subject, common, yearly
-from .failures import WEEK, Failures
-from .results import Together
-from .running_time import STRIDE
+from ...arrays import Flags, Integers, Moments
+from ...timeline.working_time import DAY
+from ..evidence import NO_TESTS, Evidence, Screen, Subject, common, yearly
+from ..failures import WEEK, Failures
+from ..results import Together
+from ..running_time import STRIDE
 
 _WITHIN = 15 * 60
 _OTHER_WEEKS = WEEK * np.array([week for week in range(-8, 9) if week])

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betainc
 
-from ..arrays import Flags, Floats, Integers, Moments
-from ..timeline.stops import NO_PROBLEM, PPR
-from ..timeline.working_time import DAY
-from .evidence import NO_TESTS, Evidence, Screen, Subject, common, yearly
-from .failures import NEXT_DAY, WEEK, Failures
-from .results import FollowUps, Kind
-from .running_time import STRIDE
+from ...arrays import Flags, Floats, Integers, Moments
+from ...timeline.stops import NO_PROBLEM, PPR
+from ...timeline.working_time import DAY
+from ..evidence import NO_TESTS, Evidence, Screen, Subject, common, yearly
+from ..failures import NEXT_DAY, WEEK, Failures
+from ..results import FollowUps, Kind
+from ..running_time import STRIDE
 
 _NEARBY = 60 * DAY
 _FEWEST_OCCASIONS = 8
@@ -35,16 +35,27 @@ class Occasions:
     gap: Integers
     window: Floats
     chance: Floats
+    same_problem: bool
 
 
 def repeats(failures: Failures) -> Screen:
-    """For the plant and for each problem. Where most stops have no problem, any failure of the machine counts."""
+    """For the plant and for each problem."""
+    return _screen(failures, "repeats", repairs(failures), lambda code: Subject(problem=failures.problem_name(code)))
+
+
+def after_ppr(failures: Failures) -> Screen:
+    """For the plant and for each machine."""
+    return _screen(failures, "after_ppr", pprs(failures), lambda code: Subject(failures.names[code]))
+
+
+def repairs(failures: Failures) -> Occasions | None:
+    """Where most stops have no problem, any failure of the machine counts as a repeat."""
     rows = np.flatnonzero(failures.own)
     named = rows[failures.problem[rows] != NO_PROBLEM]
     same_problem = 2 * len(named) >= len(rows)
     rows = named if same_problem else rows
     if len(rows) < _FEWEST_OCCASIONS:
-        return NO_TESTS
+        return None
     stream = (failures.series if same_problem else failures.machine)[rows]
     order = np.lexsort((failures.began_at[rows], stream))
     rows, stream = rows[order], stream[order]
@@ -59,26 +70,24 @@ def repeats(failures: Failures) -> Screen:
     window = np.where(dated, NEXT_DAY, window)
     gap = np.append(np.diff(at), 0)
     usable = ~(dated & has_next & (np.roll(day, -1) == day)) & (at + window <= failures.running.total[machine])
-    occasions = Occasions(
+    return Occasions(
         owner=failures.problem[rows][usable] if same_problem else np.full(usable.sum(), -1),
         machine=machine[usable],
         follower=np.where(has_next & (gap <= window), np.roll(rows, -1), -1)[usable],
         gap=gap[usable],
         window=np.minimum(window, DAY)[usable],
         chance=-np.expm1(-rate * np.minimum(window, DAY))[usable],
-    )
-    return _screen(
-        failures, "repeats", occasions, lambda code: Subject(problem=failures.problem_name(code)), same_problem
+        same_problem=same_problem,
     )
 
 
-def after_ppr(failures: Failures) -> Screen:
-    """For the plant and for each machine. A PPR just after a failure may answer it, and is left out."""
+def pprs(failures: Failures) -> Occasions | None:
+    """A PPR just after a failure may answer it, and is left out."""
     planned = [timeline.classes[PPR] for timeline in failures.fleet.timelines.values()]
     machine = np.repeat(np.arange(len(planned)), [len(each.spans) for each in planned])
     rows = np.flatnonzero(failures.own)
     if len(machine) < _FEWEST_OCCASIONS or not len(rows):
-        return NO_TESTS
+        return None
     ended_at = np.concatenate([each.ended_at for each in planned])
     at = failures.running.at_working(machine, np.concatenate([each.spans.ends for each in planned]))
     rows = rows[np.lexsort((failures.began_at[rows], failures.machine[rows]))]
@@ -99,15 +108,15 @@ def after_ppr(failures: Failures) -> Screen:
     )
     rate = _rate_nearby(failures, events, machine, machine, at, own=0)
     rate *= np.maximum(_weekly_rhythm(failures, machine, ended_at, window), _busy_days(failures))
-    occasions = Occasions(
+    return Occasions(
         owner=machine[usable],
         machine=machine[usable],
         follower=np.where(gap <= window, follower, -1)[usable],
         gap=gap[usable],
         window=np.minimum(window, DAY)[usable],
         chance=-np.expm1(-rate * np.minimum(window, DAY))[usable],
+        same_problem=False,
     )
-    return _screen(failures, "after_ppr", occasions, lambda code: Subject(failures.names[code]), False)
 
 
 def _rate_nearby(
@@ -158,7 +167,9 @@ def _busy_days(failures: Failures) -> float:
         )
 
     # Ten failures on each side keep a small log's ratio near 1. The first hour is left to `together`.
-    soon, nearby = others(at + _HOUR, at + _HOUR + DAY).sum(), others(at - _NEARBY, at + _NEARBY).sum()
+    to_midnight = DAY - failures.local(failures.began_at[sample]) % DAY
+    after = at + np.where(failures.date_only[sample], to_midnight, _HOUR)
+    soon, nearby = others(after, after + DAY).sum(), others(at - _NEARBY, at + _NEARBY).sum()
     return float((soon * DAY + 10) / (nearby * DAY + 10))
 
 
@@ -173,12 +184,12 @@ def _upper_tail(followed: Floats, occasions: Floats, expected: Floats) -> Floats
 
 
 def _screen(
-    failures: Failures, kind: Kind, occasions: Occasions, subject_of: Callable[[int], Subject], same_problem: bool
+    failures: Failures, kind: Kind, occasions: Occasions | None, subject_of: Callable[[int], Subject]
 ) -> Screen:
     """An owner is tested against the excess of all the others, so that what holds for the plant is told once."""
-    hit = occasions.follower >= 0
-    if len(hit) < _FEWEST_OCCASIONS:
+    if occasions is None or len(occasions.follower) < _FEWEST_OCCASIONS:
         return NO_TESTS
+    hit = occasions.follower >= 0
     count, followed, expected = (
         np.bincount(occasions.owner + 1, each) for each in (np.ones(len(hit)), hit, occasions.chance)
     )
@@ -201,7 +212,7 @@ def _screen(
             expected=chance,
             within_hours=float(occasions.window[chosen].max()) / _HOUR,
             median_gap_hours=float(np.median(occasions.gap[timed])) / _HOUR if timed.any() else None,
-            same_problem=same_problem,
+            same_problem=occasions.same_problem,
         )
 
     def tell(passed: Mapping[int, Evidence]) -> Iterator[FollowUps]:

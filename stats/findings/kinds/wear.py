@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from scipy.special import ndtr
 
-from ..arrays import Floats, Integers
-from ..distributions.parametric import Weibull
-from ..fitting.mle import Fitter
-from ..timeline.stops import NO_PROBLEM, PPR
-from ..timeline.working_time import DAY
-from .evidence import NO_TESTS, Evidence, Screen, Subject, common, mean_repair_hours, shared_weights, yearly
-from .failures import WEEK, YEAR, Failures
-from .results import WearOut
+from ...arrays import Floats, Integers
+from ...distributions.parametric import Weibull
+from ...fitting.mle import Fitter
+from ...timeline.stops import NO_PROBLEM, PPR
+from ...timeline.working_time import DAY
+from ..evidence import NO_TESTS, Evidence, Screen, Subject, common, mean_repair_hours, shared_weights, yearly
+from ..failures import WEEK, YEAR, Failures
+from ..results import WearOut
 
 _FEWEST_LIVES = 8
 _MOST_LIVES = 200

@@ -4,22 +4,25 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Floats, Integers, Moments
-from ..timeline.stops import NO_PROBLEM
-from ..timeline.working_time import DAY, local_time, moment_of
-from .change_point import best_steps, likelihood_ratio, log_ratio
-from .evidence import NO_TESTS, Evidence, Screen, Subject, common, shared_weights, size_of, usual
-from .failures import WEEK, YEAR, Failures
-from .results import Change
+from ...arrays import Floats, Integers, Moments
+from ...timeline.stops import NO_PROBLEM
+from ...timeline.working_time import DAY, local_time, moment_of
+from ..change_point import best_steps, likelihood_ratio, log_ratio
+from ..evidence import NO_TESTS, OWN_LEVEL, Evidence, Screen, Subject, common, shared_weights, size_of, usual
+from ..failures import WEEK, YEAR, Failures
+from ..results import Change
 
 _FEWEST_EPISODES = 15
 _FEWEST_SPANS = 8
-_LONGEST_LOOK_BACK = 10 * YEAR
+_LONGEST_LOOK_BACK, _OLDEST_STEP = 7 * YEAR, 4 * YEAR
+_LEAST_TIME_BEFORE = 0.2
+"""Of the time since. A short spell long ago, such as a running-in, is no rate to compare with."""
 _LEAST_LOG_RATIO = np.log(1.3)
 _LATER_STEP_LEVELS = 1e-3, 1e-5
 """A later step replaces the best one at the first level if it goes the other way, and otherwise at the second."""
@@ -28,6 +31,8 @@ _PART_OF_THE_STEP = 1 / 3
 """What has moved less than this part of a step, on the log scale, has not shared in it."""
 _STANDS_OUT = 3.0
 """Standard errors by which a part's step must exceed that of the rest of the whole."""
+_WEIGHT = 2.0
+"""Of the test of a machine: real rates change far more often than parts wear or PPR does harm."""
 _MOST_COMPARED = 300
 _BLOCK = 2000
 
@@ -96,9 +101,25 @@ def changes(failures: Failures, groups: Mapping[str, Sequence[str]]) -> Screen:
     blocks = [_latest_steps(*counts.of(members[first : first + _BLOCK])) for first in range(0, len(tested), _BLOCK)]
     p_values, *steps = (np.concatenate(each) for each in zip(*blocks, strict=True))
 
+    def step_of(test: int) -> Step:
+        return Step(*(each[test].item() for each in steps))
+
+    def explaining(passed: Mapping[int, Evidence]) -> dict[int, Evidence]:
+        """A wide step may pass where the one machine or problem that makes it falls just short. That is told instead."""
+        found, sizes = dict(passed), members.sum(axis=1)
+        for whole in (test for test in passed if tested[test].subject.machine is None):
+            inside = (members @ members[[whole]].T).toarray()[:, 0] == sizes
+            parts = np.flatnonzero(inside & (sizes < sizes[whole]) & (steps[2] * steps[2][whole] > 0))
+            if len(parts) and p_values[part := int(parts[p_values[parts].argmin()])] <= OWN_LEVEL:
+                rest = counts.of_one(np.setdiff1d(tested[whole].series, tested[part].series))
+                if not step_of(whole).shows_in(rest):
+                    found.setdefault(part, Evidence("likely", float(p_values[part])))
+        return found
+
     def tell(passed: Mapping[int, Evidence]) -> Iterator[Change]:
-        tests = sorted(list(passed)[:_MOST_COMPARED])
-        found = [Step(*(each[test].item() for each in steps)) for test in tests]
+        passed = explaining(dict(islice(passed.items(), _MOST_COMPARED)))
+        tests = sorted(passed)
+        found = list(map(step_of, tests))
         for place in _told_once(counts, [tested[test].series for test in tests], members[tests], found):
             if change := _change(failures, edges, tested[tests[place]], found[place], passed[tests[place]]):
                 yield change
@@ -158,7 +179,7 @@ def _subjects(failures: Failures, groups: Mapping[str, Sequence[str]], episodes:
         (Subject(group=name), np.flatnonzero(np.isin(failures.names, own)[machine])) for name, own in groups.items()
     ]
     wide += [(Subject(failures.names[code]), series) for code, series in split(machine)]
-    tested = [Tested(subject, series, 1.0) for subject, series in wide if enough(series)]
+    tested = [Tested(subject, series, _WEIGHT) for subject, series in wide if enough(series)]
     problems = [(code, series) for code, series in split(problem) if code != NO_PROBLEM and enough(series)]
     tested += [Tested(Subject(problem=failures.problem_name(code)), own, 1 / len(problems)) for code, own in problems]
     single = np.flatnonzero((episodes >= _FEWEST_EPISODES) & in_service & (problem != NO_PROBLEM))
@@ -213,7 +234,7 @@ def _told_once(counts: Counts, sets: list[Integers], members: csr_array, steps: 
     def vanishes(whole: int, parts: Sequence[int]) -> bool:
         if not parts:
             return False
-        rest = np.setdiff1d(sets[whole], np.concatenate([sets[part] for part in parts]), assume_unique=False)
+        rest = np.setdiff1d(sets[whole], np.concatenate([sets[part] for part in parts]))
         return not steps[whole].shows_in(counts.of_one(rest))
 
     told: list[int] = []
@@ -231,13 +252,16 @@ def _told_once(counts: Counts, sets: list[Integers], members: csr_array, steps: 
 
 
 def _change(failures: Failures, edges: Moments, tested: Tested, step: Step, evidence: Evidence) -> Change | None:
-    """None where the plain counts of stops, which a reader will check, do not bear the step out."""
+    """None for an old step, and where the plain counts of stops, which a reader will check, do not bear it out."""
     rows, since = failures.rows_of(tested.series), int(edges[step.split])
     first = max(int(edges[step.low]), int(_logged_from(failures)[failures.machine[rows]].min()))
     rows = rows[failures.counted[rows] & (failures.began_at[rows] >= first)]
     before, after = rows[failures.began_at[rows] < since], rows[failures.began_at[rows] >= since]
-    rate_before = len(before) * YEAR / max(since - first, DAY)
-    rate_after = len(after) * YEAR / max(failures.last - since, DAY)
+    bounds = np.array([first, since, failures.last])
+    time_before, time_after = np.maximum(np.diff(bounds - failures.silent.covered_before(bounds)), DAY).tolist()
+    if failures.last - since > _OLDEST_STEP or time_before < _LEAST_TIME_BEFORE * time_after:
+        return None
+    rate_before, rate_after = len(before) * YEAR / time_before, len(after) * YEAR / time_after
     worse = step.log_ratio > 0
     if np.log((rate_after + 1e-9) / (rate_before + 1e-9)) / step.log_ratio < _PART_OF_THE_STEP:
         return None

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from scipy.special import betainc, gammaln, softmax, xlogy
 
-from ..arrays import Floats
-from .evidence import Evidence, Screen, Subject, common, yearly
-from .failures import Failures
-from .results import Outlier
+from ...arrays import Floats
+from ..evidence import Evidence, Screen, Subject, common, yearly
+from ..failures import Failures
+from ..results import Outlier
 
 _FEWEST_MACHINES = 3
 _FEWEST_EPISODES = 8
