@@ -283,5 +283,41 @@ storeroom = Table(
     *_optional(Double, "average_value", "order_cost", "excess_value"),
 )
 
-ANALYSIS_TABLES = (months, samples, observations, fits, tests, renewal_curves, forecasts)
+findings = Table(
+    "stored_findings",
+    metadata,
+    _id(),
+    *_required(Text, "finding_key", "kind", "sure"),
+    *_optional(Text, "machine", "other_machine", "machine_group", "problem", "field", "value"),
+    *_required(Integer, "stops"),
+    *_optional(Double, "hours", "cost", "stops_per_year", "hours_per_year", "cost_per_year"),
+    *_optional(Double, "p_value", "share", "rate_ratio", "observed", "expected", "shape"),
+    *_optional(BigInteger, "since", "first_at", "last_at"),
+)
+finding_stops = Table(
+    "stored_finding_stops", metadata, *_required(Integer, "finding_id"), *_required(BigInteger, "stop_id")
+)
+
+fixes = Table(
+    "stored_fixes",
+    metadata,
+    *_required(Text, "name", "verdict"),
+    *_required(BigInteger, "fixed"),
+    *_optional(Text, "machine", "problem", "note", "obstacle"),
+    *_optional(Double, "cost", "rate_ratio", "low", "high", "hours_saved", "cost_saved", "expected_after"),
+    *_optional(Integer, "wait_days", "episodes_before", "episodes_after"),
+)
+
+ANALYSIS_TABLES = (
+    findings,
+    finding_stops,
+    fixes,
+    months,
+    samples,
+    observations,
+    fits,
+    tests,
+    renewal_curves,
+    forecasts,
+)
 PLAN_TABLES = (reserve_results, spare_stock, storeroom)

@@ -105,6 +105,18 @@ VIEWS = {
             expected_failures, failures_low, failures_high, expected_down_hours, down_low_hours, down_high_hours,
             actual_failures, actual_down_hours, {_RUN}
         FROM stored_forecasts""",
+    "findings": f"""
+        SELECT id AS place, finding_key, kind, sure, machine, other_machine, machine_group, problem, field, value,
+            stops, hours, cost, stops_per_year, hours_per_year, cost_per_year,
+            p_value, share, rate_ratio, observed, expected, shape,
+            DAY(since) AS since_day, TIME(first_at) AS first_stop_at, TIME(last_at) AS last_stop_at, {_RUN}
+        FROM stored_findings""",
+    "finding_stops": """
+        SELECT f.finding_key, s.stop_id FROM stored_finding_stops s JOIN stored_findings f ON f.id = s.finding_id""",
+    "fixes": f"""
+        SELECT name, DAY(fixed) AS fix_day, machine, problem, cost, note, verdict, obstacle, rate_ratio, low, high,
+            hours_saved, cost_saved, wait_days, episodes_before, episodes_after, expected_after, {_RUN}
+        FROM stored_fixes""",
     "planned_stops": """
         SELECT machine, units, TIME(starts) AS starts_at, TIME(ends) AS ends_at, hours, booked,
             DAY(earliest) AS earliest_day, DAY(latest) AS latest_day, calendar_id, run_id
@@ -146,7 +158,7 @@ def drop_views(connection: Connection) -> None:
 
 def pandas_type(view: str, column: str) -> str:
     """The type of a column, which its name all but decides."""
-    if view == "stop_fields" and column != "stop_id":
+    if (view == "stop_fields" and column != "stop_id") or (view, column) == ("findings", "value"):
         return "object"
     if column.endswith(("_at", "_day")) or column == "month":
         return "datetime64[s]"
@@ -157,11 +169,13 @@ _PANDAS_TYPES = {
     "object": """message
         machine unit cause reason note source file fate problem text timezone period version seed settings
         plan_settings machine_group sample family hypothesis test subject units calendar_id kind name measure part
-        scope method""",
+        scope method
+        finding_key sure other_machine field verdict obstacle""",
     "int64": """alert_id
         line import_id stop_id retired_by_import row_count added changed unchanged skipped rejected withdrawn
         stops failures measured_failures run_id data_version complete_count censored_count
-        stock safer_stock on_hand on_order order_now planned days failures_low failures_high""",
-    "Int64": "superseded_by actual_failures",
+        stock safer_stock on_hand on_order order_now planned days failures_low failures_high
+        place episodes_before episodes_after""",
+    "Int64": "wait_days superseded_by actual_failures",
     "bool": "ongoing complete shown up_to_date chosen significant booked",
 }

@@ -212,9 +212,10 @@ def yearly(
 
 
 def size_of(failures: Failures, stops: float, hours: float, cost: float) -> Yearly:
-    """The yearly figures, as far as the log can give them."""
+    """The yearly figures, as far as the log can give them. Nothing is said to cost more than all stops have."""
     if failures.last - failures.first < _SHORTEST_FOR_A_YEAR:
         return Yearly(None, None, None)
+    hours = min(hours, failures.hours_per_year)
     return Yearly(stops, hours if failures.has_hours else None, cost if failures.has_costs else None)
 
 

@@ -91,6 +91,12 @@ class Failures:
         return self.hours if self.has_hours else self.cost if self.has_costs else self.counted.astype(np.float64)
 
     @cached_property
+    def hours_per_year(self) -> float:
+        """Of all stops, over the whole log."""
+        observed = np.array([timeline.last - timeline.first for timeline in self.fleet.timelines.values()])
+        return float(self.hours @ (YEAR / np.maximum(observed, 1))[self.machine])
+
+    @cached_property
     def in_period(self) -> Flags:
         return self.began_at >= self.period_from
 

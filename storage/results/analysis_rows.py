@@ -15,6 +15,7 @@ from ...stats.timeline.stops import CAUSES, MECH
 from ...stats.verdicts import LEVEL, Comparison, ProcessChecks, Verdict
 from .. import schema
 from ..bulk import TableRows, rows_for, utc_offset
+from .finding_rows import finding_rows
 from .forecast_rows import forecast_rows
 
 _Owner = tuple[str | None, str | None, str | None]
@@ -34,6 +35,7 @@ class _Sample:
 
 
 def analysis_rows(analysis: Analysis) -> Iterator[TableRows]:
+    yield from finding_rows(analysis)
     if analysis.machines:
         yield schema.months, _months({name: machine.months for name, machine in analysis.machines.items()})
     yield forecast_rows(analysis)

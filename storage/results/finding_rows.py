@@ -12,8 +12,8 @@ from ...stats.analysis.results import Analysis
 from .. import schema
 from ..bulk import TableRows, rows_for, wall_seconds
 
-_FIGURES = {"observed": ("followed", "times")}
-"""Columns that several kinds of finding fill from a field of their own."""
+_FIGURES = {"observed": ("followed", "times"), "machine_group": ("group",), "field": ("column",)}
+"""The columns whose fields have other names."""
 
 
 def finding_rows(analysis: Analysis) -> Iterator[TableRows]:

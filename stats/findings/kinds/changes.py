@@ -105,7 +105,7 @@ def changes(failures: Failures, groups: Mapping[str, Sequence[str]]) -> Screen:
         return Step(*(each[test].item() for each in steps))
 
     def explaining(passed: Mapping[int, Evidence]) -> dict[int, Evidence]:
-        """A wide step may pass where the one machine or problem that makes it falls just short. That is told instead."""
+        """A wide step may pass where the one machine or problem that makes it falls just short: tell that."""
         found, sizes = dict(passed), members.sum(axis=1)
         for whole in (test for test in passed if tested[test].subject.machine is None):
             inside = (members @ members[[whole]].T).toarray()[:, 0] == sizes

@@ -15,6 +15,7 @@ def upgrade() -> None:
     _stop_causes()
     _problems()
     _forecasts()
+    _findings()
     _storeroom()
     _alerts()
 
@@ -96,4 +97,31 @@ def _alerts() -> None:
         *(Column(name, BigInteger, nullable=False) for name in ("began_at", "until", "raised_at")),
         Column("mailed_at", BigInteger),
         Column("ongoing", Boolean, nullable=False),
+    )
+
+
+def _findings() -> None:
+    op.create_table(
+        "stored_findings",
+        Column("id", ROW_ID, primary_key=True, autoincrement=False),
+        *(Column(name, Text, nullable=False) for name in ("finding_key", "kind", "sure")),
+        *(Column(name, Text) for name in ("machine", "other_machine", "machine_group", "problem", "field", "value")),
+        Column("stops", Integer, nullable=False),
+        *(Column(name, Double) for name in ("hours", "cost", "stops_per_year", "hours_per_year", "cost_per_year")),
+        *(Column(name, Double) for name in ("p_value", "share", "rate_ratio", "observed", "expected", "shape")),
+        *(Column(name, BigInteger) for name in ("since", "first_at", "last_at")),
+    )
+    op.create_table(
+        "stored_finding_stops",
+        Column("finding_id", Integer, nullable=False),
+        Column("stop_id", BigInteger, nullable=False),
+    )
+    op.create_table(
+        "stored_fixes",
+        *(Column(name, Text, nullable=False) for name in ("name", "verdict")),
+        Column("fixed", BigInteger, nullable=False),
+        *(Column(name, Text) for name in ("machine", "problem", "note", "obstacle")),
+        *(Column(name, Double) for name in ("cost", "rate_ratio", "low", "high")),
+        *(Column(name, Double) for name in ("hours_saved", "cost_saved", "expected_after")),
+        *(Column(name, Integer) for name in ("wait_days", "episodes_before", "episodes_after")),
     )
