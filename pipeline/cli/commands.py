@@ -259,3 +259,6 @@ def main() -> None:
 
         print(printable(f"Error: {error}"), file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        print("Error: There is not enough memory. Split the log by year, or allow more memory.", file=sys.stderr)
+        sys.exit(1)

@@ -38,6 +38,7 @@ class AnalysisSettings(SettingsTable):
     unlogged_after_hours: Positive | None = None
     longest_stop_hours: Positive | None = None
     meter_unit: MeterUnit | None = None
+    most_machines: Annotated[int, Field(ge=1, strict=True)] = 50_000
     seed: Annotated[int, Field(ge=0, strict=True)] = 0
 
 

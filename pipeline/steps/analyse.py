@@ -18,6 +18,7 @@ from ..config.schema import Plant
 from ..job import Job, digest_of
 from ..runner import Runner
 from .findings import logged_fixes, with_findings
+from .fleet_size import check_fleet_size
 from .load_log import StoredLog, analysis_options, load_log, unregistered_machines
 from .problems import update_problems
 
@@ -81,6 +82,7 @@ def _analysis_digest(plant: Plant) -> str:
 
 
 def _analyse_log(job: Job, stored: StoredLog, planned: list[CalendarStop], runner: Runner) -> Analysis:
+    check_fleet_size(stored.log.machines, job.plant.analysis.most_machines, runner.watcher)
     options = analysis_options(job.plant, stored.log)
     for group, members in options.groups.items():
         if not members:
