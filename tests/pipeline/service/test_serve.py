@@ -1,6 +1,7 @@
 """`stopbook serve` whole, with a real Prefect server."""
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -58,7 +59,7 @@ def flow_runs(prefect, state):
 
 
 def test_service_stores_reports_and_mails_and_survives_being_killed(tmp_path, own_environment, mailbox):
-    schedules = "[service]\nsettle_seconds = 1\ningest = '0 0 1 1 *'\nreports = { day = '* * * * *' }\n"
+    schedules = "[service]\nsettle_seconds = 1\ningest = '0 6 LW 1 *'\nreports = { day = '* * * * *' }\n"
     (tmp_path / "plant.toml").write_text(schedules + mailbox.settings)
     database = tmp_path / "only-in-the-environment.db"
     environment = own_environment | {"STOPBOOK_DB": str(database)}
@@ -94,6 +95,12 @@ def test_service_stores_reports_and_mails_and_survives_being_killed(tmp_path, ow
     with service(tmp_path, environment) as (process, pages, prefect):
         wait_for(lambda: b"PM2" in (ask(pages, report) or b""))
         assert json.loads(ask(pages, "/health"))["failed"] == {}
+
+        # A pipe that nobody writes to stands for a file on a dead network drive.
+        os.mkfifo(tmp_path / "inbox/stuck.csv")
+        (tmp_path / "plant.toml").write_text(f"{schedules}round_minutes = 0.05\n{mailbox.settings}")
+        wait_for(lambda: b"stopped at its time limit" in ask(pages, "/"))
+        assert ask(pages, "/health") is None
         family = process.children(recursive=True)
         process.terminate()
         assert (process.wait(120), alive(family)) == (0, [])
