@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ..errors import InputError
+from ..stats.analysis.planned_rate import LoggedRates
 from ..stats.failure_model import FailureModel
 from ..stats.repairable.steady_state import OperatingProfile
 from ..stats.timeline.working_time import DAY, WorkingWeek, working_clock
@@ -26,6 +27,10 @@ class MachineHistory:
     """The share of the down hours whose reason has no class."""
     doubted: bool = False
     """Whether a model check failed, so that whatever rests on the model must be flagged."""
+    well_founded: bool = True
+    """Whether advice may be called firm: the model is its own and stood as fitted, on a whole and ample log."""
+    logged: LoggedRates | None = None
+    """What its plans are held against. For a borrowed law, the greater of its own rates and its group's."""
     retired: bool = False
     ppr_hours: float | None = None
     """The median length of a renewing PPR, in clock hours."""
@@ -58,6 +63,8 @@ class ModelInputs:
     """The stops behind each part that names a problem or reasons, and behind each logged life of a storeroom."""
     unavailable: Mapping[FromLog, str] = field(default_factory=dict)
     """Why the log gives no model for the others. Only the studies that ask for one fail."""
+    thin: frozenset[FromLog] = frozenset()
+    """The laws of groups or of some reasons that rest on too few failures for firm advice."""
     log_ends_at: int | None = None
     timezone: str | None = None
     working_week: WorkingWeek | None = None
@@ -80,6 +87,9 @@ class ModelInputs:
         """Of the machine or unit that a law is taken from; empty for a group."""
         machine = self.machines.get(source.from_log, MachineHistory())
         return machine.units.get(source.unit or "", machine)
+
+    def is_well_founded(self, source: FromLog) -> bool:
+        return source not in self.thin and self.history(source).well_founded
 
     def working_share(self, machine: str) -> float:
         """Working hours in a calendar hour, over the 52 weeks after the log."""

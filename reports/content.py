@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal
 
+from ..stats.thresholds import SURE
+
 Tone = Literal["neutral", "good", "warning", "bad"]
 Sureness = Literal["measured", "firm", "likely", "tentative", "given"]
 """`measured` is counted in the log; `given` follows from the plant file's own laws; the rest are estimates."""
@@ -13,11 +15,11 @@ Kind = Literal["text", "count", "number", "hours", "percent", "money", "p_value"
 Value = str | int | float | date | datetime | None
 
 
-def sureness_of(chance: float | None) -> Sureness:
-    """The word for the chance that a statement holds; None where it rests on given laws."""
+def sureness_of(chance: float | None, well_founded: bool = True) -> Sureness:
+    """The word for the chance that a statement holds; None where it rests on given laws. Only ample data is firm."""
     if chance is None:
         return "given"
-    return "firm" if chance >= 0.95 else "likely" if chance >= 0.8 else "tentative"
+    return "firm" if chance >= 0.95 and well_founded else "likely" if chance >= SURE else "tentative"
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,8 @@ class ReportInputs:
     provisional: bool = False
     """Whether the log may not yet cover the whole period."""
     sources: Sequence[Source] = ()
+    reading_doubted: bool = False
+    """Whether the reader has an open doubt that could move the headline figures."""
     causes_snippet: str = ""
     """Lines for the plant file that class the unknown reasons."""
     issued_at: datetime = field(default_factory=lambda: datetime.now(UTC))

@@ -16,3 +16,5 @@ SURE = 0.8
 """A change is advised, and called likely, only where it holds in this share of the bootstrap draws."""
 PLANNED_DRAWS = 100
 """The bootstrap draws that a plan is tried on. They give a chance to within five points."""
+RANGE_ENDS = (0.05, 0.95)
+"""The quantiles of the draws between which a plan's 90% range lies."""

@@ -12,6 +12,7 @@ import numpy as np
 from ...stats.arrays import Floats
 from ...stats.failure_model import FailureModel
 from ...stats.repairable.expected_failures import Expected, PmIntervalModel
+from ...stats.thresholds import PLANNED_DRAWS
 from .horizon import Horizon
 from .machines import PlannedMachine, Unit
 
@@ -19,7 +20,6 @@ Calendar = tuple[Floats, ...]
 """The start times of one machine's jobs, for each of its units. Jobs that start together are one stop."""
 
 _EXACT_POINTS, _DRAWN_POINTS = 8192, 256
-_MOST_DRAWS = 100
 _SHORT_HOURS = 17.0
 _MOST = 1e12
 
@@ -28,7 +28,7 @@ class ExpectedFailureTable:
     """A table of N(u) and D(u) up to the horizon, with a row for each draw."""
 
     def __init__(self, model: FailureModel, hours: float, timed: bool, aged: bool, exposed_share: float = 1.0) -> None:
-        model = replace(model, draws=model.draws[:_MOST_DRAWS])
+        model = replace(model, draws=model.draws[:PLANNED_DRAWS])
         wears = model.life.variance < model.life.mean * model.life.mean
         if model.draws:
             shortest = min(_SHORT_HOURS, model.life.mean / 8 if wears else np.inf, max(hours, 1.0) / 100)

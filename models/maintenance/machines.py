@@ -6,6 +6,7 @@ from datetime import date
 from typing import TypeVar
 
 from ...errors import InputError
+from ...stats.analysis.planned_rate import LoggedRates
 from ...stats.distributions.parametric import Exponential, Law
 from ...stats.failure_model import Clock, FailureModel
 from ...stats.fitting.select import FEWEST_FOR_A_SHAPE
@@ -69,6 +70,8 @@ class PlannedMachine:
     usual_run_hours: float | None = None
     costs_given: bool = False
     doubted: bool = False
+    well_founded: bool = True
+    logged: LoggedRates | None = None
 
 
 def machines_of(
@@ -148,6 +151,9 @@ def _machine(
         in_log=name in evidence.machines,
         usual_run_hours=record.usual_run_hours and record.usual_run_hours / _worked_share(week),
         costs_given=any(getattr(table, key, None) is not None for table in tables for key in _COSTS),
+        well_founded=all(each.well_founded for each in records if rests_on_log)
+        and all(evidence.is_well_founded(table.life) for table in tables if isinstance(table.life, FromLog)),
+        logged=record.logged if rests_on_log and not any(table.repair for table in tables) else None,
         doubted=rests_on_log and any(each.doubted for each in records),
     )
 

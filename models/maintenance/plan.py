@@ -1,22 +1,25 @@
 """Everything that the maintenance optimiser plans."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 
 from ...errors import InputError
+from ..guard import Contradiction, Figure, contradiction
 from ..inputs import ModelInputs
 from ..studies import MissingStudy, Studies
 from .costs import Pricing
-from .horizon import horizon_of
+from .horizon import Horizon, horizon_of
 from .inspection import plan_inspection
-from .machines import machines_of
+from .machines import PlannedMachine, machines_of
 from .replacement import plan_replacement
 from .results import MaintenancePlan, PreviousStop, Scenario, Schedule
 from .scenarios import plan_scenario
 from .schedule.planner import Planner
-from .settings import MaintenanceSettings
+from .settings import MachineSettings, MaintenanceSettings
 
 SCHEDULE = "schedule"
+_DRIVING_KEYS = MachineSettings.model_fields.keys() - {"clock"}
 _NO_BASELINE = "it is compared with the PPR calendar, which could not be made."
 
 
@@ -47,7 +50,12 @@ def _calendars(
         return None, {}
     pricing = Pricing(horizon_of(settings.schedule, evidence))
     planner = Planner(pricing, previous)
-    schedule = today = planner.schedule(machines, settings.schedule.crews, not_planned)
+    schedule = planner.schedule(machines, settings.schedule.crews, not_planned)
+    if withheld := _contradictions(schedule, machines, settings, evidence, pricing.horizon):
+        machines = [machine for machine in machines if machine.name not in withheld]
+        not_planned |= dict.fromkeys(withheld, "contradicts_log")
+        schedule = replace(planner.schedule(machines, settings.schedule.crews, not_planned), withheld=withheld)
+    today = schedule
     if previous and settings.scenarios:
         # Best is compared with best: dates kept from the last plan would blur a scenario's gain by up to 1%.
         planner = Planner(pricing)
@@ -55,3 +63,28 @@ def _calendars(
             today = planner.schedule(machines, settings.schedule.crews, not_planned)
     solve = partial(plan_scenario, machines=machines, today=today, planner=planner, evidence=evidence)
     return schedule, studies.each("scenarios", settings.scenarios, solve)
+
+
+def _contradictions(
+    schedule: Schedule,
+    machines: list[PlannedMachine],
+    settings: MaintenanceSettings,
+    evidence: ModelInputs,
+    horizon: Horizon,
+) -> dict[str, Contradiction]:
+    """Today's practice must look like the log. So must the calendar, unless the plant's costs or rules drive it."""
+    found: dict[str, Contradiction] = {}
+    for machine in machines:
+        plan, given = schedule.machines[machine.name], settings.machines.get(machine.name)
+        if machine.logged is None or plan.today is None:
+            continue
+        history, hours = evidence.machines[machine.name], horizon.working_hours(machine.week)
+        planned: list[dict[Figure, float]] = [
+            {"failures": each.expected_failures, "repair_hours": each.repair_hours} for each in (plan.today, plan)
+        ]
+        planned[1]["ppr_hours"] = max((1 - plan.availability) * hours - plan.repair_hours, 0.0)
+        driven = given is not None and bool(given.model_fields_set & _DRIVING_KEYS)
+        for totals in planned[:1] if driven else planned:
+            if fault := contradiction(history, hours, totals):
+                found[machine.name] = fault
+    return found

@@ -8,12 +8,12 @@ from ...stats.arrays import Floats
 from ...stats.distributions.parametric import Exponential, Gamma, Law, Weibull
 from ...stats.renewal.process import Renewal
 from ...stats.repairable.steady_state import life_from_new
+from ...stats.thresholds import PLANNED_DRAWS
 from ..inputs import ModelInputs
 from ..settings import FromLog
 from .results import ChartPoints, Replacement
 from .settings import ReplacementSettings
 
-_MOST_DRAWS = 100
 _FARTHEST_MEANS = {"minimal_repair": 1e9, "age": 100.0, "block": 20.0}
 
 
@@ -28,7 +28,10 @@ def plan_replacement(given: ReplacementSettings, evidence: ModelInputs) -> Repla
     at = np.array([interval])
     pays = [cost_per_hour(given, draw)(at)[0] < _cost_without(given, draw) for draw in draws]
     chance = float(np.mean(pays)) if draws else None
-    return Replacement(given.policy, interval, float(cost(at)[0]), float(life.sf(interval)), without, chance, curve)
+    sound = not isinstance(given.life, FromLog) or evidence.is_well_founded(given.life)
+    return Replacement(
+        given.policy, interval, float(cost(at)[0]), float(life.sf(interval)), without, chance, curve, sound
+    )
 
 
 def lives_of(setting: Law | FromLog, evidence: ModelInputs) -> tuple[Law, list[Law]]:
@@ -36,7 +39,7 @@ def lives_of(setting: Law | FromLog, evidence: ModelInputs) -> tuple[Law, list[L
     if not isinstance(setting, FromLog):
         return setting, []
     model = evidence.model(setting)
-    life, *draws = map(life_from_new, (model, *model.draws[:_MOST_DRAWS]))
+    life, *draws = map(life_from_new, (model, *model.draws[:PLANNED_DRAWS]))
     return life, list(draws)
 
 

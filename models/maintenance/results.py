@@ -6,9 +6,12 @@ from typing import Literal, NamedTuple
 
 from ...stats.arrays import Floats
 from ...stats.failure_model import Clock
+from ..guard import Contradiction
 from .settings import Grid, Policy
 
-NotPlanned = Literal["not_in_log", "retired", "unknown_reasons", "no_life_law", "no_repair_law", "no_ppr_hours"]
+NotPlanned = Literal[
+    "not_in_log", "retired", "unknown_reasons", "no_life_law", "no_repair_law", "no_ppr_hours", "contradicts_log"
+]
 Verdict = Literal["pays", "unsure", "does_not_pay"]
 Constraint = Literal["crews", "ppr_count", "longest_run_days", "fixed_stops", "time_limit_seconds"]
 
@@ -56,7 +59,7 @@ class PmInterval:
     longest_run_from_log: bool
     """Whether the cap is the default one, which keeps the plan near the ages that the log has seen."""
     overdue: bool
-    """Whether the present run passes the cap before the first stop can be made."""
+    """Whether the present run passes the cap before any stop can be made, where that cap is the plant's or PPR pays."""
     usual_run_days: float | None
     """Today's rhythm in the log."""
     loss_by_count: tuple[CountLoss, ...]
@@ -85,6 +88,10 @@ class Today:
     saving: Saving
     held: bool
     """Whether the plan keeps today's count because the evidence for another is too weak."""
+    expected_failures: float
+    repair_hours: float
+    logged_down_hours: float | None
+    """The hours of repairs and PPR that the horizon would hold at the log's own mean rates."""
 
 
 @dataclass(frozen=True)
@@ -116,6 +123,8 @@ class MachinePlan:
     costs_given: bool
     """False where an hour of output counts as 1 and nothing else costs anything."""
     doubted: bool
+    well_founded: bool
+    """Whether the log is enough for firm advice."""
     whole: PmInterval | None
     """None where the machine is planned by units."""
     units: dict[str, PmInterval]
@@ -135,6 +144,8 @@ class Schedule:
     time_limit_reached: bool
     machines: dict[str, MachinePlan]
     not_planned: dict[str, NotPlanned]
+    withheld: dict[str, Contradiction] = field(default_factory=dict)
+    """The figure that failed, for each machine that is not planned because it `contradicts_log`."""
 
 
 @dataclass(frozen=True)
@@ -158,6 +169,8 @@ class Replacement:
     chance_pays: float | None
     """None where the law was given, or replacing never pays."""
     cost_by_interval: ChartPoints = field(compare=False, metadata={"json": False})
+    well_founded: bool = True
+    """Whether the log is enough for firm advice."""
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,13 @@ from ...errors import InputError
 from ...stats.distributions.parametric import Law
 from ...stats.failure_model import FailureModel
 from ...stats.repairable.steady_state import equivalent_renewal, life_from_new
+from ...stats.thresholds import PLANNED_DRAWS, RANGE_ENDS
 from ..inputs import ModelInputs
 from ..settings import FromLog
 from .numerics.quadrature import least_reaching
 from .results import Caveat, Range
 
-MOST_DRAWS = 100
+MOST_DRAWS = PLANNED_DRAWS
 _SAFE_SHARE = 0.9
 
 
@@ -39,7 +40,7 @@ class Laws:
     def rng(self, purpose: str) -> np.random.Generator:
         return np.random.default_rng([self._evidence.seed, zlib.crc32(purpose.encode())])
 
-    def draws(self, most: int = MOST_DRAWS) -> list["Laws"]:
+    def draws(self, most: int = PLANNED_DRAWS) -> list["Laws"]:
         """Other readings of the log; none where every law asked for so far was given."""
         return [Laws(self._evidence, draw, rough=True) for draw in range(min(self._draws_at_hand, most))]
 
@@ -77,6 +78,8 @@ class Laws:
         self._draws_at_hand = max(self._draws_at_hand, len(model.draws))
         if self._evidence.history(source).doubted:
             self.note("doubted_log")
+        elif not self._evidence.is_well_founded(source):
+            self.note("thin_log")
         if self._draw is None or not model.draws:
             return model
         # Each source starts at its own draw, so that machines bootstrapped with one seed do not err together.
@@ -89,7 +92,7 @@ def likely_range(values: Iterable[float]) -> Range | None:
     listed = list(values)
     if not listed:
         return None
-    low, high = np.quantile(listed, [0.05, 0.95])
+    low, high = np.quantile(listed, RANGE_ENDS)
     return float(low), float(high)
 
 

@@ -32,6 +32,7 @@ def plan_reserve(settings: ReserveSettings, evidence: ModelInputs, studies: Stud
 
         return run.each(kind, tables, solved)
 
+    worst, withheld = worst_machines(evidence)
     names = {name: name for name in settings.systems}
     return ReservePlan(
         systems=each("systems", names, lambda name, laws: study_system(name, settings, laws)),
@@ -39,5 +40,6 @@ def plan_reserve(settings: ReserveSettings, evidence: ModelInputs, studies: Stud
         allocations=each("allocations", settings.allocations, lambda it, laws: study_allocation(it, settings, laws)),
         time_reserves=each("time_reserves", settings.time_reserves, study_time_reserve),
         buffers=each("buffers", settings.buffers, study_buffer),
-        worst_machines=worst_machines(evidence),
+        worst_machines=worst,
+        withheld=withheld,
     )

@@ -6,9 +6,10 @@ from math import isfinite
 from typing import Literal
 
 from ...stats.arrays import Floats
+from ..guard import Contradiction
 from .diagram import Diagram
 
-Caveat = Literal["average_rate", "doubted_log", "means_used", "phases_fitted", "simulated", "truncated"]
+Caveat = Literal["average_rate", "doubted_log", "means_used", "phases_fitted", "simulated", "thin_log", "truncated"]
 Range = tuple[float, float]
 Way = Literal["passive", "active"]
 
@@ -216,6 +217,8 @@ class ReservePlan:
     time_reserves: Mapping[str, TimeReserveResult] = field(default_factory=dict)
     buffers: Mapping[str, BufferResult] = field(default_factory=dict)
     worst_machines: Mapping[str, MachineReserve] = field(default_factory=dict)
+    withheld: Mapping[str, Contradiction] = field(default_factory=dict)
+    """Of the worst machines, those whose figures their own log rules out."""
 
     def rows(self) -> Iterator[tuple[str, str, str, float]]:
         """Every single number as (kind, name, measure, value), with the JSON keys joined by dots as the measure."""

@@ -4,9 +4,10 @@ from typing import Literal
 
 from ...stats.failure_model import FailureModel
 from ...stats.repairable.steady_state import equivalent_renewal, steady_state
+from ...stats.thresholds import PLANNED_DRAWS, YEAR_HOURS
+from ..guard import Contradiction, model_contradiction
 from ..inputs import MachineHistory, ModelInputs
-from ..settings import YEAR_HOURS
-from .inputs import MOST_DRAWS, likely_range
+from .inputs import likely_range
 from .rbd.availability import cold_pair
 from .results import Caveat, MachineReserve, Remedy
 
@@ -15,11 +16,17 @@ STORE_HOURS = 4.0
 _STORE_FITS, _STANDBY_FITS = 0.7, 0.8  # The share of the downtime that each must remove to be the kind that fits.
 
 
-def worst_machines(evidence: ModelInputs) -> dict[str, MachineReserve]:
-    """Ranked by the hours that their mech failures took. A retired machine, or one with no laws, is left out."""
+def worst_machines(evidence: ModelInputs) -> tuple[dict[str, MachineReserve], dict[str, Contradiction]]:
+    """Ranked by the hours that their mech failures took; and those withheld. Retired machines are left out."""
     known = [(name, record, model) for name, record in evidence.machines.items() if (model := _usable(record))]
     known.sort(key=lambda entry: (-entry[1].failures * entry[2].repair_hours, entry[0]))
-    return {name: _remedies(model, record, evidence.working_share(name)) for name, record, model in known[:MACHINES]}
+    worst = known[:MACHINES]
+    withheld = {name: fault for name, record, model in worst if (fault := model_contradiction(model, record))}
+    return {
+        name: _remedies(model, record, evidence.working_share(name))
+        for name, record, model in worst
+        if name not in withheld
+    }, withheld
 
 
 def _usable(record: MachineHistory) -> FailureModel | None:
@@ -40,7 +47,7 @@ def _down_shares(model: FailureModel) -> tuple[float, float, float, float]:
 def _remedies(model: FailureModel, record: MachineHistory, working_share: float) -> MachineReserve:
     renewing, today = equivalent_renewal(model, record.profile), steady_state(model, record.profile)
     shares = _down_shares(renewing)
-    draws = [_down_shares(draw) for draw in renewing.draws[:MOST_DRAWS] if draw.repair]
+    draws = [_down_shares(draw) for draw in renewing.draws[:PLANNED_DRAWS] if draw.repair]
     yearly_down_hours = YEAR_HOURS * working_share * today.failures_per_hour * model.repair_hours
 
     def remedy(place: int) -> Remedy:

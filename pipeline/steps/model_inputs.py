@@ -1,6 +1,6 @@
 """What the analysis tells the optimisers, and the plant file in the log's own spelling."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any, TypeVar
@@ -9,14 +9,16 @@ import numpy as np
 from pydantic import BaseModel
 
 from ...errors import InputError
+from ...models.guard import guarded
 from ...models.inputs import MachineHistory, ModelInputs
 from ...models.settings import FromLog
 from ...stats.analysis.machine import seed_of
-from ...stats.analysis.planned_rate import profile_of
+from ...stats.analysis.planned_rate import LoggedRates, logged_rates, profile_of
 from ...stats.analysis.results import Analysis, MachineAnalysis, UnitAnalysis
 from ...stats.failure_model import FailureModel
 from ...stats.fitting.select import FEWEST_FOR_A_MEAN
-from ...stats.repairable.ageing import ageing_of, sample_model
+from ...stats.repairable.ageing import Ageing, ageing_of, sample_model
+from ...stats.thresholds import FEWEST_FOR_FIRM
 from ...stats.timeline.fleet import observe
 from ...stats.timeline.up_down_times import part_process
 from ...storage.database import open_database
@@ -27,6 +29,10 @@ from ..reading.text.patterns import matcher
 from .load_log import analysis_options, load_log, logged_names, logged_units
 
 T = TypeVar("T")
+
+_FIRM_UNKNOWN = 0.1
+_FIRM_DAYS = 182
+"""Advice is firm only on half a year of log, with no gap, and at most a tenth of the down hours unclassed."""
 
 
 def in_logged_spelling(plant: Plant, analysis: Analysis | None) -> Plant:
@@ -85,18 +91,21 @@ def evidence_of(job: Job, analysis: Analysis | None) -> ModelInputs:
         return calendar
     named: dict[FromLog, FailureModel] = {}
     unavailable: dict[FromLog, str] = {}
+    failures: dict[FromLog, int] = {}
     for law in dict.fromkeys(from_logs(plant)):
         try:
-            named[law] = _named_model(job, analysis, law)
+            named[law], failures[law] = _named_model(job, analysis, law)
         except InputError as error:
             unavailable[law] = str(error)
-    return replace(
+    inputs = replace(
         calendar,
         machines={name: _machine_record(machine, analysis) for name, machine in analysis.machines.items()},
         named=named,
         unavailable=unavailable,
+        thin=frozenset(law for law, count in failures.items() if count < FEWEST_FOR_FIRM),
         log_ends_at=analysis.ends_at,
     )
+    return guarded(inputs)
 
 
 def _record(part: MachineAnalysis | UnitAnalysis) -> MachineHistory:
@@ -113,10 +122,14 @@ def _record(part: MachineAnalysis | UnitAnalysis) -> MachineHistory:
 
 def _machine_record(machine: MachineAnalysis, analysis: Analysis) -> MachineHistory:
     group = analysis.groups.get(machine.law_from_group or "")
+    whole_log = machine.unknown_share <= _FIRM_UNKNOWN and not analysis.caveats.gaps
+    whole_log &= (machine.observed_until - machine.observed_from).days >= _FIRM_DAYS
     units = {
         name: replace(
             _record(unit),
             failures=unit.failures,
+            well_founded=whole_log and _stands(unit, unit.failures),
+            logged=logged_rates(machine, unit),
             failed_hours=unit.causes["mech"].down.study.hours,
             observed_hours=machine.history.observed_hours,
             running_hours=float(unit.causes["mech"].up.in_hours.hours.sum()),
@@ -131,6 +144,8 @@ def _machine_record(machine: MachineAnalysis, analysis: Analysis) -> MachineHist
         observed_hours=machine.history.observed_hours,
         running_hours=float(machine.sampled("mech").up.in_hours.hours.sum()),
         exposed_share=profile_of(machine).exposed_share,
+        well_founded=whole_log and not group and _stands(machine, machine.history.stops["mech"]),
+        logged=_logged(machine, [analysis.machines[name] for name in group.machines] if group else []),
         unknown_share=machine.unknown_share,
         doubted=machine.verdict.doubted or (group is not None and group.sampled("mech").up.pooling_justified is False),
         retired=machine.retired,
@@ -138,30 +153,48 @@ def _machine_record(machine: MachineAnalysis, analysis: Analysis) -> MachineHist
     )
 
 
-def _named_model(job: Job, analysis: Analysis, law: FromLog) -> FailureModel:
+def _stands(part: MachineAnalysis | UnitAnalysis, failures: int) -> bool:
+    sound = part.ageing is not None and not part.ageing.fallback.overrules_a_law and not part.verdict.doubted
+    return sound and failures >= FEWEST_FOR_FIRM
+
+
+def _logged(machine: MachineAnalysis, group: Sequence[MachineAnalysis]) -> LoggedRates:
+    own = logged_rates(machine)
+    hours = sum(each.history.observed_hours for each in group)
+    if not hours:
+        return own
+    failures = sum(each.history.stops["mech"] for each in group) / hours
+    repair_hours = sum(each.history.hours["mech"] for each in group) / hours
+    return LoggedRates(max(own.failures, failures), max(own.repair_hours, repair_hours), own.ppr_hours)
+
+
+def _named_model(job: Job, analysis: Analysis, law: FromLog) -> tuple[FailureModel, int]:
+    """The model, and the failures that it rests on."""
     machine, group = analysis.machines.get(law.from_log), analysis.groups.get(law.from_log)
     if machine is None and group is not None and not law.unit and not law.reasons:
         mech = group.sampled("mech")
+        failures = mech.up.study.complete
         model = sample_model(mech.up.in_hours, mech.down.study.sample, seed_of(job.plant.analysis.seed, law.from_log))
     elif machine is None:
         raise _unknown(f'from_log = "{law.from_log}" names no machine of the log', law.from_log, analysis.machines)
     elif law.unit and law.unit not in machine.units:
         raise _unknown(f'unit = "{law.unit}" names no unit of {law.from_log} in the log', law.unit, machine.units)
     elif law.reasons:
-        model = _model_of_reasons(job, law)
+        ageing = _ageing_of_reasons(job, law)
+        model, failures = ageing and ageing.model, ageing.failures if ageing else 0
     else:
         ageing = (machine.units[law.unit] if law.unit else machine).ageing
-        model = ageing and ageing.model
+        model, failures = ageing and ageing.model, ageing.failures if ageing else 0
     if model is None:
         which = ", ".join(filter(None, (law.from_log, law.unit, *law.reasons)))
         raise InputError(
             f"from_log ({which}): the log holds too few such mech failures for a law, which takes "
             f"{FEWEST_FOR_A_MEAN} whole lives. Give the law in the plant file, or pool like machines in [groups]."
         )
-    return model
+    return model, failures
 
 
-def _model_of_reasons(job: Job, law: FromLog) -> FailureModel | None:
+def _ageing_of_reasons(job: Job, law: FromLog) -> Ageing | None:
     with open_database(job.database) as database:
         log = load_log(database, job.plant).log
     options = analysis_options(job.plant, log)
@@ -171,8 +204,7 @@ def _model_of_reasons(job: Job, law: FromLog) -> FailureModel | None:
     unit = log.unit_names.index(law.unit) if law.unit else None
     process = part_process(timeline, rows if unit is None else rows & (timeline.stops.unit == unit), unit)
     seed = seed_of(options.seed, law.from_log, *law.reasons)
-    ageing = ageing_of(process, seed, joined_within_hours=options.join_within_minutes / 60)
-    return ageing and ageing.model
+    return ageing_of(process, seed, joined_within_hours=options.join_within_minutes / 60)
 
 
 def _unknown(fault: str, name: str, known: Mapping[str, object]) -> InputError:

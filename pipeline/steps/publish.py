@@ -35,6 +35,7 @@ def publish(job: Job, analysis: Analysis | None, plan: Plan) -> Published:
         simulated=plant.simulated,
         provisional=provisional,
         sources=[_source(record) for record in imports if record.superseded_by is None],
+        reading_doubted=any(doubt.headline for each in imports if each.superseded_by is None for doubt in each.doubts),
         causes_snippet=causes_snippet(unknown[:_MOST_UNKNOWN_REASONS]) if unknown else "",
     )
     return publish_material(material, job.out)

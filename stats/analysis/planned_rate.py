@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from ..repairable.ageing import Ageing
 from ..repairable.fallback import TOLERANCE, HeldFigure, compared, with_mtbf
 from ..repairable.steady_state import OperatingProfile, steady_state
-from ..thresholds import YEAR_HOURS
 from .results import MachineAnalysis, UnitAnalysis
 
 MOST_ABOVE_THE_LOG = 2.25
@@ -18,10 +18,19 @@ _MOST_DOWN_SHARE = 0.95
 
 @dataclass(frozen=True)
 class LoggedRates:
-    """Mech failures and their hours over the whole log, for each observed working hour."""
+    """Mech failures, their hours and those of PPR over the whole log, for each observed working hour."""
 
     failures: float
     repair_hours: float
+    ppr_hours: float
+
+
+class _Year(NamedTuple):
+    """The failures to expect in the coming year, and their relative error."""
+
+    working_hours: float
+    failures: float
+    error: float
 
 
 def profile_of(machine: MachineAnalysis, unit: UnitAnalysis | None = None) -> OperatingProfile:
@@ -38,56 +47,57 @@ def logged_rates(machine: MachineAnalysis, unit: UnitAnalysis | None = None) -> 
     failures = unit.failures if unit else history.stops["mech"]
     hours = _repair_hours(unit) if unit else history.hours["mech"]
     observed = history.observed_hours or math.inf
-    return LoggedRates(failures / observed, hours / observed)
+    return LoggedRates(failures / observed, hours / observed, history.hours["ppr"] / observed)
 
 
 def with_planned_rates(machine: MachineAnalysis) -> MachineAnalysis:
     """The machine must have its forecasts."""
     rate, year = machine.forecast_rate, machine.forecast_year.get("mech")
-    if rate is None or not rate.per_hour or not machine.history.observed_hours:
+    if not (rate and rate.per_hour and year and year.working_hours and machine.history.observed_hours):
         return machine
-    from_law = year is not None and year.method == "law" and year.working_hours > 0
+    hours, from_law = year.working_hours, year.method == "law" and year.failures.expected > 0
     drift = 1.0 if from_law or not rate.long_run_per_hour else rate.per_hour / rate.long_run_per_hour
-    units = {name: _with_drift(machine, unit, drift, rate.doubt) for name, unit in machine.units.items()}
+    units = {name: _with_drift(machine, unit, hours, drift, rate.doubt) for name, unit in machine.units.items()}
     if machine.ageing is None:
         return replace(machine, units=units)
     profile, limits = profile_of(machine), None if machine.law_from_group else logged_rates(machine)
-    if from_law and year and (count := YEAR_HOURS * year.failures.expected / year.working_hours):
+    recent = _Year(hours, hours * rate.per_hour, rate.doubt)
+    if from_law:
         # That forecast is the same law's. Uneven PPR raises it, and is no reason to doubt the law; restarts that the
         # plans know nothing of lower it, and are. The present age moves it by a failure or so.
-        own = YEAR_HOURS * steady_state(machine.ageing.model, profile).failures_per_hour
-        ageing = _held(machine.ageing, profile, count, math.inf if own < count else 1 / math.sqrt(count), limits)
-    else:
-        ageing = _held(machine.ageing, profile, YEAR_HOURS * rate.per_hour, rate.doubt, limits)
-    return replace(machine, ageing=ageing, units=units)
+        count, own = year.failures.expected, hours * steady_state(machine.ageing.model, profile).failures_per_hour
+        recent = _Year(hours, count, math.inf if own < count else 1 / count)
+    return replace(machine, ageing=_held(machine.ageing, profile, recent, limits), units=units)
 
 
 def _repair_hours(unit: UnitAnalysis) -> float:
     return unit.causes["mech"].down.study.hours
 
 
-def _with_drift(machine: MachineAnalysis, unit: UnitAnalysis, drift: float, doubt: float) -> UnitAnalysis:
+def _with_drift(machine: MachineAnalysis, unit: UnitAnalysis, hours: float, drift: float, doubt: float) -> UnitAnalysis:
     """A unit has no forecast. It is taken to drift as its machine does, unless it has a trend of its own."""
     logged = logged_rates(machine, unit)
     if unit.ageing is None or not logged.failures:
         return unit
     doubt = math.inf if unit.ageing.clock == "since_start" else max(doubt, 1 / math.sqrt(unit.failures))
-    ageing = _held(unit.ageing, profile_of(machine, unit), YEAR_HOURS * logged.failures * drift, doubt, logged)
+    ageing = _held(unit.ageing, profile_of(machine, unit), _Year(hours, hours * logged.failures * drift, doubt), logged)
     return replace(unit, ageing=ageing)
 
 
-def _held(ageing: Ageing, profile: OperatingProfile, recent: float, doubt: float, logged: LoggedRates | None) -> Ageing:
-    """`recent` is in failures a year, and `doubt` its relative error. A law that wears is given twice the room."""
+def _held(ageing: Ageing, profile: OperatingProfile, year: _Year, logged: LoggedRates | None) -> Ageing:
+    """A law that wears is given twice the room, since the recent rate knows nothing of its PPR."""
     model, fallback = ageing.model, ageing.fallback
     today = steady_state(model, profile)
-    tolerance = max(TOLERANCE, doubt * (2 if model.wears else 1))
-    found = compared(YEAR_HOURS * today.failures_per_hour, recent, tolerance)
+    tolerance = max(TOLERANCE, year.error * (2 if model.wears else 1))
+    found = compared(year.working_hours * today.failures_per_hour, year.failures, tolerance)
     if logged and logged.failures:
-        found = replace(found, used=min(found.used, MOST_ABOVE_THE_LOG * YEAR_HOURS * logged.failures))
-    at_risk_hours = YEAR_HOURS * today.running_share * (1 + model.repair_hours / today.mtbf_hours)
+        found = replace(found, used=min(found.used, MOST_ABOVE_THE_LOG * year.working_hours * logged.failures))
+    at_risk_hours = year.working_hours * today.running_share * (1 + model.repair_hours / today.mtbf_hours)
     most_hours = _MOST_DOWN_SHARE * at_risk_hours if found.moved else math.inf
     if logged:
-        most_hours = min(most_hours, MOST_ABOVE_THE_LOG * YEAR_HOURS * logged.repair_hours + _SPARE_HOURS_A_YEAR)
+        most_hours = min(
+            most_hours, MOST_ABOVE_THE_LOG * year.working_hours * logged.repair_hours + _SPARE_HOURS_A_YEAR
+        )
     if shortened := found.used * model.repair_hours > most_hours:
         factor = most_hours / (found.used * model.repair_hours)
         mean = fallback.repair_hours or HeldFigure(model.repair_hours, model.repair_hours, model.repair_hours)

@@ -54,7 +54,7 @@ class Fallback:
     repair_hours: HeldFigure | None = None
     """The mean repair."""
     failures_per_year: HeldFigure | None = None
-    """In 8,760 working hours at today's practice. `logged` is the forecast's recent rate."""
+    """In the coming year, at today's practice. `logged` is the forecast's count."""
 
     @property
     def overrules_a_law(self) -> bool:

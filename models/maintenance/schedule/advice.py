@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ....stats.arrays import Floats
+from ....stats.failure_model import RESTARTED_BY_PPR
 from ....stats.repairable.expected_failures import Expected
+from ....stats.thresholds import RANGE_ENDS, SURE
 from ..costs import Calendar, HorizonTotals, Pricing, add_draws, failure_loss, job_cost
 from ..horizon import INSTANT
 from ..machines import PlannedMachine, Unit
 from ..results import Saving, Verdict
 
-SURE = 0.8
-"""A change is advised only where it saves money in this share of the draws."""
 SHORTER = 0.1
 _LEAST_CUT = 0.01
 """PPR that prevents a smaller share of the failures is not worth a break-even cost."""
@@ -47,7 +47,7 @@ def saving(machine: PlannedMachine, before: HorizonTotals, after: HorizonTotals)
     hours = float(before.down_hours.mean() - after.down_hours.mean()) + before.stopped_hours - after.stopped_hours
     if not has_draws(machine) or is_untested(machine):
         return Saving(float(gains.mean()), None, None, None, hours)
-    low, high = np.quantile(gains, [0.05, 0.95])
+    low, high = np.quantile(gains, RANGE_ENDS)
     return Saving(float(gains.mean()), float(low), float(high), float((gains > 0).mean()), hours)
 
 
@@ -85,7 +85,7 @@ def worth_of_ppr(
     gains = np.array([add_draws([column, 0 * without.loss]) for column in columns]) - 1e-9 * without.expected_loss
     best = gains[gains.mean(axis=1).argmax()]
     helps = bool(best.mean() > 0) and could_be_more
-    wears = any(unit.model.clock in ("since_repair", "since_ppr") for unit in machine.units)
+    wears = any(unit.model.clock in RESTARTED_BY_PPR for unit in machine.units)
     chance = float(((best if helps else gains.max(axis=0)) > 0).mean()) if has_draws(machine) else None
     if helps and wears and (chance is None or chance >= SURE):
         return Worth("pays", chance, None)

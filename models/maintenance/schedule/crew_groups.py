@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....stats.arrays import Floats
+from ....stats.thresholds import SURE
 from ..costs import Calendar, Pricing
 from ..machines import PlannedMachine, Unit
 from ..results import PreviousStop
@@ -13,7 +14,7 @@ from ..solver.continuous import continuous_slots, polished
 from ..solver.continuous_bound import continuous_bound
 from ..solver.network import Kept, network_of
 from ..solver.solve import Deadline, first_solution, solve
-from .advice import SURE, has_draws, saving, usual_calendar
+from .advice import has_draws, saving, usual_calendar
 from .float_time import NEAR
 from .infeasibility import ImpossiblePlan, broken_rule, with_grace, with_wider_caps
 from .previous_plan import holds, kept_of
@@ -116,7 +117,9 @@ class CrewGroup:
         counts = list(map(len, usual))
         if kept:
             counts = list(map(self._steady_count, machine.units, kept.calendar, counts))
-        if (chance or 0) >= SURE or counts == list(map(len, calendar)):
+        # The log cannot show what a machine with regular PPR would do with none.
+        drops_ppr = not any(map(len, calendar)) and any(unit.longest_run_from_log for unit in machine.units)
+        if ((chance or 0) >= SURE and not drops_ppr) or counts == list(map(len, calendar)):
             return machine
         units = tuple(replace(unit, ppr_count=count) for unit, count in zip(machine.units, counts, strict=True))
         held = replace(machine, units=units)

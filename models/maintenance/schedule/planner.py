@@ -9,7 +9,17 @@ from ....stats.arrays import Floats
 from ..costs import Calendar, HorizonTotals, Pricing, no_stops, stops_of
 from ..horizon import INSTANT
 from ..machines import PlannedMachine, Unit
-from ..results import CountLoss, MachinePlan, NotPlanned, PlannedStop, PmInterval, PreviousStop, Schedule, Today
+from ..results import (
+    CountLoss,
+    MachinePlan,
+    NotPlanned,
+    PlannedStop,
+    PmInterval,
+    PreviousStop,
+    Schedule,
+    Today,
+    Verdict,
+)
 from ..solver.network import booked_times
 from ..solver.solve import Deadline
 from .advice import saving, shorter_repairs_saving, usual_calendar, worth_of_ppr
@@ -93,15 +103,17 @@ class Planner:
         pricing, working = self._pricing, self._horizon.working_hours(machine.week)
         slots = slots_for([machine], pricing)
         planned, without = pricing.outcome(machine, calendar), pricing.outcome(machine, no_stops(machine))
-        leeway = FloatTime(machine, calendar, planned.expected_loss, pricing, slots)
-        stops = self._stops(machine, calendar, leeway.windows(crewless))
+        float_time = FloatTime(machine, calendar, planned.expected_loss, pricing, slots)
+        stops = self._stops(machine, calendar, float_time.windows(crewless))
         counted, held = without_counts(machine) != machine, machine.name in found.held
         worth = worth_of_ppr(
             machine, planned, without, bool(stops) or counted or held or len(found.machines) > 1, pricing, slots
         )
         countable = worth.verdict == "pays" and not (self._horizon.continuous or counted)
-        rhythms = {
-            unit.name: _rhythm(unit, len(calendar[index]), planned.unit_failures[index], leeway.loss_by_count(index))
+        intervals = {
+            unit.name: _pm_interval(
+                unit, len(calendar[index]), planned.unit_failures[index], float_time.loss_by_count(index), worth.verdict
+            )
             for index, unit in enumerate(machine.units)
         }
         return MachinePlan(
@@ -121,18 +133,28 @@ class Planner:
             today=self._today(machine, planned, slots, held) if machine.in_log else None,
             break_even_failure_cost=worth.break_even_failure_cost,
             shorter_repairs_saving=shorter_repairs_saving(machine, planned, pricing),
-            near_best_schedules=leeway.near_best_schedules() if countable else None,
+            near_best_schedules=float_time.near_best_schedules() if countable else None,
             kept_previous=machine.name in found.kept,
             costs_given=machine.costs_given,
             doubted=machine.doubted,
-            whole=rhythms.pop("", None),
-            units=dict(sorted(rhythms.items())),
+            well_founded=machine.well_founded,
+            whole=intervals.pop("", None),
+            units=dict(sorted(intervals.items())),
         )
 
     def _today(self, machine: PlannedMachine, planned: HorizonTotals, slots: Floats, held: bool) -> Today:
         calendar = usual_calendar(machine, self._pricing, slots)
         usual = self._pricing.outcome(machine, calendar)
-        return Today(len(stops_of(machine, calendar)[0]), usual.expected_loss, saving(machine, usual, planned), held)
+        logged, working = machine.logged, self._horizon.working_hours(machine.week)
+        return Today(
+            ppr_count=len(stops_of(machine, calendar)[0]),
+            loss=usual.expected_loss,
+            saving=saving(machine, usual, planned),
+            held=held,
+            expected_failures=usual.failures,
+            repair_hours=float(usual.down_hours.mean()),
+            logged_down_hours=logged and (logged.repair_hours + logged.ppr_hours) * working,
+        )
 
     def _stops(
         self, machine: PlannedMachine, calendar: Calendar, windows: list[tuple[float, float]]
@@ -163,7 +185,9 @@ class Planner:
         )
 
 
-def _rhythm(unit: Unit, count: int, failures: float, loss_by_count: tuple[CountLoss, ...]) -> PmInterval:
+def _pm_interval(
+    unit: Unit, count: int, failures: float, loss_by_count: tuple[CountLoss, ...], verdict: Verdict
+) -> PmInterval:
     return PmInterval(
         ppr_count=count,
         ppr_hours=unit.ppr_hours,
@@ -171,7 +195,7 @@ def _rhythm(unit: Unit, count: int, failures: float, loss_by_count: tuple[CountL
         clock=unit.model.clock,
         longest_run_days=unit.longest_run_hours and unit.longest_run_hours / 24,
         longest_run_from_log=unit.longest_run_from_log,
-        overdue=unit.grace_hours > 0,
+        overdue=unit.grace_hours > 0 and (verdict == "pays" or not unit.longest_run_from_log),
         usual_run_days=unit.usual_run_hours and unit.usual_run_hours / 24,
         loss_by_count=loss_by_count,
     )

@@ -8,6 +8,7 @@ from ...wording import Wording
 from ..names import DOZEN, columns, law_name, sentences, worst_first
 from .forecast import machine_forecast, ranged
 from .machine_charts import backtest_chart, probability_chart, rate_chart, renewal_chart
+from .planned_rate import planned_rate_note
 from .statistics import machine_tables, workbook_tables
 from .verdicts import (
     ageing_finding,
@@ -42,6 +43,7 @@ def _machine_section(name: str, machine: MachineAnalysis, say: Wording) -> Secti
         verdict_finding(machine, say),
         ageing_finding(machine, say),
         machine_forecast(machine, say),
+        planned_rate_note(machine, say),
         Paragraph(say("machines.retired", day=machine.observed_until), small=True) if machine.retired else None,
         probability_chart(name, lives.study, say),
         rate_chart(name, machine.ageing, say),

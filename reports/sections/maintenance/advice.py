@@ -3,11 +3,16 @@
 from collections.abc import Iterable, Mapping
 
 from ....models.maintenance.results import MachinePlan, PmInterval, Saving, Schedule
-from ....models.maintenance.schedule.advice import SHORTER, SURE
+from ....models.maintenance.schedule.advice import SHORTER
+from ....stats.thresholds import SURE
 from ...content import Action, Statement, Sureness, sureness_of
 from ...wording import Wording
 
 _MANY = 1e6
+_MOST_LENGTHENED = 3
+"""A longer interval is a trial to be watched, so it is advised for only a few machines at a time."""
+_MOST_OF_THE_LOSS = 0.9
+"""No action promises more than this share of the hours that the machine's repairs and PPR have taken."""
 _DOUBT: tuple[Sureness, ...] = ("measured", "given", "firm", "likely", "tentative")
 
 
@@ -92,7 +97,7 @@ def _verdict_sureness(machine: MachinePlan) -> Sureness:
     chance = machine.chance_ppr_pays
     if machine.doubted or machine.ppr_pays == "unsure":
         return "tentative"
-    return sureness_of(chance if chance is None or machine.ppr_pays == "pays" else 1 - chance)
+    return sureness_of(chance if chance is None or machine.ppr_pays == "pays" else 1 - chance, machine.well_founded)
 
 
 def _run_hours(count: int, schedule: Schedule) -> float:
@@ -183,11 +188,18 @@ def actions(schedule: Schedule, say: Wording) -> list[Action]:
     changes = {
         name: change for name, each in schedule.machines.items() if (change := _change(name, each, schedule, say))
     }
-    lengthened = [name for name in changes if schedule.machines[name].ppr_pays != "pays"]
-    found = [change for name, change in changes.items() if name not in lengthened or len(lengthened) == 1]
-    if len(lengthened) > 1:
-        found.append(_together({name: changes[name] for name in lengthened}, schedule, say))
-    others = {name: machine for name, machine in schedule.machines.items() if machine.ppr_pays == "does_not_pay"}
+    fewer = [name for name, change in changes.items() if change.kind == "ppr_fewer"]
+    fewer = sorted(fewer, key=lambda name: -baseline_saving(schedule.machines[name]).expected)[:_MOST_LENGTHENED]
+    found = [change for change in changes.values() if change.kind != "ppr_fewer"]
+    if fewer:
+        found.append(
+            _together({name: changes[name] for name in fewer}, schedule, say) if fewer[1:] else changes[fewer[0]]
+        )
+    others = {
+        name: machine
+        for name, machine in schedule.machines.items()
+        if machine.ppr_pays == "does_not_pay" and machine.shorter_repairs_saving > 0
+    }
     if others:
         name, machine = max(others.items(), key=lambda each: each[1].shorter_repairs_saving)
         found.append(
@@ -205,7 +217,7 @@ def actions(schedule: Schedule, say: Wording) -> list[Action]:
 
 
 def _together(changes: Mapping[str, Action], schedule: Schedule, say: Wording) -> Action:
-    """One action for all the machines whose interval should grow."""
+    """One action for several machines whose interval should grow."""
     machines = [schedule.machines[name] for name in changes]
     count, before = (
         sum(each.ppr_count for each in machines),
@@ -232,7 +244,8 @@ def _change(name: str, machine: MachinePlan, schedule: Schedule, say: Wording) -
     unchanged = before == machine.ppr_count and not _has_own_rhythms(machine)
     if unchanged or not _is_supported(saving) or (machine.today and machine.today.held):
         return None
-    if machine.ppr_count >= before and machine.ppr_pays != "pays":
+    # No stop at all is not a longer interval, and to stop PPR is never advised.
+    if not machine.ppr_count or (machine.ppr_count >= before and machine.ppr_pays != "pays"):
         return None
     key = (
         "units"
@@ -246,6 +259,8 @@ def _change(name: str, machine: MachinePlan, schedule: Schedule, say: Wording) -
     yearly = 365 / schedule.days
     # A mean above its own 90% range rests on a few wild draws, so no more than the top of the range is promised.
     trusted = 1.0 if saving.high is None else min(saving.high / saving.expected * (1 + 1e-9), 1.0)
+    if machine.today and machine.today.logged_down_hours is not None and saving.down_hours > 0:
+        trusted = min(trusted, _MOST_OF_THE_LOSS * machine.today.logged_down_hours / saving.down_hours)
     return Action(
         say(
             f"maintenance.action.{key}",
@@ -255,7 +270,7 @@ def _change(name: str, machine: MachinePlan, schedule: Schedule, say: Wording) -
             days=schedule.days,
             run=_run_hours(machine.ppr_count, schedule),
         ),
-        "tentative" if machine.doubted or trusted < 1 else sureness_of(saving.chance),
+        "tentative" if machine.doubted or trusted < 1 else sureness_of(saving.chance, machine.well_founded),
         yearly * trusted * saving.down_hours if saving.down_hours > 0 else None,
         yearly * trusted * saving.expected if machine.costs_given else None,
         f"{_range(saving, machine, say, yearly)} {say('maintenance.action.safety') if key == 'fewer' else ''}".strip(),

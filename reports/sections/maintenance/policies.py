@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from ....models.maintenance.results import Inspection, Replacement
-from ....models.maintenance.schedule.advice import SURE
 from ....models.settings import YEAR_HOURS
+from ....stats.thresholds import SURE
 from ...charts import ACCENT, MUTED, SECOND, chart, ticks
 from ...content import Action, Block, Chart, Column, Section, Statement, Table, sureness_of
 from ...wording import Wording
@@ -44,7 +44,7 @@ def replacements_section(replacements: Mapping[str, Replacement], say: Wording) 
     actions = [
         Action(
             say("maintenance.replacement.every", name=name, hours=each.interval_hours),
-            sureness_of(each.chance_pays),
+            sureness_of(each.chance_pays, each.well_founded),
             money=_yearly_saving(each),
             kind="replace",
         )

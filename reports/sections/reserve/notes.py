@@ -32,7 +32,7 @@ def target_words(target: float, say: Wording) -> str:
 
 
 def sureness(chance: float | None, caveats: Sequence[Caveat]) -> Sureness:
-    return "tentative" if "doubted_log" in caveats else sureness_of(chance)
+    return "tentative" if "doubted_log" in caveats else sureness_of(chance, "thin_log" not in caveats)
 
 
 def target_tone(met: bool, chance: float | None) -> Tone:

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 from ....stats.analysis.results import Analysis
+from ....stats.thresholds import MOST_UNKNOWN
 from ....stats.timeline.coverage import Gap
 from ....stats.timeline.stops import CAUSES, MECH
 from ...content import Statement
 from ...inputs import ReportInputs
 from ...wording import Wording, shortened
 from ..names import amounts, is_timed, sentences, worst_first
-from .plan_caveats import missing_studies
+from .plan_caveats import missing_studies, overruled_laws, withheld_plans
 
 _NOTABLE_UNKNOWN = 0.02
 _FEW_FAILURES = 10
@@ -17,7 +18,7 @@ _FEW_FAILURES = 10
 
 def opening_caveat(analysis: Analysis, say: Wording) -> Statement | None:
     """Machines with over a third of their downtime unclassed get no PPR advice, so the report opens with them."""
-    names = [name for name, machine in worst_first(analysis).items() if machine.unknown_share > 1 / 3]
+    names = [name for name, machine in worst_first(analysis).items() if machine.unknown_share > MOST_UNKNOWN]
     if not names:
         return None
     if len(names) == 1:
@@ -32,7 +33,7 @@ def caveats(material: ReportInputs, say: Wording) -> list[Statement]:
     found = list(_of_sources(material, say))
     if analysis and analysis.machines:
         found = [*_of_coverage(analysis, say), *found, *_of_stops(analysis, say), *_of_models(analysis, say)]
-    return [*missing_studies(material.plan, say), *found]
+    return [*missing_studies(material.plan, say), *withheld_plans(material.plan, say), *found]
 
 
 def _warning(key: str, say: Wording, **values: object) -> Statement:
@@ -107,10 +108,7 @@ def _of_models(analysis: Analysis, say: Wording) -> Iterator[Statement]:
     machines = worst_first(analysis)
     if doubted := [name for name, machine in machines.items() if machine.verdict.doubted]:
         yield _warning("doubted", say, names=say.names(doubted, 3))
-    if missed := [
-        name for name, each in machines.items() if "mech" in each.forecast and each.forecast["mech"].from_sample
-    ]:
-        yield _warning("law_misses", say, names=say.names(missed, 3))
+    yield from overruled_laws(machines, say)
     failures = sum(machine.history.failures for machine in machines.values())
     scant = sum(machine.verdict.status == "too_little_data" for machine in machines.values())
     if not failures:

@@ -1,6 +1,7 @@
 """The first page: how we did, where the hours went, what to do, and what undermines it all."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from statistics import median
 
 from ....stats.analysis.results import Analysis, ReasonShare
@@ -28,6 +29,8 @@ def summary_section(material: ReportInputs, chapters: Sequence[Section], say: Wo
     else:
         blocks += _figures(analysis, say)
         offered += [(action, say("downtime.title")) for action in _reason_action(analysis, say)]
+    if material.reading_doubted:
+        offered = [(replace(each, sure="likely") if each.sure == "firm" else each, title) for each, title in offered]
     if offered:
         blocks.append(Section(say("summary.actions"), [Actions(best_actions(offered))]))
     elif analysis and analysis.machines:
