@@ -18,7 +18,7 @@ from ..config.schema import Plant
 from ..reading.causes import labels
 from ..reading.settings import UNASSIGNED
 from ..reading.text.patterns import matcher
-from .log_fields import slices_and_descriptions
+from .log_fields import meter_unit_of, slices_and_descriptions
 
 T = TypeVar("T")
 
@@ -34,7 +34,12 @@ def load_log(database: Database, plant: Plant) -> StoredLog:
     future = rows.filter("future").select("machine", "start", "reason").iter_rows()
     fields, descriptions = slices_and_descriptions(database, rows)
     return StoredLog(
-        replace(_as_log(rows.filter(~pl.col("future")), plant), fields=fields, descriptions=descriptions),
+        replace(
+            _as_log(rows.filter(~pl.col("future")), plant),
+            fields=fields,
+            descriptions=descriptions,
+            meter_unit=meter_unit_of(database, rows),
+        ),
         tuple(LeftOut(machine, local_time(start, plant.timezone), reason) for machine, start, reason in future),
     )
 
@@ -161,5 +166,5 @@ def analysis_options(plant: Plant, log: DowntimeLog) -> Options:
         groups=groups,
         seed=plant.analysis.seed,
         longest_stop_hours=plant.analysis.longest_stop_hours,
-        meter_unit=plant.analysis.meter_unit,
+        meter_unit=plant.analysis.meter_unit or log.meter_unit,
     )

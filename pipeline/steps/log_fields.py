@@ -1,5 +1,7 @@
 """What the stored columns add to an analysis: those that slice the log, and each machine's description."""
 
+import re
+
 import numpy as np
 import polars as pl
 
@@ -15,6 +17,12 @@ _MOST_NUMBERS = 5
 _NEARLY_ALL = 0.95
 _OTHER_ROLES = {"start", "end", "duration", "other_amount", "reason", "category", "fault", "note", "status", "person"}
 _LONGEST_DESCRIPTION = 60
+_METER_UNITS = {
+    "hours": r"hour|\bh(rs?)?\b|\bsm[hu]\b|stunden|heures|hor[aáíi]|час|\bм?/?ч\b",
+    "km": r"\bkms?\b|kilom|\bкм\b|пробег",
+    "miles": r"\bmi(les)?\b",
+    "cycles": r"cycle|stroke|shot|zykl|ciclo|цикл",
+}
 
 
 def slices_and_descriptions(database: Database, stops: pl.DataFrame) -> tuple[dict[str, CodedField], dict[str, str]]:
@@ -34,6 +42,22 @@ def slices_and_descriptions(database: Database, stops: pl.DataFrame) -> tuple[di
     describing = [column.name for column in columns if _describes(column, roles["machine"])]
     header = max(describing, key=lambda header: len(tags_of(header) & {"name", "machine"}), default=None)
     return fields, _descriptions(database, header, stops) if header else {}
+
+
+def meter_unit_of(database: Database, stops: pl.DataFrame) -> str | None:
+    """The unit in the header of the meter's column, which is known by its digits. None unless just one is named."""
+    if not stops["meter"].count():
+        return None
+    sample = sample_fields(database)
+    readings = sample.select("stop_id").join(stops, on="stop_id", how="left", maintain_order="left")["meter"]
+    whole = readings.floor().cast(pl.Int64, strict=False).cast(pl.String)
+    headers = [
+        column.name.casefold().replace("_", " ")
+        for column in sample[:, 1:]
+        if 2 * column.str.replace_all(r"\D", "").str.starts_with(whole).sum() > column.replace("", None).count()
+    ]
+    units = {unit for unit, words in _METER_UNITS.items() for header in headers if re.search(words, header)}
+    return units.pop() if len(units) == 1 else None
 
 
 def _follows(column: pl.Series, other: pl.Series) -> bool:

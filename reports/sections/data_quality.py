@@ -7,6 +7,7 @@ from ..content import Block, Code, Column, Paragraph, Section, Table
 from ..inputs import ReportInputs, Source
 from ..wording import Wording, shortened
 from .names import DOZEN, columns, is_timed, reason_name
+from .summary.observation import observation_details
 
 _MOST_SNIPPET_LINES = 40
 
@@ -16,7 +17,7 @@ def sources_section(material: ReportInputs, say: Wording) -> Section:
     blocks: list[Block] = [Paragraph(zone), *_of_files(material.sources, say)]
     if material.analysis:
         blocks += [*_unknown_reasons(material.analysis, material.causes_snippet, say)]
-        blocks += _of_stops(material.analysis, say)
+        blocks += [*_of_stops(material.analysis, say), *observation_details(material.analysis, say)]
     return Section(say("sources.title"), blocks)
 
 

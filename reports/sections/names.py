@@ -1,5 +1,7 @@
 """What the chapters on the log call things, and which machines they put first."""
 
+from dataclasses import replace
+
 from ...stats.analysis.results import Analysis, MachineAnalysis
 from ...stats.distributions.parametric import Law
 from ...stats.timeline.kpis import Figures
@@ -69,6 +71,20 @@ def columns(say: Wording, area: str, **kinds: Kind) -> list[Column]:
 def is_timed(analysis: Analysis) -> bool:
     """Whether stops have lengths. Where they do not, everything is ranked by the number of stops."""
     return bool(analysis.plant.months.tally.hours.any())
+
+
+def leads_with_equipment(analysis: Analysis) -> bool:
+    """Whether the MTBF and MTTR shown are those of equipment failures: not where more stops have no class."""
+    stops = analysis.plant.months.tally.figures().stops
+    return stops["mech"] >= stops["unknown"]
+
+
+def leading(figures: Figures, equipment: bool) -> Figures:
+    """The figures, with the count of failures, MTBF and MTTR of equipment failures alone if those lead."""
+    if not equipment:
+        return figures
+    mtbf, mttr = figures.mech_mtbf_hours, figures.mech_mttr_hours
+    return replace(figures, failures=figures.stops["mech"], mtbf_hours=mtbf, mttr_hours=mttr)
 
 
 def amounts(figures: Figures, timed: bool) -> dict[str, float]:

@@ -44,6 +44,8 @@ class DowntimeLog:
     """What the log calls a machine, where it gives that beside a code."""
     plant_wide: Stops | None = None
     """Rows that stop every machine."""
+    meter_unit: str | None = None
+    """As the header of the meter's column gives it."""
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,8 @@ from ..names import (
     cause_name,
     columns,
     is_timed,
+    leading,
+    leads_with_equipment,
     reason_name,
     worst_first,
 )
@@ -74,18 +76,27 @@ def _classes_table(analysis: Analysis, say: Wording) -> Table:
     return Table(say("downtime.table.classes"), heads, rows, say("downtime.table.classes_note"))
 
 
-def _figure_columns(say: Wording) -> list[Column]:
-    return columns(say, "downtime", availability="percent", failures="count", lost="hours", mtbf="hours", mttr="hours")
+def _figure_columns(equipment: bool, say: Wording) -> list[Column]:
+    failures = Column(cause_name("mech", say) if equipment else say("downtime.column.unplanned"), "count")
+    heads = columns(say, "downtime", availability="percent", lost="hours", mtbf="hours", mttr="hours")
+    return [*heads[:2], failures, *heads[2:], Column(cause_name("tech", say), "count")]
 
 
-def _figure_cells(figures: Figures, timed: bool) -> tuple[Value, ...]:
-    lost = figures.failed_hours if timed else None
-    return figures.availability, figures.failures, lost, figures.mtbf_hours, figures.mttr_hours
+def _figure_cells(figures: Figures, timed: bool, equipment: bool, process: bool) -> tuple[Value, ...]:
+    lost, led = figures.failed_hours if timed else None, leading(figures, equipment)
+    beside = figures.stops["tech"] if equipment and process else None
+    return figures.availability, lost, led.failures, led.mtbf_hours, led.mttr_hours, beside
+
+
+def _shown(analysis: Analysis) -> tuple[bool, bool, bool]:
+    """Whether stops have lengths, equipment failures lead, and there have been process stops."""
+    process = analysis.plant.months.tally.figures().stops["tech"] > 0
+    return is_timed(analysis), leads_with_equipment(analysis), process
 
 
 def _machines_table(analysis: Analysis, say: Wording) -> Table:
-    timed, compared = is_timed(analysis), analysis.plant.previous is not None
-    heads = [Column(say("common.machine")), *_figure_columns(say)]
+    (timed, equipment, process), compared = _shown(analysis), analysis.plant.previous is not None
+    heads = [Column(say("common.machine")), *_figure_columns(equipment, say)]
     if compared:
         heads += columns(say, "downtime", availability_before="percent", failures_before="count")
     else:
@@ -93,11 +104,12 @@ def _machines_table(analysis: Analysis, say: Wording) -> Table:
     rows = []
     for name, machine in worst_first(analysis).items():
         before = machine.previous
-        earlier = (before.availability, before.failures) if before else (None, None)
+        earlier = (before.availability, leading(before, equipment).failures) if before else (None, None)
         last = earlier if compared else (machine.figures.utilisation,)
         if machine.figures.observed_hours or any(machine.figures.stops.values()):
-            rows.append((name, *_figure_cells(machine.figures, timed), *last))
-    return Table(say("downtime.table.machines"), heads, rows, limit=DOZEN if len(rows) > 2 * DOZEN else 2 * DOZEN)
+            rows.append((name, *_figure_cells(machine.figures, timed, equipment, process), *last))
+    note = say("downtime.table.machines_note") if equipment else ""
+    return Table(say("downtime.table.machines"), heads, rows, note, DOZEN if len(rows) > 2 * DOZEN else 2 * DOZEN)
 
 
 def _machine_classes_table(analysis: Analysis, say: Wording) -> Table:
@@ -139,12 +151,12 @@ def _units_table(analysis: Analysis, say: Wording) -> Table:
 
 
 def _months_table(analysis: Analysis, say: Wording) -> Table:
-    months, timed = analysis.plant.months, is_timed(analysis)
+    months, (timed, equipment, process) = analysis.plant.months, _shown(analysis)
     rows = []
     for index, day in reversed(list(enumerate(months.first_days))):
         figures = months.tally.figures(index)
         planned = (figures.hours["ppr"], figures.hours["other"]) if timed else (None, None)
-        rows.append((day, *_figure_cells(figures, timed), *planned))
-    heads = [*columns(say, "downtime", month="month"), *_figure_columns(say)]
+        rows.append((day, *_figure_cells(figures, timed, equipment, process), *planned))
+    heads = [*columns(say, "downtime", month="month"), *_figure_columns(equipment, say)]
     heads += [Column(cause_name(cause, say), "hours") for cause in ("ppr", "other")]
     return Table(say("downtime.table.months"), heads, rows, limit=DOZEN + 1)

@@ -5,6 +5,7 @@ from ...content import Block, Cell, Paragraph, Section, Statement, Table, Value
 from ...wording import Wording
 from ..names import DOZEN, columns, law_name, sentences
 from .machine_charts import probability_chart, renewal_chart
+from .meters import with_life_units
 from .verdicts import clearest_difference
 
 _MOST_IN_DETAIL = 4
@@ -14,13 +15,17 @@ def groups_section(analysis: Analysis, say: Wording) -> Section:
     groups = dict(sorted(analysis.groups.items(), key=lambda item: -item[1].sampled("mech").up.study.complete))
     heads = columns(say, "groups", group="text", machines="count", lives="count", pooling="text", law="text")
     heads += columns(say, "groups", mean="hours", b10="hours", repair="hours")
+    table = Table(say("groups.table"), heads, [_row(name, group, say) for name, group in groups.items()], limit=DOZEN)
     blocks: list[Block] = [
         Paragraph(say("groups.introduction")),
-        Table(say("groups.table"), heads, [_row(name, group, say) for name, group in groups.items()], limit=DOZEN),
+        with_life_units(table, [group.sampled("mech").up for group in groups.values()], say, in_hours=1),
     ]
     for name, group in list(groups.items())[:_MOST_IN_DETAIL]:
         lives = group.sampled("mech").up
-        charts = probability_chart(name, lives.study, say), renewal_chart(name, lives.curves, say)
+        charts = (
+            probability_chart(name, lives.study, say, lives.meter),
+            renewal_chart(name, lives.curves, say, lives.meter),
+        )
         blocks.append(Section(name, [_finding(name, group, analysis, say), *filter(None, charts)]))
     lenders = {machine.law_from_group for machine in analysis.machines.values()}
     uneven = [name for name in groups if name in lenders and groups[name].sampled("mech").up.pooling_justified is False]

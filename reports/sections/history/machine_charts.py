@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ....stats.analysis.results import MeterRate
 from ....stats.arrays import Floats
 from ....stats.distributions.kaplan_meier import kaplan_meier
 from ....stats.forecast.results import Backtest
@@ -14,6 +15,7 @@ from ...charts import ACCENT, BAND, CAUSE_COLOURS, MUTED, SECOND, chart, ticks
 from ...content import Chart
 from ...wording import Wording, shortened
 from ..names import law_name, sentences
+from .meters import life_axis, life_words, meter_unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +27,7 @@ _FEWEST_POINTS = 5
 _PAPER_TICKS = np.array([0.001, 0.01, 0.1, 0.5, 0.9, 0.999])
 
 
-def probability_chart(name: str, lives: SampleStudy, say: Wording) -> Chart | None:
+def probability_chart(name: str, lives: SampleStudy, say: Wording, meter: MeterRate | None = None) -> Chart | None:
     """Kaplan–Meier on Weibull paper, each point at the middle of its step, with the chosen law."""
     law, steps = lives.law, kaplan_meier(lives.sample)
     positive = np.flatnonzero(steps.hours > 0)
@@ -47,9 +49,10 @@ def probability_chart(name: str, lives: SampleStudy, say: Wording) -> Chart | No
         marks = _log_ticks(grid[0], grid[-1])
         axes.set_xticks(np.log10(marks), [say.number(mark) for mark in marks])
         axes.set(xlim=np.log10(grid[[0, -1]]), ylim=(heights[shown[0]] - 0.5, max(heights[-1] + 0.3, -0.3)))
-        axes.set_xlabel(say("machines.axis.life"))
+        axes.set_xlabel(life_axis("life", meter, say))
 
-    alt = say("machines.alt.probability", machine=name, law=law_name(law, say), median=float(law.quantile(0.5)))
+    median = life_words(float(law.quantile(0.5)), meter, say)
+    alt = say("machines.alt.probability", machine=name, law=law_name(law, say), median=median)
     return chart(say, draw, title=_title(name, "probability", say), alt=alt, half=True, inches=_INCHES)
 
 
@@ -76,27 +79,37 @@ def _log_ticks(low: float, high: float) -> Floats:
     return decades[(decades >= low) & (decades <= high)][::2]
 
 
-def rate_chart(name: str, ageing: Ageing | None, say: Wording) -> Chart | None:
+def rate_chart(name: str, ageing: Ageing | None, say: Wording, meter: MeterRate | None = None) -> Chart | None:
     if ageing is None or ageing.rate is None:
         return None
-    rate, edges = ageing.rate, ageing.rate.edges_hours
+    rate, use = ageing.rate, meter.per_hour if meter else 1
+    edges, per = rate.edges_hours * use, 1000 / use
     # The last band reaches to the longest life, and would often squeeze all the others into a corner.
     end = min(edges[-1], edges[-2] + 0.5 * (edges[-2] - edges[0])) if len(edges) > 4 else edges[-1]
-    curve = np.linspace(min(rate.curve_hours[0], (edges[0] + edges[1]) / 2), end, 60)
-    modelled = ageing.life.hazard(curve)
+    curve = np.linspace(min(rate.curve_hours[0] * use, (edges[0] + edges[1]) / 2), end, 60)
+    modelled = ageing.life.hazard(curve / use)
 
     def draw(axes: "Axes") -> None:
-        axes.stairs(1000 * rate.high, edges, baseline=1000 * rate.low, fill=True, color=BAND, linewidth=0)
-        axes.stairs(1000 * rate.per_hour, edges, baseline=None, color=_LOGGED, label=say("machines.mark.log"), lw=1.3)
-        axes.plot(curve, 1000 * modelled, color=ACCENT, linewidth=1.2, label=say("machines.mark.model"))
+        axes.stairs(per * rate.high, edges, baseline=per * rate.low, fill=True, color=BAND, linewidth=0)
+        axes.stairs(per * rate.per_hour, edges, baseline=None, color=_LOGGED, label=say("machines.mark.log"), lw=1.3)
+        axes.plot(curve, per * modelled, color=ACCENT, linewidth=1.2, label=say("machines.mark.model"))
         top = min(1.1 * rate.high.max(), 1.7 * rate.per_hour.max())
-        axes.set(xlim=(edges[0], end), ylim=(0, 1000 * top), xlabel=say(f"machines.axis.{rate.clock}"))
+        axes.set(xlim=(edges[0], end), ylim=(0, per * top), xlabel=life_axis(rate.clock, meter, say))
 
-    alt = say("machines.alt.rate", machine=name, first=1000 * rate.per_hour[0], last=1000 * rate.per_hour[-1])
-    return chart(say, draw, title=_title(name, "rate", say), alt=alt, half=True, inches=_INCHES)
+    ends = {"machine": name, "first": per * rate.per_hour[0], "last": per * rate.per_hour[-1]}
+    title, alt = _title(name, "rate", say), say("machines.alt.rate", **ends)
+    if meter:
+        unit = meter_unit(meter.unit, say)
+        title, alt = (
+            f"{shortened(name, 14)} · {say('meters.rate', unit=unit)}",
+            say("meters.rate_alt", unit=unit, **ends),
+        )
+    return chart(say, draw, title=title, alt=alt, half=True, inches=_INCHES)
 
 
-def renewal_chart(name: str, curves: RenewalCurves | None, say: Wording, renews: bool = True) -> Chart | None:
+def renewal_chart(
+    name: str, curves: RenewalCurves | None, say: Wording, meter: MeterRate | None = None, renews: bool = True
+) -> Chart | None:
     if curves is None or not curves.hours[-1]:
         return None
     hours = curves.hours
@@ -108,9 +121,9 @@ def renewal_chart(name: str, curves: RenewalCurves | None, say: Wording, renews:
         axes.plot(hours, curves.from_law, color=ACCENT, linewidth=1.2, label=say("machines.mark.law"))
         axes.plot(hours, curves.line, ":", color=MUTED, linewidth=1, label=say("machines.mark.line"))
         top = np.nanmax([curves.sample_high, curves.from_law, curves.from_events])
-        axes.set(xlim=(0, hours[-1]), ylim=(0, 1.05 * top or 1), xlabel=say("machines.axis.run"))
+        axes.set(xlim=(0, hours[-1]), ylim=(0, 1.05 * top or 1), xlabel=life_axis("run", meter, say))
 
-    alt = say("machines.alt.renewal", machine=name, hours=hours[-1], count=curves.from_law[-1])
+    alt = say("machines.alt.renewal", machine=name, life=life_words(hours[-1], meter, say), count=curves.from_law[-1])
     caption = sentences(
         "" if renews else say("machines.parting"), say("machines.tail") if curves.tail == "exponential" else ""
     )

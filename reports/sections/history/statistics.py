@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 
-from ....stats.analysis.results import Analysis, MachineAnalysis, PooledStoppage, SampledStoppage
+from ....stats.analysis.results import Analysis, MachineAnalysis, PooledStoppage, SampleAnalysis, SampledStoppage
 from ....stats.hypothesis_tests.sample_study import SampleStudy
 from ....stats.verdicts import LEVEL, Comparison, ProcessChecks, Verdict
 from ...content import Cell, Column, Table, Value
 from ...wording import Wording
 from ..names import SAMPLED_CAUSES, cause_name, columns, law_name, parameters_of
+from .meters import with_life_units
 
 Row = tuple[Value | Cell, ...]
 Stoppages = Mapping[str, SampledStoppage | PooledStoppage]
@@ -17,12 +18,16 @@ _SIDES = ("up", "down")
 def machine_tables(machine: MachineAnalysis, say: Wording) -> list[Table]:
     """Empty for a machine with no sample large enough to test."""
     stoppages = {cause: machine.sampled(cause) for cause in SAMPLED_CAUSES}
-    if not any(study.goodness for _, study in _studies(stoppages, say)):
+    shown = dict(_samples(stoppages, say))
+    if not any(each.study.goodness for each in shown.values()):
         return []
-    samples = [_sample_row(name, study, say) for name, study in _studies(stoppages, say)]
-    fits = [row for name, study in _studies({"mech": stoppages["mech"]}, say) for row in _fit_rows(name, study, say)]
+    rows = [_sample_row(name, each.study, say) for name, each in shown.items()]
+    samples = Table(say("statistics.table.samples"), _sample_columns(say), rows, place="report")
+    fits = [
+        row for name, each in _samples({"mech": stoppages["mech"]}, say) for row in _fit_rows(name, each.study, say)
+    ]
     return [
-        Table(say("statistics.table.samples"), _sample_columns(say), samples, place="report"),
+        with_life_units(samples, list(shown.values()), say),
         Table(say("statistics.table.fits"), _fit_columns(say), fits, say("statistics.note.fits"), place="report"),
         _checks_table(stoppages, say),
     ]
@@ -30,9 +35,11 @@ def machine_tables(machine: MachineAnalysis, say: Wording) -> list[Table]:
 
 def workbook_tables(analysis: Analysis, say: Wording) -> list[Table]:
     owner = columns(say, "statistics", owner="text", unit="text")
-    samples, fits, tests, pairs = [], [], [], []
+    analysed, samples, fits, tests, pairs = [], [], [], [], []
     for names, stoppages in _owners(analysis, say):
-        for name, study in _studies(stoppages, say):
+        for name, each in _samples(stoppages, say):
+            study = each.study
+            analysed.append(each)
             samples.append((*names, *_sample_row(name, study, say), study.mean_at_least_hours, study.resolution_hours))
             fits += [(*names, *row) for row in _fit_rows(name, study, say)]
         for cause, stoppage in stoppages.items():
@@ -53,10 +60,11 @@ def workbook_tables(analysis: Analysis, say: Wording) -> list[Table]:
         "tests": (test_columns, tests),
         "pairs": (pair_columns, pairs),
     }
-    return [
+    first, *others = [
         Table(say(f"statistics.table.{key}"), owner + heads, rows, say(f"statistics.note.{key}"), place="workbook")
         for key, (heads, rows) in sheets.items()
     ]
+    return [with_life_units(first, analysed, say), *others]
 
 
 def _owners(analysis: Analysis, say: Wording) -> Iterator[tuple[tuple[str, str | None], Stoppages]]:
@@ -67,13 +75,13 @@ def _owners(analysis: Analysis, say: Wording) -> Iterator[tuple[tuple[str, str |
         yield (say("groups.named", group=name), None), {cause: group.sampled(cause) for cause in SAMPLED_CAUSES}
 
 
-def _studies(stoppages: Stoppages, say: Wording) -> Iterator[tuple[str, SampleStudy]]:
+def _samples(stoppages: Stoppages, say: Wording) -> Iterator[tuple[str, SampleAnalysis]]:
     """The samples of each class that has had a stop."""
     for cause, stoppage in stoppages.items():
         if cause == "mech" or len(stoppage.down.study.sample):
             for side, sample in zip(_SIDES, (stoppage.up, stoppage.down), strict=True):
                 if len(sample.study.sample):
-                    yield say(f"statistics.sample.{cause}_{side}"), sample.study
+                    yield say(f"statistics.sample.{cause}_{side}"), sample
 
 
 def _sample_columns(say: Wording) -> list[Column]:

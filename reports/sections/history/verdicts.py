@@ -10,6 +10,7 @@ from ....stats.verdicts import Violation as Fault
 from ...content import Cell, Statement, Sureness, Tone, sureness_of
 from ...wording import Wording
 from ..names import cause_name, law_name, sentences
+from .meters import life_words
 
 _TONES: dict[str, Tone] = {
     "holds": "good",
@@ -40,7 +41,8 @@ def verdict_finding(machine: MachineAnalysis, say: Wording) -> Statement:
     mean = ""
     if status == "holds" and lives.law and "mean_hours" in lives.intervals:
         low, high = lives.intervals["mean_hours"]
-        mean = say("machines.mean_life", mean=lives.mean_hours, low=low, high=high, law=law_name(lives.law, say))
+        mean = life_words(lives.mean_hours, machine.sampled("mech").up.meter, say)
+        mean = say("machines.mean_life", mean=mean, low=low, high=high, law=law_name(lives.law, say))
     others = list(dict.fromkeys(cause_name(each.cause, say) for each in verdict.findings if each.cause != "mech"))
     aside = say("machines.side_faults", causes=say.names(others).lower()) if others else ""
     detail = sentences(*faults, say(f"machines.meaning.{status}", count=count), mean, aside)
@@ -56,8 +58,9 @@ def _verdict_sureness(verdict: MachineVerdict, failures: int) -> Sureness:
 
 
 def _scant_words(machine: MachineAnalysis, say: Wording) -> str:
-    lives = machine.sampled("mech").up.study
-    bound = say("machines.at_least", hours=lives.mean_at_least_hours) if lives.mean_at_least_hours else ""
+    lives = machine.sampled("mech").up
+    least = lives.study.mean_at_least_hours
+    bound = say("machines.at_least", life=life_words(least, lives.meter, say)) if least else ""
     if machine.law_from_group:
         return sentences(bound, say("machines.borrowed", group=machine.law_from_group))
     return sentences(bound, say("machines.constant_assumed" if machine.ageing else "machines.no_law"))

@@ -10,7 +10,7 @@ from ....stats.timeline.kpis import Figures, Tally
 from ....stats.timeline.stops import MECH
 from ...content import Statement, Tile, Tiles, Tone
 from ...wording import DASH, Wording
-from ..names import is_timed, period_name, sentences
+from ..names import is_timed, leading, leads_with_equipment, period_name, sentences
 
 _LIKELY_SCORE, _FIRM_SCORE = 1.96, 2.58
 _FEWEST_FAILURES = 10
@@ -37,17 +37,21 @@ def change_of(analysis: Analysis) -> Change | None:
 
 
 def headline_tiles(analysis: Analysis, say: Wording) -> Tiles:
-    now, before, timed = analysis.plant.figures, analysis.plant.previous, is_timed(analysis)
+    """Equipment failures lead, and process stops stand beside them: a changeover or a jam is no breakdown."""
+    plant, timed, equipment = analysis.plant, is_timed(analysis), leads_with_equipment(analysis)
+    now, before = leading(plant.figures, equipment), plant.previous and leading(plant.previous, equipment)
+    counts = {"count": now.failures, "stops": now.stops["tech"], "all": plant.figures.failures}
 
     def tile(key: str, measure: str, style: str, good_sign: int) -> Tile:
         value, earlier = getattr(now, measure), before and getattr(before, measure)
         label, text = say(f"summary.tile.{key}"), say.format_field(value, style)
         if value is None:
+            unmeasured = not timed or (now.failures and measure == "mttr_hours")
             return Tile(
-                label, DASH, say("summary.tile.no_failures" if timed or key == "mtbf" else "summary.tile.untimed")
+                label, DASH, say("summary.tile.untimed" if unmeasured and "mtbf" not in key else "summary.tile.none")
             )
         if earlier is None:
-            return Tile(label, text, say(f"summary.tile.{key}_note", count=now.failures))
+            return Tile(label, text, say(f"summary.tile.{key}_note", **counts))
         was = say.format_field(earlier, style)
         if was == text:
             return Tile(label, text, say("summary.tile.same"))
@@ -56,12 +60,16 @@ def headline_tiles(analysis: Analysis, say: Wording) -> Tiles:
         comparable = key != "lost" or (before and math.isclose(now.observed_hours, before.observed_hours, rel_tol=0.12))
         return Tile(label, text, note, _tone(good_sign * (value - earlier)) if comparable else "neutral")
 
+    if equipment and now.stops["tech"]:
+        last = tile("process_mtbf", "tech_mtbf_hours", "duration", 1)
+    else:
+        last = tile("lost", "failed_hours", "hours", -1) if timed else tile("count", "failures", "count", -1)
     return Tiles(
         [
             tile("availability", "availability", "share", 1),
-            tile("mtbf", "mtbf_hours", "duration", 1),
-            tile("mttr", "mttr_hours", "duration", -1),
-            tile("lost", "failed_hours", "hours", -1) if timed else tile("count", "failures", "count", -1),
+            tile("mtbf" if equipment else "unplanned_mtbf", "mtbf_hours", "duration", 1),
+            tile("mttr" if equipment else "unplanned_mttr", "mttr_hours", "duration", -1),
+            last,
         ]
     )
 
@@ -70,17 +78,19 @@ def change_finding(analysis: Analysis, say: Wording) -> Statement | None:
     change = change_of(analysis)
     if change is None or not (change.now.running_hours and change.before.running_hours):
         return None
-    now, before = change.now, change.before
+    equipment = leads_with_equipment(analysis) and bool(change.now.stops["mech"] or change.before.stops["mech"])
+    now, before = leading(change.now, equipment), leading(change.before, equipment)
+    kind = "equipment" if equipment else "unplanned"
     if change.months:
         against = say("summary.change.last_months", count=change.months)
     else:
         against = say("summary.change.previous", period=period_name(analysis.period and analysis.period.previous, say))
-    counts = say("summary.change.counts", now=now.failures, before=before.failures)
+    counts = say(f"summary.change.{kind}_counts", now=now.failures, before=before.failures)
     if now.failures + before.failures < _FEWEST_FAILURES:
         return Statement(f"{against}: {counts}", say("summary.change.too_few"), sure="measured")
-    score = rate_score(now, before, _dispersion(analysis.plant.months.tally))
+    score = rate_score(now, before, _dispersion(analysis.plant.months.tally, equipment))
     clear = abs(score) >= _LIKELY_SCORE
-    text = f"{against}: {_rate_words(now, before, say) or counts}"
+    text = f"{against}: {_rate_words(now, before, kind, say) or counts}"
     moves = [
         _moved("availability", now.availability, before.availability, say) if change.months else "",
         _moved("mttr", now.mttr_hours, before.mttr_hours, say) if change.months else "",
@@ -108,24 +118,27 @@ def rate_score(now: Figures, before: Figures, dispersion: float) -> float:
     return (now.failures - failures * share) / math.sqrt(dispersion * failures * share * (1 - share))
 
 
-def _dispersion(tally: Tally) -> float:
+def _dispersion(tally: Tally, equipment: bool) -> float:
     """How many times more the monthly counts swing than a steady rate's would, as bursts of failures make them.
 
     It is measured between neighbouring months, so that a slow trend does not count.
     """
     running = tally.observed_hours - tally.hours.sum(axis=1)
-    counts, running = tally.stops[running > 0, MECH:].sum(axis=1), running[running > 0]
+    classes = slice(MECH, MECH + 1 if equipment else None)
+    counts, running = tally.stops[running > 0, classes].sum(axis=1), running[running > 0]
     both, share = counts[1:] + counts[:-1], running[1:] / (running[1:] + running[:-1])
     squares = (counts[1:] - both * share)[both > 0] ** 2 / (both * share * (1 - share))[both > 0]
     return max(1.0, float(np.mean(squares))) if len(squares) >= 3 else 1.0
 
 
-def _rate_words(now: Figures, before: Figures, say: Wording) -> str:
+def _rate_words(now: Figures, before: Figures, kind: str, say: Wording) -> str:
     if not (now.mtbf_hours and before.mtbf_hours):
         return ""
     ratio = before.mtbf_hours / now.mtbf_hours
     key = "same" if abs(ratio - 1) < 0.005 else "times" if ratio >= 2 else "more" if ratio > 1 else "less"
-    return say(f"summary.change.{key}", share=say.percent(abs(ratio - 1), 0), ratio=ratio)
+    return say(
+        f"summary.change.{key}", stops=say(f"summary.change.{kind}"), share=say.percent(abs(ratio - 1), 0), ratio=ratio
+    )
 
 
 def _moved(key: str, now: float | None, before: float | None, say: Wording) -> str:
