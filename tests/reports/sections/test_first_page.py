@@ -29,7 +29,7 @@ def test_the_tiles_set_the_period_against_the_one_before(tmp_path):
     words = words_of(first_page(material_of(tmp_path, THREE_ROWS, period="2025-02")))
     # February lost 1.25 of 672 hours; January 3.5 of the 520 that were observed.
     assert "Availability 99.81% ▲ up from 99.33%" in words
-    assert "Against January 2025: 0 failures, after 2. That is too few to show a change." in words
+    assert "Against January 2025: 0 equipment failures, after 2. That is too few to show a change." in words
 
 
 @pytest.mark.parametrize(

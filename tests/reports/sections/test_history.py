@@ -59,7 +59,7 @@ def test_each_machine_is_told_what_its_log_shows(report):
 def test_the_tables_carry_the_figures_of_the_analysis(material, report):
     machines, downtime = material.analysis.machines, chapter(report, "Downtime")
     rows = table(downtime, "Machines, the worst first").rows
-    assert [each[3] for each in rows] == sorted((each.figures.failed_hours for each in machines.values()), reverse=True)
+    assert [each[2] for each in rows] == sorted((each.figures.failed_hours for each in machines.values()), reverse=True)
     for title, column in (("Downtime by class", 2), ("Reasons", 3)):
         total = sum(each[column] for each in table(downtime, title).rows)
         assert total == pytest.approx(material.analysis.plant.figures.down_hours)
