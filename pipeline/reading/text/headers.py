@@ -4,7 +4,7 @@ import re
 from functools import cache, lru_cache
 
 from .lexicon import Hit, Lexicon
-from .spelling import UNSPACED, tokens_of, words_of
+from .spelling import UNSPACED, fold, tokens_of, words_of
 from .vocabulary import meanings, word_lists
 
 MACHINE_TAGS = ("machine", "machine_kind", "unit", "place")
@@ -30,7 +30,8 @@ def tags_of(header: str) -> frozenset[str]:
         hit.label
         for hit in hits
         if not hit.label.endswith(_ALONE) and not any(_covers(phrase, hit) for phrase in misleading)
-    } | _tags_alone(header)
+    }
+    tags |= _tags_alone(header, tags)
     if "crew" in tags:
         tags.add("person")
     if "shift" in tags:
@@ -54,14 +55,16 @@ def is_planning_flag(header: str) -> bool:
 
 def unit_in(header: str) -> str | None:
     """The unit of time that a header names, if it names just one."""
-    words, units = words_of(header[:_LONGEST_HEADER]), meanings("units")
+    header, units = header[:_LONGEST_HEADER], meanings("units")
+    # Some words for an hour also mean a time, and are a unit only in brackets.
+    words = _no_unit().sub(" ", f" {' '.join(words_of(_BRACKETED.sub(' ', header)))} ").split()
+    bracketed = words_of(" ".join(_BRACKETED.findall(header)))
+    words = [word for word in words_of(header) if word in words or word in bracketed]
+    if not words:
+        return None
     # A single letter is a unit only at the end: "Duration, h" but not "D code".
     named = [word for word in words if len(word) > 1 or word == words[-1] or _UNSPACED_WORD.match(word)]
     found = {units[word] for word in named if word in units}
-    if len(found) > 1:  # "Jam henti (menit)": the first word is an hour, but also a time.
-        found = {
-            units[word] for part in _BRACKETED.findall(header) for word in words_of(part) if word in units
-        } or found
     if "length" in words and words[-1] == "m":
         return None
     for word in words:
@@ -74,11 +77,11 @@ def unit_in(header: str) -> str | None:
     return found.pop() if len(found) == 1 else None
 
 
-def _tags_alone(header: str) -> set[str]:
+def _tags_alone(header: str, tags: set[str]) -> set[str]:
     """The tags of words that count only as the whole header, or as the whole of it in one of its two languages."""
     parts = [part for part in _BETWEEN_LANGUAGES.split(header) if not (part.isascii() and len(part.strip()) < 2)]
-    # "Duration (day)" holds a unit, and no translation.
-    parts = [part for part in parts if not (len(parts) > 1 and unit_in(part))]
+    if tags & {"duration", "stoppage"}:  # "Duration (day)" holds a unit, and no translation.
+        parts = [part for part in parts if not unit_in(part)]
     return {
         hit.label.removesuffix(_ALONE)
         for tokens in map(tokens_of, {header, *parts})
@@ -95,4 +98,10 @@ def _covers(phrase: Hit, hit: Hit) -> bool:
 
 @cache
 def _lexicon() -> Lexicon:
-    return Lexicon(word_lists("headers"))
+    return Lexicon({tag: entries for tag, entries in word_lists("headers").items() if tag != "no_unit"})
+
+
+@cache
+def _no_unit() -> re.Pattern[str]:
+    phrases = sorted(map(fold, word_lists("headers")["no_unit"]), key=len, reverse=True)
+    return re.compile(f" (?:{'|'.join(phrases)})(?= )")
