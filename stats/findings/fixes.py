@@ -54,7 +54,7 @@ def prove(failures: Failures, fix: Fix) -> FixProof:
     bounds = np.array([first, spell_from, fixed_at, last])
     edges = np.unique(np.concatenate((bounds, np.arange(first, last, _FORTNIGHT))))
     rows = rows[failures.began_at[rows] >= first]
-    counts, exposure = _by_span(failures, machines, rows, edges)
+    counts, running, exposure = _by_span(failures, machines, rows, edges)
     part = np.searchsorted(bounds, edges[:-1], side="right") - 1
     (before, in_spell, after), exposed = np.bincount(part, counts, 3), np.bincount(part, exposure, 3)
     days = np.diff(np.minimum(bounds, failures.last)) / DAY
@@ -82,7 +82,8 @@ def prove(failures: Failures, fix: Fix) -> FixProof:
         # A rise that began before the fix, and that the fix left as it was, is no harm done by it.
         harmed = low > 1 and after / exposed[2] > in_spell / max(exposed[1], 1e-9)
         if days[2] * DAY >= _FORTNIGHT and (high < 1 or harmed):
-            hours, cost = _saved(failures, rows, bounds, 1 - after / expected, exposed[2] / exposed[0])
+            run = np.bincount(part, running, 3)
+            hours, cost = _saved(failures, rows, bounds, 1 - after / expected, run[2] / run[0])
             return replace(proof, verdict="worked" if high < 1 else "worse", hours_saved=hours, cost_saved=cost)
         if days[2] * DAY >= _FORTNIGHT and low > _HALVED:
             return replace(proof, verdict="no_change")
@@ -97,23 +98,23 @@ def ratio_interval(before: float, after: Floats | float, exposure_ratio: Floats 
     return low / (1 - low) / exposure_ratio, high / (1 - high) / exposure_ratio
 
 
-def _by_span(failures: Failures, machines: Integers, rows: Integers, edges: Moments) -> tuple[Floats, Floats]:
-    """The episodes between the edges, and the running seconds in which one could have begun."""
+def _by_span(failures: Failures, machines: Integers, rows: Integers, edges: Moments) -> tuple[Floats, Floats, Floats]:
+    """The episodes between the edges, the running seconds, and those in which one could have begun."""
     span = np.searchsorted(edges, failures.began_at[rows], side="right") - 1
     by_series = np.bincount(failures.series[rows], failures.episode[rows])
     by_machine = np.bincount(failures.machine[rows], failures.episode[rows], len(failures.names))
     whole = max(by_series.sum(), 1)
     dead = np.bincount(span, failures.dead_seconds[rows] * by_series[failures.series[rows]] / whole, len(edges) - 1)
     running = by_machine[machines] / whole @ np.diff(failures.running.at(machines[:, None], edges))
-    return np.bincount(span, failures.episode[rows], len(edges) - 1), np.maximum(running - dead, 0)
+    return np.bincount(span, failures.episode[rows], len(edges) - 1), running, np.maximum(running - dead, 0)
 
 
 def _saved(
-    failures: Failures, rows: Integers, bounds: Moments, drop: float, exposure_ratio: float
+    failures: Failures, rows: Integers, bounds: Moments, drop: float, running_ratio: float
 ) -> tuple[float | None, float | None]:
     """The drop in episodes, at the hours and cost of the baseline's stops less the largest."""
     baseline = rows[failures.began_at[rows] < bounds[1]]
-    stops = drop * len(baseline) * exposure_ratio
+    stops = drop * len(baseline) * running_ratio
     return (
         float(stops * usual(failures.hours[baseline])) if failures.has_hours else None,
         float(stops * usual(failures.cost[baseline])) if failures.has_costs else None,

@@ -195,7 +195,10 @@ def _screen(
     )
     others = followed.sum() - followed
     excess = np.maximum((others - np.sqrt(others)) / np.maximum(expected.sum() - expected, 1), 1)
-    like_others = np.bincount(occasions.owner + 1, 1 - (1 - occasions.chance) ** excess[occasions.owner + 1])
+    multiplied = np.bincount(occasions.owner + 1, 1 - (1 - occasions.chance) ** excess[occasions.owner + 1])
+    # The others' excess may multiply the rate, or add a chance of its own: an owner must stand out from both.
+    added = (others - (expected.sum() - expected)) / np.maximum(len(hit) - count - (expected.sum() - expected), 1)
+    like_others = np.maximum(multiplied, expected + added * (count - expected))
     owners = np.flatnonzero(count[1:] >= _FEWEST_OCCASIONS) + 1
 
     def pooled(chosen: Flags) -> float:
