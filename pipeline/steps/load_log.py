@@ -30,7 +30,12 @@ class StoredLog:
 
 
 def load_log(database: Database, plant: Plant) -> StoredLog:
-    rows = load_stops(database).filter(pl.col("cause") != "ignore")
+    return log_of(load_stops(database), database, plant)
+
+
+def log_of(stops: pl.DataFrame, database: Database, plant: Plant) -> StoredLog:
+    """`stops` are as `load_stops` gives them."""
+    rows = stops.filter(pl.col("cause") != "ignore")
     future = rows.filter("future").select("machine", "start", "reason").iter_rows()
     fields, descriptions = slices_and_descriptions(database, rows)
     return StoredLog(
