@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ...stats.analysis.results import Analysis, MachineAnalysis
 from ...stats.distributions.parametric import Law
+from ...stats.hypothesis_tests.period_change import equipment_leads
 from ...stats.timeline.kpis import Figures
 from ...stats.timeline.period import Period
 from ..charts import CAUSE_COLOURS
@@ -75,8 +76,7 @@ def is_timed(analysis: Analysis) -> bool:
 
 def leads_with_equipment(analysis: Analysis) -> bool:
     """Whether the MTBF and MTTR shown are those of equipment failures: not where more stops have no class."""
-    stops = analysis.plant.months.tally.figures().stops
-    return stops["mech"] >= stops["unknown"]
+    return equipment_leads(analysis.plant.months.tally)
 
 
 def leading(figures: Figures, equipment: bool) -> Figures:

@@ -12,6 +12,7 @@ from ..forecast.fleet import forecast_fleet
 from ..forecast.from_law import LawForecasts, law_forecasts
 from ..forecast.results import Forecasts
 from ..hypothesis_tests.homogeneity import compare
+from ..hypothesis_tests.period_change import period_change
 from ..hypothesis_tests.pooling import pooled, study_group
 from ..renewal.curves import renewal_curves
 from ..repairable.ageing import borrowed_ageing, sample_model
@@ -69,7 +70,7 @@ def analyse_plant(
     machines = {name: with_planned_rates(_with(machine, ahead.machines[name])) for name, machine in machines.items()}
     groups = {name: _with(group, ahead.groups[name]) for name, group in groups.items()}
     return Analysis(
-        plant=_with(_plant(findings, fleet, log, options.timezone), ahead.plant),
+        plant=_with(_plant(findings, fleet, log, options.timezone, period), ahead.plant),
         machines=machines,
         groups=groups,
         caveats=caveats_of(fleet, log, options, future),
@@ -97,7 +98,9 @@ def _law_forecasts(
     return {name: law for name, law in laws.items() if law}
 
 
-def _plant(findings: Sequence[MachineResults], fleet: Fleet, log: DowntimeLog, timezone: str | None) -> PlantAnalysis:
+def _plant(
+    findings: Sequence[MachineResults], fleet: Fleet, log: DowntimeLog, timezone: str | None, period: Period | None
+) -> PlantAnalysis:
     machines = {found.name: found.analysis for found in findings}
     first_days, _ = fleet.months(timezone)
     tallies = [(first_days.index(each.months.first_days[0]), each.months.tally) for each in machines.values()]
@@ -108,10 +111,13 @@ def _plant(findings: Sequence[MachineResults], fleet: Fleet, log: DowntimeLog, t
         for found in findings
         for code, hours, stops in found.units.rows()
     ]
+    now = summed([each.figures for each in machines.values()], months.tally.timed)
+    before = summed(previous, months.tally.timed) if previous else None
     return PlantAnalysis(
         machines=len(machines),
-        figures=summed([each.figures for each in machines.values()], months.tally.timed),
-        previous=summed(previous, months.tally.timed) if previous else None,
+        figures=now,
+        previous=before,
+        change=period_change(months, period, now, before),
         months=months,
         reasons=_reasons(findings, log),
         units=tuple(sorted(units, key=lambda share: (-share.hours, -share.stops))),

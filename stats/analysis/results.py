@@ -13,6 +13,7 @@ from ..arrays import Moments
 from ..distributions.sample import Sample
 from ..findings.results import ColumnShares, Compliance, Finding, FixProof, Pareto
 from ..forecast.results import Forecasts, UnusualWeek
+from ..hypothesis_tests.period_change import PeriodChange
 from ..hypothesis_tests.sample_study import SampleStudy
 from ..renewal.curves import RenewalCurves
 from ..repairable.ageing import Ageing
@@ -216,6 +217,8 @@ class PlantAnalysis(Forecasts):
     units: tuple[UnitShare, ...] = field(metadata=_UNSHOWN)
     comparisons: dict[str, dict[str, Comparison]] = field(metadata=_UNSHOWN)
     """Homogeneity between all machines, by class and then "up" or "down"."""
+    change: PeriodChange | None = None
+    """None where there is no earlier period to compare with."""
 
 
 @dataclass(frozen=True)

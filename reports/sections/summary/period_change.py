@@ -1,39 +1,15 @@
 """How the plant did against the period before: the first page's tiles, and whether the change is more than chance."""
 
 import math
-from dataclasses import dataclass
-
-import numpy as np
+from datetime import date
 
 from ....stats.analysis.results import Analysis
-from ....stats.timeline.kpis import Figures, Tally
-from ....stats.timeline.stops import MECH
+from ....stats.verdicts import LEVEL
 from ...content import Statement, Tile, Tiles, Tone
 from ...wording import DASH, Wording
 from ..names import is_timed, leading, leads_with_equipment, period_name, sentences
 
-_LIKELY_SCORE, _FIRM_SCORE = 1.96, 2.58
-_FEWEST_FAILURES = 10
-
-
-@dataclass(frozen=True)
-class Change:
-    now: Figures
-    before: Figures
-    months: int | None
-    """For the whole log, how many of its last months are set against as many before them."""
-
-
-def change_of(analysis: Analysis) -> Change | None:
-    plant = analysis.plant
-    if analysis.period is not None:
-        return Change(plant.figures, plant.previous, None) if plant.previous and plant.figures.observed_hours else None
-    tally = plant.months.tally
-    count = len(tally.observed_hours)
-    months = min(12, count // 2)
-    if months < 2:
-        return None
-    return Change(tally.figures(slice(-months, None)), tally.figures(slice(-2 * months, -months)), months)
+_FIRM_LEVEL = 0.01
 
 
 def headline_tiles(analysis: Analysis, say: Wording) -> Tiles:
@@ -75,66 +51,39 @@ def headline_tiles(analysis: Analysis, say: Wording) -> Tiles:
 
 
 def change_finding(analysis: Analysis, say: Wording) -> Statement | None:
-    change = change_of(analysis)
-    if change is None or not (change.now.running_hours and change.before.running_hours):
+    change = analysis.plant.change
+    if change is None:
         return None
-    equipment = leads_with_equipment(analysis) and bool(change.now.stops["mech"] or change.before.stops["mech"])
-    now, before = leading(change.now, equipment), leading(change.before, equipment)
-    kind = "equipment" if equipment else "unplanned"
+    now, before = leading(change.now, change.equipment_only), leading(change.before, change.equipment_only)
+    kind = "equipment" if change.equipment_only else "unplanned"
     if change.months:
         against = say("summary.change.last_months", count=change.months)
     else:
         against = say("summary.change.previous", period=period_name(analysis.period and analysis.period.previous, say))
-    counts = say(f"summary.change.{kind}_counts", now=now.failures, before=before.failures)
-    if now.failures + before.failures < _FEWEST_FAILURES:
+    counts = say(f"summary.change.{kind}_counts", now=change.failures, before=change.failures_before)
+    if change.p_value is None:
         return Statement(f"{against}: {counts}", say("summary.change.too_few"), sure="measured")
-    score = rate_score(now, before, _dispersion(analysis.plant.months.tally, equipment))
-    clear = abs(score) >= _LIKELY_SCORE
-    text = f"{against}: {_rate_words(now, before, kind, say) or counts}"
+    clear = change.p_value < LEVEL
+    text = f"{against}: {_rate_words(change.rate_ratio, kind, say) if change.rate_ratio else counts}"
     moves = [
         _moved("availability", now.availability, before.availability, say) if change.months else "",
         _moved("mttr", now.mttr_hours, before.mttr_hours, say) if change.months else "",
     ]
-    if clear and _has_gaps(analysis, change):
+    if clear and _has_gaps(analysis, change.since):
         return Statement(text, sentences(say("summary.change.gaps"), *moves), sure="tentative")
     detail = sentences(say("summary.change.beyond_chance" if clear else "summary.change.within_chance"), *moves)
-    sure = "firm" if abs(score) >= _FIRM_SCORE else "likely" if clear else "measured"
-    return Statement(text, detail, _tone(-score * clear), sure)
+    sure = "firm" if change.p_value < _FIRM_LEVEL else "likely" if clear else "measured"
+    return Statement(text, detail, _tone(-clear if change.rose else clear), sure)
 
 
-def _has_gaps(analysis: Analysis, change: Change) -> bool:
+def _has_gaps(analysis: Analysis, since: date) -> bool:
     """Whether the log misses enough of the two periods to pass for a change."""
-    period, months = analysis.period, analysis.plant.months.first_days
-    since = period.previous.first_day if period else months[-2 * (change.months or 0)]
     return "few_days" in analysis.caveats.unworked_time or any(
         gap.ended_at.date() >= since for gap in analysis.caveats.gaps
     )
 
 
-def rate_score(now: Figures, before: Figures, dispersion: float) -> float:
-    """How many deviations the failures now lie above their share of the running hours of both periods."""
-    failures = now.failures + before.failures
-    share = now.running_hours / (now.running_hours + before.running_hours)
-    return (now.failures - failures * share) / math.sqrt(dispersion * failures * share * (1 - share))
-
-
-def _dispersion(tally: Tally, equipment: bool) -> float:
-    """How many times more the monthly counts swing than a steady rate's would, as bursts of failures make them.
-
-    It is measured between neighbouring months, so that a slow trend does not count.
-    """
-    running = tally.observed_hours - tally.hours.sum(axis=1)
-    classes = slice(MECH, MECH + 1 if equipment else None)
-    counts, running = tally.stops[running > 0, classes].sum(axis=1), running[running > 0]
-    both, share = counts[1:] + counts[:-1], running[1:] / (running[1:] + running[:-1])
-    squares = (counts[1:] - both * share)[both > 0] ** 2 / (both * share * (1 - share))[both > 0]
-    return max(1.0, float(np.mean(squares))) if len(squares) >= 3 else 1.0
-
-
-def _rate_words(now: Figures, before: Figures, kind: str, say: Wording) -> str:
-    if not (now.mtbf_hours and before.mtbf_hours):
-        return ""
-    ratio = before.mtbf_hours / now.mtbf_hours
+def _rate_words(ratio: float, kind: str, say: Wording) -> str:
     key = "same" if abs(ratio - 1) < 0.005 else "times" if ratio >= 2 else "more" if ratio > 1 else "less"
     return say(
         f"summary.change.{key}", stops=say(f"summary.change.{kind}"), share=say.percent(abs(ratio - 1), 0), ratio=ratio

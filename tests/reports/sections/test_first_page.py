@@ -11,6 +11,7 @@ from stopbook.reports.inputs import Source
 from stopbook.reports.sections.summary.first_page import best_actions, summary_section
 from stopbook.reports.sections.summary.period_change import change_finding
 from stopbook.reports.wording import Wording
+from stopbook.stats.hypothesis_tests.period_change import period_change
 
 from ..logged import THREE_ROWS, blocks_of, chapter, material_of, pdf_pages, row, words_of
 
@@ -107,7 +108,8 @@ def changed(analysis, counts):
     months = analysis.plant.months
     tally = replace(months.tally, observed_hours=np.full(len(counts), 700.0), hours=0.0 * stops, stops=stops)
     months = replace(months, first_days=months.first_days[:1] * len(counts), tally=tally)
-    return change_finding(replace(analysis, plant=replace(analysis.plant, months=months)), Wording())
+    change = period_change(months, None, analysis.plant.figures, None)
+    return change_finding(replace(analysis, plant=replace(analysis.plant, change=change)), Wording())
 
 
 def test_a_change_is_seldom_claimed_for_a_steady_plant_even_if_its_failures_come_in_bursts(tmp_path):
