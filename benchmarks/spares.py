@@ -5,12 +5,17 @@ blocks of random systems; a quarter of the blocks wear out and have ages, and so
 with a block of another part. Systems are continuous, cyclic or standby. A timing is the whole plan in a fresh process:
 four delivery periods, the simulation and the separate kits. The rival is the published coordinate descent, which lowers
 one part at a time as far as the targets allow. It gets the same formulas, every period, and the best of three starts.
+The storeroom's list is a CSV file in which half the parts have last year's use and half a Weibull life, some with
+planned use. Its timing is the whole command `stopbook plan --json`.
 """
 
 import json
 import math
+import os
 import sys
+import tempfile
 import time
+from pathlib import Path
 
 import numpy as np
 from harness import figure, in_child
@@ -115,7 +120,32 @@ def measured(parts, seed):
     return run | {"megabytes": megabytes, "gap": run["cost"] / run["bound"] - 1}
 
 
+def storeroom_seconds(parts):
+    rng, lines = (
+        np.random.default_rng(0),
+        ["part,price,lead_time_days,used_last_year,installed,life,shape,planned_per_year"],
+    )
+    for number in range(parts):
+        life = f",{rng.integers(1, 30)},{rng.uniform(3e3, 1e5):.0f},{rng.uniform(1, 4):.2f},{rng.choice([0, 0, 3])}"
+        demand = life if number % 2 else f"{rng.poisson(rng.lognormal(1, 1.5))},,,,"
+        lines.append(f"part {number},{rng.lognormal(4, 1.5):.2f},{rng.integers(3, 120)},{demand}")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "parts.csv").write_text("\n".join(lines))
+        (folder / "plant.toml").write_text('parts = "parts.csv"\nspares = { fill_rate = 0.95, delivery_cost = 40 }')
+        began, cpu_began = time.perf_counter(), sum(os.times()[2:4])
+        output, _ = in_child(
+            "-m", "stopbook", "plan", "--json", "--plant", folder / "plant.toml", "--db", folder / "s.db"
+        )
+        seconds, cpu = time.perf_counter() - began, sum(os.times()[2:4]) - cpu_began
+    storeroom = json.loads(output)["storeroom"]
+    assert len(storeroom["parts"]) + len(storeroom["unused"]) == parts
+    return seconds, cpu
+
+
 def main():
+    seconds, cpu = storeroom_seconds(20_000)
+    figure("A storeroom of 20,000 parts", f"{seconds:.1f} s ({cpu:.1f} s of CPU)", "10 s", seconds <= 10)
     runs = [measured(500, seed) for seed in range(3)]
     seconds, cpu, megabytes, gap = (max(run[key] for run in runs) for key in ("seconds", "cpu", "megabytes", "gap"))
     figure(

@@ -11,6 +11,7 @@ from ..inputs import ModelInputs
 from ..settings import MONTH_HOURS
 from .campaigns import campaigns_in
 from .demand.backorders import Counts
+from .demand.counted import CountedDemand
 from .demand.degradation import drift_of
 from .demand.failure_process import FailureProcess
 from .infeasibility import refuse_endless_demand, within_reach
@@ -178,6 +179,8 @@ def _part_stock(stocking: Stocking, point: StockPoint, level: int, advised: int)
         safer_stock=advised + point.planned,
         ages=tuple(sorted({group.ages for group in groups if group.ages})),
         replaced_every_hours=next(intervals, None),
+        counted=any(isinstance(process, CountedDemand) for process in point.demand.shares),
+        repairable=part.turnaround_days is not None,
     )
 
 

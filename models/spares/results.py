@@ -55,6 +55,10 @@ class PartStock:
     """Empty where its lives do not depend on age."""
     replaced_every_hours: float | None
     """How often planned use renews each wearing position."""
+    counted: bool
+    """Whether its demand is counted in the log or last year, and follows from no life."""
+    repairable: bool
+    """Whether it has a turnaround, which only the storeroom allows for."""
 
 
 @dataclass(frozen=True)

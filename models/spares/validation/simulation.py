@@ -145,9 +145,10 @@ class SimulatedMeasure:
         return self._scale * float(self._values(levels).mean())
 
     def standard_error(self, levels: Integers) -> float:
+        """No less than one run's worth, since runs with no shortage do not show that there is none."""
         values = self._values(levels)
         residuals = values - values.mean() / self._endless.mean() * self._endless
-        return self._scale * float(residuals.std()) / math.sqrt(self.runs)
+        return max(self._scale * float(residuals.std()) / math.sqrt(self.runs), self.limit / self.runs)
 
     def after_steps(self, levels: Integers, parts: Integers, step: int) -> Floats:
         """The measure with each of these parts, in turn, moved by the step."""

@@ -33,7 +33,7 @@ def spares_section(plan: SparesPlan, say: Wording) -> Section:
         _tiles(plan, say),
         *limits,
         *order_tables(plan, say),
-        *_ages(plan, say),
+        *_assumptions(plan, say),
         _simulation(plan, say),
         *doubts,
         systems_table(plan, say),
@@ -59,8 +59,8 @@ def _out_of_reach(missed: OutOfReach, say: Wording) -> Statement:
     return Statement(text, f"{why} {say('spares.reach.planned', planned=planned)}", "bad")
 
 
-def _ages(plan: SparesPlan, say: Wording) -> Iterator[Paragraph]:
-    """Which ages the wearing parts were taken to have."""
+def _assumptions(plan: SparesPlan, say: Wording) -> Iterator[Paragraph]:
+    """Which ages the wearing parts were taken to have, and which demand was counted."""
     sentences = [
         say(f"spares.ages.{source}", names=say.names(names))
         for source in get_args(AgeSource)
@@ -72,6 +72,8 @@ def _ages(plan: SparesPlan, say: Wording) -> Iterator[Paragraph]:
         if part.replaced_every_hours
     ]
     sentences += [say("spares.ages.replaced", names=say.names(replaced))] if replaced else []
+    if counted := [name for name, part in plan.parts.items() if part.counted]:
+        sentences.append(say("spares.counted", names=say.names(counted)))
     if sentences:
         yield Paragraph(" ".join(sentences))
 
@@ -84,7 +86,8 @@ def _sureness(plan: SparesPlan) -> Sureness:
     chances = [
         each.chance_met for each in (*plan.systems.values(), plan.cyclic) if each and each.chance_met is not None
     ]
-    return "tentative" if plan.doubted_machines else sureness_of(min(chances, default=None))
+    sure = "tentative" if plan.doubted_machines else sureness_of(min(chances, default=None))
+    return "likely" if sure in ("given", "firm") and any(part.counted for part in plan.parts.values()) else sure
 
 
 def _per(plan: SparesPlan) -> str:
@@ -168,6 +171,8 @@ def _simulation(plan: SparesPlan, say: Wording) -> Statement:
 
 def _doubts(plan: SparesPlan, say: Wording) -> Iterator[Statement]:
     yield from _limits_in_doubt(plan, say)
+    if repairable := [name for name, part in plan.parts.items() if part.repairable and part.expected_failures]:
+        yield Statement(say("spares.doubt.repairable", names=say.names(repairable)), say("spares.doubt.pool"), "bad")
     if plan.doubted_machines:
         yield Statement(say("spares.doubt.checks", names=say.names(plan.doubted_machines)), tone="bad")
     chances = sorted((each.chance_met, name) for name, each in _measures(plan, say) if each.chance_met is not None)

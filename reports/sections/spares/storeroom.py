@@ -7,6 +7,7 @@ from dataclasses import replace
 from ....models.spares.results import StoredPart, Storeroom
 from ...content import Action, Block, Column, Kind, Paragraph, Section, Statement, Sureness, Table, Tile, Tiles
 from ...wording import Wording
+from ..names import sentences
 
 _KINDS: dict[str, Kind] = {
     "part_number": "text",
@@ -34,21 +35,21 @@ _MOST_NAMED = 3
 def storeroom_section(store: Storeroom, say: Wording, beside_systems: bool = False) -> Section:
     """`beside_systems` says that the report also has a stock for the systems' targets."""
     order, excess, doubts = _order(store, say), _excess(store, say), list(_doubts(store, say))
+    caution = [say("storeroom.beside_systems")] if beside_systems else []
     blocks: list[Block] = [
         order,
         _tiles(store, say),
         *doubts,
-        *([Paragraph(say("storeroom.beside_systems"))] if beside_systems else []),
+        *map(Paragraph, caution),
         *_level_tables(store, say),
         *excess,
         *_unused(store, say),
         *_sources(store, say),
     ]
-    actions = [Action(order.text, _sureness(store), detail=order.detail, kind="reorder")] if store.order_cost else []
-    actions += [
-        Action(each.text, _sureness(store), detail=each.detail, kind="excess_stock")
-        for each in excess
-        if isinstance(each, Statement)
+    advice = [("reorder", order)] if store.order_cost else []
+    advice += [("excess_stock", each) for each in excess if isinstance(each, Statement)]
+    actions = [
+        Action(each.text, _sureness(store), detail=sentences(each.detail, *caution), kind=kind) for kind, each in advice
     ]
     return Section(say("storeroom.title"), blocks, actions, [doubt for doubt in doubts if doubt.tone == "bad"])
 
@@ -147,8 +148,8 @@ def _unused(store: Storeroom, say: Wording) -> Iterator[Block]:
 
 def _sources(store: Storeroom, say: Wording) -> Iterator[Paragraph]:
     counts = Counter(part.demand_from for part in store.parts.values())
-    sentences = [say(f"storeroom.source.{source}", count=count) for source, count in counts.most_common()]
+    notes = [say(f"storeroom.source.{source}", count=count) for source, count in counts.most_common()]
     if any(part.repairable for part in store.parts.values()):
-        sentences.append(say("storeroom.source.repairable"))
-    if sentences:
-        yield Paragraph(" ".join(sentences), small=True)
+        notes.append(say("storeroom.source.repairable"))
+    if notes:
+        yield Paragraph(sentences(*notes), small=True)

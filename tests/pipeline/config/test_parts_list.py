@@ -48,6 +48,22 @@ def test_a_russian_export_is_read(tmp_path):
     }
 
 
+def test_a_stores_export_gives_usage_ages_and_numbers(tmp_path):
+    text = (
+        "Item No,Name,Unit price,Annual usage,Installed,MTBF,Age (h),Turnaround,Service level,Reasons\n"
+        "001,Bearing,95,12,40,,,,99%,\n"
+        "002,Bearing,410,,2,9000,100; 7000,60,0.9,\n"
+        "003,,5,,,,,,,*hose*; Oil leak\n"
+    )
+    life = {"family": "exponential", "mean": 9000}
+    assert parts_of(tmp_path, text) == {
+        "Bearing (001)": {"part_number": "001", "price": 95, "used_last_year": 12, "installed": 40, "fill_rate": 0.99},
+        "Bearing (002)": {"part_number": "002", "price": 410, "installed": 2, "life": life, "age_hours": [100, 7000]}
+        | {"turnaround_days": 60, "fill_rate": 0.9},
+        "003": {"part_number": "003", "price": 5, "reasons": ["*hose*", "Oil leak"]},
+    }
+
+
 def test_tables_in_the_plant_file_add_to_the_list(tmp_path):
     (tmp_path / "parts.csv").write_text("part,price,on_hand\nseal,120,3\n")
     tables = {"seal": {"life": {"from_log": "PM1"}, "on_hand": 4}, "felt": {"price": 900}}
@@ -74,6 +90,10 @@ def test_a_plant_file_that_names_no_list_is_left_alone(tmp_path):
         ("part,price,installed\nseal,1,4\n", 'row 2, column "life_hours".*has no life'),
         ("part,price,lead time (weeks)\nseal,1,4\n", r'"lead time \(weeks\)": it looks like lead_time_days'),
         ("part,price,lead time\nseal,1,4 weeks\n", '"4 weeks" is not a number'),
+        ("part,price,life,age (years)\nseal,1,900,4\n", "looks like age_hours"),
+        ("part,price,life,installed,age\nseal,1,900,3,4;5\n", "row 2.*2 entries for 3 installed"),
+        ("part,price,life,age\nseal,1,900,-4\n", 'row 2, column "age".*has -4'),
+        ("part,price,fill_rate\nseal,1,100\n", 'row 2, column "fill_rate".*less than 1'),
         ("part,price,on_hnad\nseal,1,4\n", '"on_hnad": it looks like on_hand'),
         ("part,price (k EUR)\nseal,1\n", "looks like price"),
         ("part,cost,unit price\nseal,1,4\n", "both give price"),
