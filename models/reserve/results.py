@@ -58,6 +58,9 @@ class SystemResult:
     failure_probability: float | None = None
     reliability_standard_error: float | None = None
     reliability_range: Range | None = None
+    reliability_with_repair: float | None = None
+    """The chance of no stop over the mission when failed elements are repaired meanwhile."""
+    reliability_with_repair_standard_error: float | None = None
     mean_reliability: float | None = None
     gain: float | None = None
     mttf_hours: float

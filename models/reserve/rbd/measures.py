@@ -12,6 +12,7 @@ from ..results import BlockResult, LevelResult, ReliabilityCurve, SystemResult
 from ..settings import Level, ReserveSettings
 from .availability import SystemSteady
 from .equipment import Equipment
+from .mission import reliability_with_repair
 from .reliability import SystemLife
 from .repair_crews import MOST_STATES
 from .structure_function import Structure, structure_of
@@ -57,6 +58,9 @@ def study_system(name: str, settings: ReserveSettings, laws: Laws) -> SystemResu
     )
     if mission:
         result = _with_mission(result, life, Equipment(settings, laws, bare=True).system_life(name), mission)
+    if mission and (lasts := reliability_with_repair(name, equipment, mission)):
+        error = lasts.standard_error or None
+        result = replace(result, reliability_with_repair=lasts.value, reliability_with_repair_standard_error=error)
     if steady:
         result = _with_repair(result, steady)
     if system.levels:

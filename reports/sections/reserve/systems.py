@@ -37,11 +37,17 @@ def _has_a_part(system: SystemResult) -> bool:
     return len(system.blocks) > 1 or system.tolerates_at_most > 0
 
 
+def _repair_helps(system: SystemResult) -> bool:
+    return (system.reliability_with_repair or 0.0) > (system.reliability or 0.0) + 1e-12
+
+
 def _summary(systems: Mapping[str, SystemResult], say: Wording) -> Table:
+    repaired = any(map(_repair_helps, systems.values()))
     columns = [
         Column(say("reserve.column.system")),
         Column(say("reserve.column.mission"), "hours"),
         Column(say("reserve.column.reliability"), "percent"),
+        *([Column(say("reserve.column.with_repair"), "percent")] if repaired else []),
         Column(say("reserve.column.availability"), "percent"),
         Column(say("reserve.column.readiness"), "percent"),
         Column(say("reserve.column.mtbf"), "hours"),
@@ -53,6 +59,7 @@ def _summary(systems: Mapping[str, SystemResult], say: Wording) -> Table:
             name,
             each.mission_hours,
             share_cell(each.reliability, say, each.reliability_range),
+            *([share_cell(each.reliability_with_repair, say)] if repaired else []),
             share_cell(each.availability, say, each.availability_range),
             share_cell(each.readiness, say),
             each.mtbf_hours,
@@ -92,6 +99,8 @@ def _headline(name: str, system: SystemResult, say: Wording) -> Statement:
     if system.reliability is not None:
         chance = share(system.reliability, say)
         facts.append(say("reserve.system.lasts", name=name, mission=system.mission_hours, chance=chance))
+    if _repair_helps(system):
+        facts.append(say("reserve.system.lasts_with_repair", chance=share(system.reliability_with_repair, say)))
     if system.unavailability is not None:
         up, lost = share(system.availability, say), system.unavailability * YEAR_HOURS
         facts.append(say("reserve.system.available", name=name, share=up, lost=lost, mtbf=system.mtbf_hours))
@@ -214,7 +223,11 @@ def _curve_sheet(curve: ReliabilityCurve, say: Wording) -> Table:
 
 
 def _precision(system: SystemResult, say: Wording) -> Iterator[Paragraph]:
-    errors = {"reliability": system.reliability_standard_error, "availability": system.availability_standard_error}
+    errors = {
+        "reliability": system.reliability_standard_error,
+        "with_repair": system.reliability_with_repair_standard_error,
+        "availability": system.availability_standard_error,
+    }
     notes = [say(f"reserve.error.{what}", points=100 * error) for what, error in errors.items() if error]
     if system.availability_bounds and system.availability is not None:
         low, high = (share(bound, say) for bound in system.availability_bounds)

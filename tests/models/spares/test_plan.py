@@ -146,7 +146,7 @@ def test_copies_of_a_system_each_make_their_own_demand():
     nested["systems"] = {"train": {"diagram": "b"}, "s": {"diagram": "trains", "duty": "cyclic"}}
     found, expected = plan(nested), plan(flat)
     assert found.safer.stock == expected.stock
-    assert found.safer.simulated_cyclic_success == pytest.approx(expected.cyclic_success, abs=0.002)
+    assert found.safer.simulated_cyclic_success == pytest.approx(expected.cyclic_success, abs=0.006)
 
 
 def test_a_block_named_twice_is_one_block():

@@ -60,16 +60,18 @@ def test_a_store_run_by_the_levels_has_their_fill_rate_and_average_stock():
 
 
 def test_levels_from_a_bursty_log_hold_where_poisson_ones_do_not():
-    rng = np.random.default_rng(2)
-    bursts = np.cumsum(rng.exponential(24 * 20, 15_000))
-    times = np.repeat(bursts, rng.geometric(0.3, len(bursts)))
-    times = np.sort(times + rng.exponential(24, len(times)))
-    usage = Usage.of_days(np.bincount((times // 24).astype(int))[:730])
-    part = {"price": 900, "lead_time_days": 30}
-    logged = storeroom({"p": part | {"problem": "Leak"}}, ModelInputs(usage={"p": usage})).parts["p"]
-    plain = storeroom({"p": part | {"life": exponential(1 / usage.per_hour)}}).parts["p"]
-    assert (logged.demand_from, logged.yearly_demand) == ("log", pytest.approx(plain.yearly_demand))
-    assert replayed(times, plain)[0] < 0.85 < 0.93 < replayed(times, logged)[0] < 0.995
+    rng, part, fill_rates = np.random.default_rng(2), {"price": 900, "lead_time_days": 30}, []
+    for _ in range(20):
+        bursts = np.cumsum(rng.exponential(24 * 20, 1000))
+        times = np.repeat(bursts, rng.geometric(0.3, len(bursts)))
+        times = np.sort(times + rng.exponential(24, len(times)))
+        usage = Usage.of_days(np.bincount((times // 24).astype(int))[:730])
+        logged = storeroom({"p": part | {"problem": "Leak"}}, ModelInputs(usage={"p": usage})).parts["p"]
+        plain = storeroom({"p": part | {"life": exponential(1 / usage.per_hour)}}).parts["p"]
+        assert (logged.demand_from, logged.yearly_demand) == ("log", pytest.approx(plain.yearly_demand))
+        fill_rates.append([replayed(times, line)[0] for line in (plain, logged)])
+    by_poisson, by_log = np.mean(fill_rates, axis=0)
+    assert by_poisson < 0.85 < 0.93 < by_log < 0.98
 
 
 def test_a_small_count_gets_a_wider_margin_than_a_known_rate():

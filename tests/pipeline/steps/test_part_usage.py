@@ -6,7 +6,7 @@ from openpyxl import load_workbook
 
 PLANT = """
 [causes]
-mech = ["*leak*", "jam"]
+mech = ["hose leak", "oil leak", "jam"]
 ppr = ["service*"]
 
 [problems]
