@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .distributions.parametric import Erlang, Exponential, Gamma, Lognormal, Weibull
     from .distributions.sample import Sample
-    from .fitting.select import NotEstimable, fit
+    from .fitting.estimate import fit
+    from .fitting.select import NotEstimable
     from .hypothesis_tests.goodness_of_fit import goodness_of_fit
     from .hypothesis_tests.homogeneity import homogeneity
     from .hypothesis_tests.independence import independence
@@ -31,6 +32,7 @@ _HOMES = (
     "distributions.sample",
     "distributions.parametric",
     "fitting.select",
+    "fitting.estimate",
     "hypothesis_tests.goodness_of_fit",
     "hypothesis_tests.homogeneity",
     "hypothesis_tests.independence",

@@ -6,8 +6,15 @@ from typing import Literal
 import numpy as np
 
 from .arrays import Floats
+from .notebook import html_table
 
 LEVEL = 0.05
+
+
+def checked_confidence(confidence: float) -> float:
+    if not 0.5 <= confidence <= 0.9999:
+        raise ValueError(f"confidence must lie between 0.5 and 0.9999, not {confidence}")
+    return float(confidence)
 
 
 @dataclass(frozen=True)
@@ -61,6 +68,12 @@ class Trend:
     power_law_shape: float
     """The expected number of stops by operating hour t is (t / scale)^shape."""
     power_law_scale_hours: float
+
+    def _repr_html_(self) -> str:
+        tests = {"laplace": self.laplace, "lewis_robinson": self.lewis_robinson}
+        rows = [(name, test.statistic, test.p_value) for name, test in tests.items()]
+        caption = f"Trend: {self.direction} (p = {self.p_value:.2g}); power-law shape {self.power_law_shape:.3g}"
+        return html_table(caption, ("test", "statistic", "p_value"), rows)
 
 
 @dataclass(frozen=True)

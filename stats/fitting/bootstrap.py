@@ -30,6 +30,20 @@ def redraw(
     return np.where(complete, written, cut_at), complete
 
 
+def imputed(sample: Sample, law: Law, rng: np.random.Generator) -> Sample:
+    """Lives from new, with exact failures, that follow the law if the sample's do.
+
+    Each failure is placed in its interval as the law would place it. A unit that entered late becomes a new one that
+    has met as much cumulative hazard (its Cox–Snell residual). Both lean towards the law, so a test of it is lenient.
+    """
+    if sample.is_right_censored:
+        return sample
+    low, high = map(law.cumulative_hazard, sample.failure_spans())
+    met = low - np.log1p(rng.random(len(sample)) * np.expm1(np.where(sample.complete, low - high, 0.0)))
+    met -= 0.0 if sample.entry_hours is None else law.cumulative_hazard(sample.entry_hours)
+    return Sample(np.clip(law.age_at(met), 1e-300, 1e300), sample.complete)
+
+
 def rounded(hours: Floats, resolution: float) -> Floats:
     return np.rint(hours / resolution) * resolution if resolution else hours
 

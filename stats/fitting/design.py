@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Flags, Floats, Integers
+from ..distributions.sample import Sample
 
 LOG_OF_ZERO = -1e5
 """Far enough down for every law to give it no probability, and finite, so that 0 × it is 0."""
@@ -141,6 +142,34 @@ def lay_out(hours: Floats, complete: Flags, resolution: float, narrow: float = 0
     return Observations(
         exact_part, rounded_part, _censored(relative, censored), unit, count, constant, has_scale, has_shape
     )
+
+
+def lay_out_spans(sample: Sample) -> Observations:
+    """Lay out one sample with inspection intervals or late entry. The caller silences floating-point warnings.
+
+    A unit that entered late counts once more, −1 times, as censored at its entry.
+    """
+    (low, high), failed = sample.failure_spans(), sample.complete
+    count, unit = np.count_nonzero(failed), high[failed].mean() if failed.any() else 1.0
+    low, high = low / unit, high / unit
+    exact, within = low == high, failed & (low < high)
+    exact_part = Values(Rows(np.array([np.count_nonzero(exact)])), (np.log(low[exact]),))
+
+    spans, ties = np.unique(low[within] + 1j * high[within], return_counts=True)  # Complex numbers sort as pairs.
+    ends = np.where(spans.real > 0, np.log(spans.real), LOG_OF_ZERO), np.log(spans.imag)
+    rounded_part = Values(Rows(np.array([len(spans)])), ends, ties.astype(np.float64))
+
+    entries = np.empty(0) if sample.entry_hours is None else sample.entry_hours / unit
+    left, leaving = np.unique(low[~failed & (low > 0)], return_counts=True)
+    entered, entering = np.unique(entries[entries > 0], return_counts=True)
+    ages, ties = np.concatenate((left, entered)), np.concatenate((leaving, -entering), dtype=np.float64)
+    censored_part = Values(Rows(np.array([len(ages)])), (np.log(ages),), ties)
+
+    constant = -exact_part.ends[0].sum() - len(exact_part) * np.log(unit)
+    has_scale = count > 0 and (low > (entries if len(entries) else 0.0)).any()
+    has_shape = has_scale and low.max() > high.min() * (1 + 1e-9)
+    per_row = (np.array([each]) for each in (unit, float(count), constant, has_scale, has_shape))
+    return Observations(exact_part, rounded_part, censored_part, *per_row)
 
 
 def _nothing(samples: int) -> Values:

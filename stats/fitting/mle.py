@@ -2,17 +2,21 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from ..arrays import Flags, Floats
 from ..distributions.parametric import LAWS, Law
-from .design import Observations, lay_out
+from ..distributions.sample import Sample
+from .design import Observations, lay_out, lay_out_spans
 from .likelihoods import LIKELIHOODS, Likelihood
 from .newton import maximise
 
 _MOST_HIDDEN = 0.9
 """A law that puts more of its values out of sight is running off to a limit, and is no fit."""
+_MOST_GONE = 0.999
+"""The same for those that fail before the youngest unit is first watched. Old plant may well be one survivor in ten."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +61,22 @@ class Fitter:
         self, hours: Floats, complete: Flags, resolution: float, *, rough: bool = False, blind_hours: float = 0.0
     ) -> None:
         with np.errstate(all="ignore"):
-            self._data = lay_out(hours, complete, resolution, narrow=0.1 if rough else 0.02)
-            if blind_hours:
-                self._data = self._data.outlasting(blind_hours)
-        self._blind_hours = blind_hours
-        self._tolerance = 0.05 if rough else 1e-6
+            data = lay_out(hours, complete, resolution, narrow=0.1 if rough else 0.02)
+            data = data.outlasting(blind_hours) if blind_hours else data
+        self._begin(data, 0.05 if rough else 1e-6, blind_hours, _MOST_HIDDEN)
+
+    @classmethod
+    def of(cls, sample: Sample) -> Self:
+        """The fitter of one sample of any kind."""
+        if sample.is_right_censored:
+            return cls(sample.hours[None], sample.complete[None], sample.resolution)
+        fitter, youngest = cls.__new__(cls), 0.0 if sample.entry_hours is None else sample.entry_hours.min()
+        with np.errstate(all="ignore"):
+            fitter._begin(lay_out_spans(sample), 1e-6, float(youngest), _MOST_GONE)
+        return fitter
+
+    def _begin(self, data: Observations, tolerance: float, blind_hours: float, most_hidden: float) -> None:
+        self._data, self._tolerance, self._blind_hours, self._most_hidden = data, tolerance, blind_hours, most_hidden
         self._fits: dict[str, Fits] = {}
 
     def fit(self, family: str) -> Fits:
@@ -98,7 +113,7 @@ class Fitter:
             likelihood, data = LIKELIHOODS[family], self._data.take(chosen)
             start = likelihood.start(data) if start is None else start[:, chosen]
             point[:, chosen], surface[:, chosen] = maximise(likelihood, data, start, self._tolerance)
-            if self._blind_hours:
-                hidden = likelihood.cdf(point, self._blind_hours / self._data.unit) > _MOST_HIDDEN
+            if self._blind_hours and (likelihood.free_shape or self._most_hidden < _MOST_GONE):
+                hidden = likelihood.cdf(point, self._blind_hours / self._data.unit) > self._most_hidden
                 point[:, hidden] = surface[:, hidden] = np.nan
         return Fits(family, self._data, point, surface)

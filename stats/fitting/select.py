@@ -1,17 +1,16 @@
-"""Fitting a law to one sample, and choosing among the families."""
+"""Fitting each family to one sample, and choosing among them."""
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from numpy.typing import ArrayLike
 from scipy import special
 
 from ..distributions.parametric import LAWS, Law
-from ..distributions.sample import Sample, as_sample
+from ..distributions.sample import Sample
 from ..verdicts import LEVEL
-from .confidence import Interval, intervals_of
+from .confidence import Interval, region_of
 from .mle import Fitter
 
 FEWEST_FOR_A_MEAN = 3
@@ -35,17 +34,6 @@ class Fit:
     """95% intervals on each parameter, `mean_hours` and `b10_hours`."""
 
 
-def fit(sample: Sample | ArrayLike, family: str) -> Fit:
-    """Fit "exponential", "erlang", "gamma", "lognormal" or "weibull" by maximum likelihood."""
-    sample = as_sample(sample)
-    if not sample.complete_count:
-        raise NotEstimable("the sample has no complete value, so it bounds the mean life only from below")
-    found = _fit(_fitter_of(sample), family)
-    if found is None:
-        raise NotEstimable(f"the {family} likelihood of this sample has no maximum: it needs more distinct failures")
-    return found
-
-
 def fit_families(sample: Sample) -> dict[str, Fit]:
     """Every fit that the sample is large enough to support."""
     families = _families_for(sample)
@@ -62,7 +50,7 @@ def choose_law(sample: Sample) -> Law | None:
     if not families:
         return None
     fitter = _remembered_fitter(sample)
-    scores = filter(None, (_score(fitter, family) for family in families))
+    scores = filter(None, (score_of(fitter, family) for family in families))
     return best_law((law, score) for law, _, score in scores)
 
 
@@ -102,20 +90,16 @@ def _families_for(sample: Sample) -> list[str]:
     return list(LAWS) if count >= FEWEST_FOR_A_SHAPE else ["exponential"] if count >= FEWEST_FOR_A_MEAN else []
 
 
-def _fitter_of(sample: Sample) -> Fitter:
-    return Fitter(sample.hours[None], sample.complete[None], sample.resolution)
-
-
-_remembered_fitter = lru_cache(maxsize=8)(_fitter_of)
+_remembered_fitter = lru_cache(maxsize=8)(Fitter.of)
 """A machine's study, failure model and forecast each ask for the fits of the same few samples."""
 
 
 def _fit(fitter: Fitter, family: str) -> Fit | None:
-    scored = _score(fitter, family)
-    return None if scored is None else Fit(*scored, intervals_of(fitter, family))
+    scored = score_of(fitter, family)
+    return None if scored is None else Fit(*scored, region_of(fitter, family).intervals())
 
 
-def _score(fitter: Fitter, family: str) -> tuple[Law, float, float] | None:
+def score_of(fitter: Fitter, family: str) -> tuple[Law, float, float] | None:
     """The law, its log-likelihood and its AICc."""
     fits = fitter.fit(family)
     (law,) = fits.laws()

@@ -13,7 +13,8 @@ from scipy import special
 from ..arrays import Floats, Integers
 from ..distributions.parametric import LAWS
 from ..distributions.sample import Sample, as_sample
-from ..fitting.bootstrap import on_grid, redraw
+from ..fitting.bootstrap import imputed, on_grid, redraw
+from ..fitting.estimate import fit
 from ..fitting.mle import Fitter
 from ..fitting.select import FEWEST_FOR_A_SHAPE, NotEstimable
 from ..verdicts import LEVEL, Verdict
@@ -33,6 +34,8 @@ def goodness_of_fit(sample: Sample | ArrayLike, family: str, draws: int = 999, s
     if draws < 1:
         raise ValueError(f"draws must be 1 or more, not {draws}")
     sample = as_sample(sample)
+    if not sample.is_right_censored:
+        sample = imputed(sample, fit(sample, family).law, np.random.default_rng([seed, 1]))
     trial = _Trial(sample) if sample.complete_count else None
     if trial is None or not trial.can_test(family):
         raise NotEstimable(f"the {family} likelihood of this sample has no maximum, so there is no fit to test")

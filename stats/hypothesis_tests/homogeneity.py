@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from ..arrays import Floats
-from ..distributions.sample import Sample, as_sample
+from ..distributions.sample import Sample, right_censored
 from ..fitting.select import NotEstimable
 from ..verdicts import LEVEL, Comparison, Difference, Verdict, holm
 from .log_rank import LogRank
@@ -23,7 +23,7 @@ def homogeneity(a: Sample | ArrayLike, b: Sample | ArrayLike) -> dict[str, Verdi
     from scipy import stats
 
     # Rank tests ignore the resolution, and giving one lets plain values hold zeros.
-    samples = as_sample(a, resolution=1.0), as_sample(b, resolution=1.0)
+    samples = right_censored(a, resolution=1.0), right_censored(b, resolution=1.0)
     fewest = min(sample.complete_count for sample in samples)
     if fewest < FEWEST_TO_COMPARE:
         raise NotEstimable(f"each sample needs more than two complete values to be compared, and one has {fewest}")

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, as_hours
 from ..distributions.kaplan_meier import kaplan_meier
-from ..distributions.sample import Sample
+from ..distributions.sample import Sample, right_censored
 from ..fitting.select import NotEstimable
 from ..verdicts import Verdict
 
@@ -18,8 +18,8 @@ def independence(x: Sample | ArrayLike, y: Sample | ArrayLike) -> dict[str, Verd
 
     Of two Samples, the pairs whose x is censored are left out, and a censored y is ranked as `filled_ranks` says.
     """
-    first = x.hours if isinstance(x, Sample) else _finite(x, "x")
-    second = filled_ranks(y) if isinstance(y, Sample) else _finite(y, "y")
+    first = right_censored(x).hours if isinstance(x, Sample) else _finite(x, "x")
+    second = filled_ranks(right_censored(y)) if isinstance(y, Sample) else _finite(y, "y")
     if len(first) != len(second):
         raise ValueError(f"x and y must pair up, but have {len(first)} and {len(second)} values")
     if isinstance(x, Sample):

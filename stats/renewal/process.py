@@ -15,7 +15,7 @@ from scipy import special
 
 from ..arrays import Floats, Integers
 from ..distributions.parametric import Exponential, Gamma, Law
-from ..distributions.sample import Sample, as_sample
+from ..distributions.sample import Sample, right_censored
 from .nonparametric import sample_renewal
 from .solver import DiscretisedTransform, Duration, TabulatedSolution, Transform, checked_hours
 
@@ -197,7 +197,7 @@ def renewal_function(
         return Renewal(law_or_sample, age_hours=age_hours, first=first).failures(hours)
     if age_hours or first:
         raise ValueError("a sample's renewal function starts from new: fit a law to start from an age")
-    return sample_renewal(as_sample(law_or_sample), hours)
+    return sample_renewal(right_censored(law_or_sample), hours)
 
 
 def renewal_line(law: Law, hours: ArrayLike) -> Floats:

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from stopbook.stats.distributions.parametric import Exponential, Gamma, Lognormal, Weibull
-from stopbook.stats.fitting.select import choose_law, fit
+from stopbook.stats.fitting.estimate import fit
+from stopbook.stats.fitting.select import choose_law
 from stopbook.stats.timeline.simulate import SimulatedMachine, SimulatedPart, simulate
 from stopbook.stats.timeline.up_down_times import part_process, process_of
 
