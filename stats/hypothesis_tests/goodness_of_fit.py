@@ -59,6 +59,11 @@ def quick_goodness(
     return {family: _until_clear(trial, family, seed) for family, trial in able.items() if trial}
 
 
+def can_test_quickly(sample: Sample) -> bool:
+    """Whether a draw of `quick_goodness` holds enough failures for its verdict to mean anything."""
+    return sample.complete_count * min(_CAPPED_SIZE / max(len(sample), 1), 1.0) >= FEWEST_FOR_A_SHAPE
+
+
 class _Trial:
     """A sample's own distances from its fitted laws, and those of draws, which are smaller where `capped`."""
 

@@ -7,8 +7,8 @@ from scipy import optimize
 
 from stopbook.stats.distributions.parametric import Exponential, Gamma, Lognormal, Weibull
 from stopbook.stats.distributions.sample import Sample
-from stopbook.stats.fitting.replicates import draw_laws
 from stopbook.stats.fitting.estimate import fit
+from stopbook.stats.fitting.replicates import draw_laws
 from stopbook.stats.repairable.ageing import ageing_of, borrowed_ageing, sample_model
 from stopbook.stats.repairable.model_selection import Clocks
 from stopbook.stats.repairable.power_law import Runs, fit_power_law
