@@ -181,7 +181,7 @@ def _goodness(sample: Sample, laws: dict[str, Law]) -> dict[str, Verdict]:
 
 
 def _as_rounded(sample: Sample) -> Sample:
-    """Failures written in whole weeks or hundreds of hours tie, which a test of exact values would hold against them."""
+    """Failures written in whole weeks or hundreds of hours tie, and a test of exact values would reject the ties."""
     failed_at = sample.hours[sample.complete]
     thousandths = np.rint(failed_at * 1000)
     if sample.resolution or thousandths.max() > 2**62 or not np.allclose(thousandths, failed_at * 1000, 1e-12, 1e-6):
