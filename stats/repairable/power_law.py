@@ -60,7 +60,7 @@ class PowerLaw:
     information: float
     """1 / the variance of ln shape."""
 
-    def draws(self, count: int, rng: np.random.Generator) -> list[Law]:
+    def draws(self, count: int, rng: np.random.Generator) -> list[Weibull]:
         """Laws as likely as the runs make them. Both pivots are gamma laws, exactly so for PPR at equal intervals."""
         failures = self.runs.failures
         log_shapes = math.log(self.law.shape) + np.log(rng.gamma(self.information, 1 / self.information, count))
@@ -72,9 +72,9 @@ class PowerLaw:
         return [Weibull(shape, scale) for shape, scale in zip(shapes.tolist(), scales.tolist(), strict=True)]
 
 
-def fit_power_law(runs: Runs) -> PowerLaw | None:
+def fit_power_law(runs: Runs, first_shape: float = 1.0) -> PowerLaw | None:
     """Newton's method on the profile likelihood of ln shape; None where it has no maximum at a believable shape."""
-    log_shape = 0.0
+    log_shape = math.log(first_shape)
     for _ in range(30):
         _, (below, here, above) = _profile(runs, np.exp(log_shape + np.array([-_NUDGE, 0.0, _NUDGE])))
         slope, information = (above - below) / (2 * _NUDGE), (2 * here - above - below) / _NUDGE**2
