@@ -2,17 +2,12 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from functools import cache
 from importlib.resources import files
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ..content import Report
+from ..drawing.fonts import ems, font_folder
 from ..wording import Wording
 from .layout import Node, laid_out
-
-if TYPE_CHECKING:
-    from matplotlib.ft2font import FT2Font
 
 # These three agree with templates/report.typ.
 _TEXT_WIDTH_POINTS = 496
@@ -31,7 +26,7 @@ def pdf_of(report: Report, say: Wording) -> bytes:
         table["widths"], table["points"] = _fitted(table)
     template = (files("stopbook.reports") / "templates" / "report.typ").read_bytes()
     inputs = {"report": json.dumps(document, ensure_ascii=False, allow_nan=False)}
-    return typst.compile(template, font_paths=typst.Fonts(font_paths=[_font_folder()]), sys_inputs=inputs)
+    return typst.compile(template, font_paths=typst.Fonts(font_paths=[font_folder()]), sys_inputs=inputs)
 
 
 def _unfolded(section: Node) -> Iterator[Node]:
@@ -80,25 +75,4 @@ def _widest_word(text: str) -> float:
 
 
 def _ems(text: str) -> float:
-    return sum(map(_advance, text)) + 0.1
-
-
-@cache
-def _advance(character: str) -> float:
-    font = _font()
-    return font.load_char(ord(character)).linearHoriAdvance / 65536 / 100 if font.get_char_index(ord(character)) else 1
-
-
-@cache
-def _font() -> "FT2Font":
-    from matplotlib.ft2font import FT2Font
-
-    font = FT2Font(str(_font_folder() / "DejaVuSans.ttf"))
-    font.set_size(100, 72)
-    return font
-
-
-def _font_folder() -> Path:
-    import matplotlib
-
-    return Path(matplotlib.get_data_path()) / "fonts" / "ttf"
+    return ems(text) + 0.1

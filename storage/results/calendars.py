@@ -37,7 +37,7 @@ def calendar_stops(database: Database) -> list[CalendarStop]:
         came_within_reach().label("within_reach"),
     ).subquery()
     with database.reading() as connection:
-        issued = dict(connection.execute(select(runs.c.id, runs.c.ends_at).where(_was_issued(runs))).tuples().all())
+        issued = dict(connection.execute(select(runs.c.id, runs.c.ends_at).where(_was_issued(runs))).all())
         rows = connection.execute(select(stops).where(stops.c.within_reach)).all()
     ids = sorted(issued)
     replaced_at = [*(issued[each] for each in ids), None]

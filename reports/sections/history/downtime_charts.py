@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,13 +10,10 @@ from ....stats.arrays import Floats
 from ....stats.timeline.kpis import Figures
 from ....stats.timeline.stops import CAUSES
 from ....stats.timeline.working_time import moment_of
-from ...charts import ACCENT, CAUSE_COLOURS, MUTED, RULE, chart, label, ticks
+from ...charts import ACCENT, CAUSE_COLOURS, MUTED, RULE, Axes, chart, day_numbers, label, ticks
 from ...content import Chart, Share, ShareBar
 from ...wording import Wording
 from ..names import DOZEN, SHOWN_CAUSES, amounts, cause_name, is_timed, sentences, worst_first
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _MOST_BARS = 10
 _MOST_MONTHS = 60
@@ -55,7 +51,7 @@ def pareto_chart(kind: str, bars: Sequence[Bar], timed: bool, say: Wording) -> C
     running = np.cumsum(totals) / total
     written = say.hours if timed else say.count
 
-    def draw(axes: "Axes") -> None:
+    def draw(axes: Axes) -> None:
         left = np.zeros(len(shown))
         for cause in (*SHOWN_CAUSES, None):
             widths = np.array([bar.parts.get(cause, 0.0) for bar in shown])
@@ -67,8 +63,8 @@ def pareto_chart(kind: str, bars: Sequence[Bar], timed: bool, say: Wording) -> C
             axes.text(amount + totals.max() / 100, row, written(amount), va="center", size=7)
             axes.text(totals.max() * 1.3, row, say.percent(running[row], 0), va="center", ha="right", color=MUTED)
         axes.set_yticks(range(len(shown)), [label(bar.name, 40) for bar in shown])
-        axes.set(xlim=(0, totals.max() * 1.3), ylim=(len(shown) - 0.5, -0.5), xticks=[])
-        axes.spines["bottom"].set_visible(False)
+        axes.set_xticks([])
+        axes.set(xlim=(0, totals.max() * 1.3), ylim=(len(shown) - 0.5, -0.5))
         axes.grid(False)
 
     rest = total - totals.sum()
@@ -90,15 +86,13 @@ def months_chart(analysis: Analysis, say: Wording) -> Chart | None:
     if len(days) < 2 or not values.any():
         return None
 
-    def draw(axes: "Axes") -> None:
+    def draw(axes: Axes) -> None:
         bottom = np.zeros(len(days))
-        # One stepped shape for each class is far cheaper than a rectangle for each bar.
-        edges = (np.arange(len(days))[:, None] + [-0.38, 0.38]).ravel()
         for cause in SHOWN_CAUSES:
             top = bottom + values[:, CAUSES.index(cause)]
             if (top > bottom).any():
-                style = {"color": CAUSE_COLOURS[cause], "label": cause_name(cause, say), "linewidth": 0}
-                axes.stairs(_spaced(top), edges, baseline=_spaced(bottom), fill=True, **style)
+                style = {"color": CAUSE_COLOURS[cause], "label": cause_name(cause, say)}
+                axes.bar(np.arange(len(days)), top - bottom, 0.76, bottom, **style)
             bottom = top
         step = next(step for step in (1, 2, 3, 6, 12) if len(days) <= 8 * step)
         marked = [index for index, day in enumerate(days) if (day.month - 1) % step == 0]
@@ -115,11 +109,6 @@ def months_chart(analysis: Analysis, say: Wording) -> Chart | None:
     )
     alt = say("downtime.months.alt", month=days[peak], amount=amount)
     return chart(say, draw, title=say("downtime.months.title"), alt=alt, caption=caption, inches=2.1)
-
-
-def _spaced(heights: Floats) -> Floats:
-    """Steps of these heights, with one of no height between neighbours."""
-    return np.column_stack((heights, np.zeros(len(heights)))).ravel()[:-1]
 
 
 def timeline_chart(analysis: Analysis, say: Wording) -> Chart | None:
@@ -139,10 +128,8 @@ def timeline_chart(analysis: Analysis, say: Wording) -> Chart | None:
     # Each stop with no length was given a second, so the shares then stand for counts.
     heights = 0.2 + 0.8 * shares / (1.0 if timed else shares.max() or 1.0)
 
-    def draw(axes: "Axes") -> None:
-        from matplotlib.dates import date2num
-
-        x = np.asarray(date2num(middles))
+    def draw(axes: Axes) -> None:
+        x = day_numbers(middles)
         for row, each in enumerate(shown.values()):
             seen = [moment_of(moment, analysis.timezone) for moment in (each.observed_from, each.observed_until)]
             axes.plot(np.interp(seen, edges[1:], x), [row + 0.42] * 2, color=RULE, linewidth=1, zorder=1)
@@ -150,7 +137,7 @@ def timeline_chart(analysis: Analysis, say: Wording) -> Chart | None:
             rows, slices = np.nonzero(causes == CAUSES.index(cause))
             if len(rows):
                 y = np.column_stack((rows + 0.4, rows + 0.4 - 0.82 * heights[rows, slices], np.full(len(rows), np.nan)))
-                style = {"color": CAUSE_COLOURS[cause], "linewidth": 1.45, "solid_capstyle": "butt"}
+                style = {"color": CAUSE_COLOURS[cause], "linewidth": 1.45}
                 axes.plot(np.repeat(x[slices], 3), y.ravel(), label=cause_name(cause, say), **style)
         axes.set_yticks(range(len(shown)), [label(name, 22) for name in shown])
         axes.set(xlim=(2 * x[0] - x[2], 2 * x[-1] - x[-3]), ylim=(len(shown) - 0.4, -0.5))

@@ -1,7 +1,5 @@
 """The four small charts of a machine's equipment failures."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ....stats.analysis.results import MeterRate
@@ -11,14 +9,11 @@ from ....stats.forecast.results import Backtest
 from ....stats.hypothesis_tests.sample_study import SampleStudy
 from ....stats.renewal.curves import RenewalCurves
 from ....stats.repairable.ageing import Ageing
-from ...charts import ACCENT, BAND, CAUSE_COLOURS, MUTED, SECOND, chart, ticks
+from ...charts import ACCENT, BAND, CAUSE_COLOURS, MUTED, SECOND, Axes, chart, log_ticks, ticks
 from ...content import Chart
 from ...wording import Wording, shortened
 from ..names import law_name, sentences
 from .meters import life_axis, life_words, meter_unit
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _LOGGED = CAUSE_COLOURS["mech"]
 _INCHES = 1.75
@@ -39,14 +34,14 @@ def probability_chart(name: str, lives: SampleStudy, say: Wording, meter: MeterR
     hours, banded = steps.hours[shown], shown[steps.survival[shown] > 0]
     grid = np.geomspace(hours[0] / 1.3, hours[-1] * 1.3, 50)
 
-    def draw(axes: "Axes") -> None:
+    def draw(axes: Axes) -> None:
         band = _on_paper(steps.high[banded]), _on_paper(steps.low[banded])
         axes.fill_between(np.log10(steps.hours[banded]), *band, color=BAND, linewidth=0)
         axes.plot(np.log10(hours), heights[shown], "o", color=_LOGGED, markersize=2.4, label=say("machines.mark.log"))
         fitted = say("machines.mark.law_of", law=law_name(law, say))
         axes.plot(np.log10(grid), _on_paper(law.sf(grid)), color=ACCENT, linewidth=1.2, label=fitted)
         axes.set_yticks(_on_paper(1 - _PAPER_TICKS), [_tick_percent(share, say) for share in _PAPER_TICKS])
-        marks = _log_ticks(grid[0], grid[-1])
+        marks = log_ticks(grid[0], grid[-1])
         axes.set_xticks(np.log10(marks), [say.number(mark) for mark in marks])
         axes.set(xlim=np.log10(grid[[0, -1]]), ylim=(heights[shown[0]] - 0.5, max(heights[-1] + 0.3, -0.3)))
         axes.set_xlabel(life_axis("life", meter, say))
@@ -68,17 +63,6 @@ def _tick_percent(share: float, say: Wording) -> str:
     return say("common.percent", value=100 * share)
 
 
-def _log_ticks(low: float, high: float) -> Floats:
-    """The finest usual marks of a logarithmic axis that leave at most six on it."""
-    decades = 10.0 ** np.arange(np.floor(np.log10(low)), np.ceil(np.log10(high)) + 1)
-    for steps in (np.arange(1, 10, 0.1), np.arange(1, 10, 0.5), np.arange(1, 10), [1, 2, 5], [1, 3], [1]):
-        marks = np.outer(decades, steps).ravel()
-        marks = marks[(marks >= low) & (marks <= high)]
-        if len(marks) <= 6:
-            return marks
-    return decades[(decades >= low) & (decades <= high)][::2]
-
-
 def rate_chart(name: str, ageing: Ageing | None, say: Wording, meter: MeterRate | None = None) -> Chart | None:
     if ageing is None or ageing.rate is None:
         return None
@@ -89,9 +73,9 @@ def rate_chart(name: str, ageing: Ageing | None, say: Wording, meter: MeterRate 
     curve = np.linspace(min(rate.curve_hours[0] * use, (edges[0] + edges[1]) / 2), end, 60)
     modelled = ageing.life.hazard(curve / use)
 
-    def draw(axes: "Axes") -> None:
+    def draw(axes: Axes) -> None:
         axes.stairs(per * rate.high, edges, baseline=per * rate.low, fill=True, color=BAND, linewidth=0)
-        axes.stairs(per * rate.per_hour, edges, baseline=None, color=_LOGGED, label=say("machines.mark.log"), lw=1.3)
+        axes.stairs(per * rate.per_hour, edges, color=_LOGGED, label=say("machines.mark.log"), linewidth=1.3)
         axes.plot(curve, per * modelled, color=ACCENT, linewidth=1.2, label=say("machines.mark.model"))
         top = min(1.1 * rate.high.max(), 1.7 * rate.per_hour.max())
         axes.set(xlim=(edges[0], end), ylim=(0, per * top), xlabel=life_axis(rate.clock, meter, say))
@@ -114,7 +98,7 @@ def renewal_chart(
         return None
     hours = curves.hours
 
-    def draw(axes: "Axes") -> None:
+    def draw(axes: Axes) -> None:
         axes.fill_between(hours, curves.sample_low, curves.sample_high, color=BAND, linewidth=0)
         axes.plot(hours, curves.from_events, color=_LOGGED, linewidth=1.3, label=say("machines.mark.events"))
         axes.plot(hours, curves.from_sample, "--", color=SECOND, linewidth=1.1, label=say("machines.mark.sample"))
@@ -138,13 +122,13 @@ def backtest_chart(name: str, backtest: Backtest | None, say: Wording) -> Chart 
     inside = sum(outlook.holds(month.failures) for month, outlook in zip(months, outlooks, strict=True))
     plain = round(backtest.constant_mtbf.failures_coverage * len(months))
 
-    def draw(axes: "Axes") -> None:
+    def draw(axes: Axes) -> None:
         low, high = np.array([(outlook.low, outlook.high) for outlook in outlooks]).T
         edges = np.append(x, len(x)) - 0.5
         axes.stairs(high, edges, baseline=low, fill=True, color=BAND, linewidth=0)
         axes.plot(x, [month.failures for month in months], "o", color=_LOGGED, zorder=3, label=say("machines.mark.log"))
         expected = [outlook.expected for outlook in outlooks]
-        axes.stairs(expected, edges, baseline=None, color=ACCENT, linewidth=1.2, label=say("machines.mark.forecast"))
+        axes.stairs(expected, edges, color=ACCENT, linewidth=1.2, label=say("machines.mark.forecast"))
         marked = x[len(x) // 6 :: -(-len(x) // 3)]
         axes.set_xticks(marked, [say.date(months[index].first_day, "common.short_month_pattern") for index in marked])
         top = max(high.max(), *(month.failures for month in months), 1)

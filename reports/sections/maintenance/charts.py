@@ -2,15 +2,13 @@
 
 from collections.abc import Mapping
 from datetime import datetime, time, timedelta
-from typing import TYPE_CHECKING
+
+import numpy as np
 
 from ....models.maintenance.results import MachinePlan, PlannedStop, Scenario, Schedule
-from ...charts import ACCENT, BAND, CAUSE_COLOURS, INK, MUTED, SECOND, chart, label, ticks
+from ...charts import ACCENT, BAND, CAUSE_COLOURS, INK, MUTED, SECOND, Axes, chart, day_numbers, label, ticks
 from ...content import Chart
 from ...wording import Wording
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _MOST_ROWS = 24
 _LINES = ((ACCENT, "solid"), (SECOND, "solid"), (MUTED, "dashed"), (INK, "dotted"))
@@ -48,14 +46,12 @@ def scenarios_chart(today: Schedule, scenarios: Mapping[str, Scenario], say: Wor
 def _gantt(every_row: list[tuple[str, list[PlannedStop]]], schedule: Schedule, title: str, say: Wording) -> Chart:
     rows = every_row[:_MOST_ROWS]
 
-    def draw(axes: "Axes") -> None:
-        from matplotlib.dates import date2num
-
+    def draw(axes: Axes) -> None:
         placed = [(row, stop) for row, (_, stops) in enumerate(rows) for stop in stops]
         _draw_stops(axes, placed, schedule.days, say)
         axes.set_yticks(range(len(rows)), [name for name, _ in rows])
         axes.set_ylim(len(rows) - 0.4, -0.6)
-        axes.set_xlim(float(date2num(schedule.start)), float(date2num(schedule.start + timedelta(days=schedule.days))))
+        axes.set_xlim(schedule.start, schedule.start + timedelta(days=schedule.days))
         axes.grid(False, axis="y")
         axes.grid(True, axis="x")
         ticks(axes.xaxis, say, "date")
@@ -67,21 +63,13 @@ def _gantt(every_row: list[tuple[str, list[PlannedStop]]], schedule: Schedule, t
     return chart(say, draw, title=title, alt=alt, caption=caption, inches=0.75 + 0.2 * len(rows))
 
 
-def _draw_stops(axes: "Axes", placed: list[tuple[int, PlannedStop]], days: int, say: Wording) -> None:
-    from matplotlib.collections import PolyCollection
-
+def _draw_stops(axes: Axes, placed: list[tuple[int, PlannedStop]], days: int, say: Wording) -> None:
     def bars(spans: list[tuple[int, datetime, datetime]], height: float, colour: str, key: str) -> None:
-        from matplotlib.dates import date2num
-
-        boxes = []
-        for row, begin, end in spans:
-            left = float(date2num(begin))
-            right = max(float(date2num(end)), left + days / 250)  # A short stop stays visible.
-            boxes.append([(left, row - height), (right, row - height), (right, row + height), (left, row + height)])
-        if boxes:
-            axes.add_collection(
-                PolyCollection(boxes, facecolor=colour, linewidth=0, label=say(f"maintenance.chart.{key}"))
-            )
+        if spans:
+            rows, begins, ends = map(np.array, zip(*spans, strict=True))
+            left = day_numbers(begins)
+            right = np.maximum(day_numbers(ends), left + days / 250)  # A short stop stays visible.
+            axes.boxes(left, right, rows - height, rows + height, color=colour, label=say(f"maintenance.chart.{key}"))
 
     windows = [
         (row, datetime.combine(stop.earliest, time.min), datetime.combine(stop.latest, time.max))
@@ -100,7 +88,7 @@ def count_chart(name: str, machine: MachinePlan, say: Wording) -> Chart | None:
         return None
     today = machine.today if machine.whole else None
 
-    def draw(axes: "Axes") -> None:
+    def draw(axes: Axes) -> None:
         # Far from the best count the loss can be many times larger, which would flatten the part that matters.
         highest = 1.6 * max(machine.loss, today.loss if today else 0)
         for (unit, rhythm), (colour, style) in zip(rhythms, _LINES, strict=False):

@@ -2,17 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 from ....models.maintenance.results import Inspection, Replacement
 from ....models.settings import YEAR_HOURS
 from ....stats.thresholds import SURE
-from ...charts import ACCENT, MUTED, SECOND, chart, ticks
+from ...charts import ACCENT, MUTED, SECOND, Axes, chart, ticks
 from ...content import Action, Block, Chart, Column, Section, Statement, Table, sureness_of
 from ...wording import Wording
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _MOST_CHARTED = 4
 _LOW_RELIABILITY = 0.5
@@ -80,7 +76,7 @@ def _replacement_finding(name: str, found: Replacement, say: Wording) -> Stateme
 
 
 def _replacement_chart(name: str, found: Replacement, say: Wording) -> Chart:
-    def draw(axes: "Axes") -> None:
+    def draw(axes: Axes) -> None:
         curve = found.cost_by_interval
         shown = curve.y <= 3 * curve.y.min()
         axes.plot(curve.x[shown], curve.y[shown], color=ACCENT)
@@ -137,7 +133,7 @@ def _inspection_finding(name: str, found: Inspection, say: Wording) -> Statement
 def _cycles_chart(name: str, found: Inspection, what: str, say: Wording) -> Chart:
     values, best = (found.curve_cost, found.cost) if what == "cost" else (found.curve_reserve, found.reserve)
 
-    def draw(axes: "Axes") -> None:
+    def draw(axes: Axes) -> None:
         shown = [index for index, cost in enumerate(found.curve_cost) if cost <= 2 * found.cost]
         axes.plot([found.curve_cycles[index] for index in shown], [values[index] for index in shown], color=ACCENT)
         axes.plot([found.cycles], [best], "o", color=SECOND, label=say("maintenance.chart.best"))

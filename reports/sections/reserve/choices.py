@@ -1,19 +1,15 @@
 """The reserve chapter's choices of equipment: passive or active duplication, and allocation."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ....models.reserve.results import AllocationResult, DuplicationResult
-from ...charts import ACCENT, BAND, MUTED, SECOND, chart, label, ticks
+from ...charts import ACCENT, BAND, MUTED, SECOND, Axes, chart, label, ticks
 from ...content import Action, Block, Chart, Column, Section, Statement, Table
 from ...wording import Wording
 from ..names import sentences
 from .notes import LIKELY, share, share_cell, study_section, sureness, target_tone, target_words
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _WAYS = ("passive", "active")
 
@@ -48,7 +44,7 @@ def _measures(study: DuplicationResult, say: Wording) -> str:
 
 
 def _pair_curves(study: DuplicationResult, say: Wording) -> Chart:
-    def draw(axes: "Axes") -> None:
+    def draw(axes: Axes) -> None:
         for way, pair, style in zip(_WAYS, (study.passive, study.active), ("-", "--"), strict=True):
             hours = np.linspace(0, study.service_hours, len(pair.curve))
             axes.plot(hours, pair.curve, style, label=say(f"reserve.duplication.{way}"))
@@ -63,13 +59,15 @@ def _pair_curves(study: DuplicationResult, say: Wording) -> Chart:
 def _pair_costs(study: DuplicationResult, say: Wording) -> Chart:
     pairs = (study.passive, study.active)
 
-    def draw(axes: "Axes") -> None:
+    def draw(axes: Axes) -> None:
         ways = [say(f"reserve.duplication.{way}") for way in _WAYS]
         damage = [pair.annual_damage for pair in pairs]
         capital = [pair.annual_cost - pair.annual_damage for pair in pairs]
-        axes.bar(ways, capital, 0.5, color=BAND, edgecolor=MUTED, linewidth=0.5, label=say("reserve.column.capital"))
-        bars = axes.bar(ways, damage, 0.5, bottom=capital, color=MUTED, label=say("reserve.duplication.damage"))
-        axes.bar_label(bars, [label(say.money(pair.annual_cost)) for pair in pairs], padding=2)
+        axes.bar([0, 1], capital, 0.5, color=BAND, edgecolor=MUTED, label=say("reserve.column.capital"))
+        axes.bar([0, 1], damage, 0.5, bottom=capital, color=MUTED, label=say("reserve.duplication.damage"))
+        for place, pair in enumerate(pairs):
+            axes.text(place, pair.annual_cost, label(say.money(pair.annual_cost)), ha="center", offset=(0, 2))
+        axes.set_xticks([0, 1], ways)
         axes.set_ylim(0, 1.15 * max(pair.annual_cost for pair in pairs))
 
     alt = say("reserve.duplication.costs_alt", passive=study.passive.annual_cost, active=study.active.annual_cost)
@@ -143,7 +141,7 @@ def _frontier_chart(study: AllocationResult, reached: float, say: Wording) -> Ch
     spent = study.resources[frontier.resource]
     shown = frontier.used <= max(2 * spent - frontier.used[0], 1.5 * spent)  # Beyond this the curve is flat.
 
-    def draw(axes: "Axes") -> None:
+    def draw(axes: Axes) -> None:
         axes.step(frontier.used[shown], frontier.reached[shown], where="post", color=ACCENT)
         axes.plot(spent, reached, "o", color=SECOND, markersize=7, label=say("reserve.chosen"))
         if study.target is not None:

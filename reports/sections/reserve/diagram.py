@@ -1,16 +1,14 @@
 """A system's block diagram, drawn with its weakest block marked."""
 
 import textwrap
-from typing import TYPE_CHECKING
+
+import numpy as np
 
 from ....models.reserve.results import BlockResult, SystemResult
-from ...charts import BAND, INK, MUTED, SECOND, chart, label
+from ...charts import BAND, INK, MUTED, SECOND, Axes, chart, label
 from ...content import Chart
 from ...wording import Wording
 from .diagram_layout import BOX_HEIGHT, BOX_WIDTH, Sketch, sketch
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _PAGE_INCHES, _CELL_INCHES, _ROW_INCHES, _TALLEST_INCHES = 6.7, 1.35, 0.55, 6.0
 _LETTER_INCHES = 0.062
@@ -31,7 +29,7 @@ def diagram_chart(name: str, system: SystemResult, say: Wording) -> Chart:
     letters = int(BOX_WIDTH * cell_inches / _LETTER_INCHES) if row_inches > 0.3 else 0
     weakest = system.weakest_block if len(drawing.boxes) > 1 else None
 
-    def draw(axes: "Axes") -> None:
+    def draw(axes: Axes) -> None:
         margin = (_PAGE_INCHES / cell_inches - drawing.width) / 2
         axes.set(xlim=(-margin, drawing.width + margin), ylim=(drawing.height + 0.05, -0.05))
         axes.set_axis_off()
@@ -40,7 +38,7 @@ def diagram_chart(name: str, system: SystemResult, say: Wording) -> Chart:
         for (x, y), block in drawing.boxes if letters >= 5 else ():
             text = _box_text(block, arrangement(system.blocks[block], say), letters)
             colour = "white" if block == weakest else INK
-            axes.text(x, y, text, ha="center", va="center", fontsize=7, color=colour, zorder=4, in_layout=False)
+            axes.text(x, y, text, ha="center", va="center", size=7, color=colour)
 
     alt = say("reserve.diagram.alt", name=name, blocks=say.names(list(system.blocks)))
     caption = say("reserve.diagram.weakest", block=weakest) if weakest else ""
@@ -54,27 +52,19 @@ def _box_text(name: str, note: str, letters: int) -> str:
     return "\n".join([*lines, note if len(note) <= letters + 2 else note.partition(",")[0]] if note else lines)
 
 
-def _draw_wires(axes: "Axes", drawing: Sketch) -> None:
-    from matplotlib.collections import LineCollection
-    from matplotlib.patches import FancyArrowPatch
-
+def _draw_wires(axes: Axes, drawing: Sketch) -> None:
     few = len(drawing.arrows) <= 80
     lines = [*drawing.wires, *(() if few else ((start, end) for start, end, _ in drawing.arrows))]
-    axes.add_collection(LineCollection(lines, colors=MUTED, linewidths=0.9 if few else 0.4, zorder=1), autolim=False)
+    points = np.reshape([point for line in lines for point in (*line, (np.nan, np.nan))], (-1, 2))
+    axes.plot(*points.T, color=MUTED, linewidth=0.9 if few else 0.4, zorder=1)
     for start, end, bend in drawing.arrows if few else ():
-        path = f"arc3,rad={0.3 * bend}"
-        look = {"arrowstyle": "-|>", "mutation_scale": 7, "shrinkA": 0, "shrinkB": 0, "linewidth": 0.8}
-        axes.add_artist(FancyArrowPatch(start, end, connectionstyle=path, color=MUTED, zorder=1, **look))
-    ring = {"boxstyle": "circle", "facecolor": "white", "edgecolor": MUTED, "linewidth": 0.8}
+        axes.arrow_between(start, end, 0.3 * bend)
     for (x, y), text in drawing.votes:
-        axes.text(x, y, text, ha="center", va="center", fontsize=6.5, bbox=ring, zorder=3)
+        axes.text(x, y, text, ha="center", va="center", size=6.5, ringed=True)
 
 
-def _draw_boxes(axes: "Axes", drawing: Sketch, weakest: str | None) -> None:
-    from matplotlib.collections import PolyCollection
-
-    corners = [(across * BOX_WIDTH / 2, down * BOX_HEIGHT / 2) for across, down in ((-1, -1), (1, -1), (1, 1), (-1, 1))]
-    shapes = [[(x + across, y + down) for across, down in corners] for (x, y), _ in drawing.boxes]
-    fills = [SECOND if name == weakest else BAND for _, name in drawing.boxes]
-    boxes = PolyCollection(shapes, facecolors=fills, edgecolors=MUTED, linewidths=0.6, zorder=2)
-    axes.add_collection(boxes, autolim=False)
+def _draw_boxes(axes: Axes, drawing: Sketch, weakest: str | None) -> None:
+    for colour, is_weakest in ((BAND, False), (SECOND, True)):
+        x, y = np.reshape([middle for middle, name in drawing.boxes if (name == weakest) == is_weakest], (-1, 2)).T
+        sides = x - BOX_WIDTH / 2, x + BOX_WIDTH / 2, y - BOX_HEIGHT / 2, y + BOX_HEIGHT / 2
+        axes.boxes(*sides, color=colour, edgecolor=MUTED, zorder=2)

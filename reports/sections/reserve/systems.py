@@ -1,22 +1,18 @@
 """The reserve chapter's systems: how reliable each is, and where its reserve is thinnest."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ....models.reserve.results import AvailabilityCurve, ReliabilityCurve, SystemResult
 from ....models.settings import YEAR_HOURS
 from ....stats.arrays import Floats
-from ...charts import ACCENT, MUTED, chart, ticks
+from ...charts import ACCENT, MUTED, Axes, chart, ticks
 from ...content import Block, Chart, Column, Paragraph, Section, Statement, Table, Tile, Tiles
 from ...wording import Wording
 from ..names import sentences
 from .diagram import arrangement, diagram_chart
 from .notes import share, share_cell, study_section
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _MOST_DRAWN = 24
 
@@ -135,7 +131,7 @@ def _has_spares(system: SystemResult) -> bool:
 def _reliability_chart(curve: ReliabilityCurve, say: Wording) -> Chart:
     hours = np.append(0, curve.hours)
 
-    def draw(axes: "Axes") -> None:
+    def draw(axes: Axes) -> None:
         axes.plot(hours, np.append(1, curve.reliability), color=ACCENT, label=say("reserve.curve.with"))
         if not np.array_equal(curve.reliability, curve.without_reserve):
             bare = np.append(1, curve.without_reserve)
@@ -151,7 +147,7 @@ def _reliability_chart(curve: ReliabilityCurve, say: Wording) -> Chart:
 def _rate_chart(title: str, hours: Floats, rates: Floats, say: Wording) -> Chart:
     yearly = rates * YEAR_HOURS
 
-    def draw(axes: "Axes") -> None:
+    def draw(axes: Axes) -> None:
         axes.plot(hours, yearly, color=ACCENT)
         axes.set(xlim=(0, hours[-1]), xlabel=say("reserve.curve.hours"))
         axes.set_ylim(0, 1.1 * float(np.nanmax(np.append(yearly, 0))) or 1)
@@ -165,7 +161,7 @@ def _hazard_chart(curve: ReliabilityCurve, say: Wording) -> Chart:
 
 
 def _repair_charts(curve: AvailabilityCurve, say: Wording) -> list[Chart]:
-    def draw(axes: "Axes") -> None:
+    def draw(axes: Axes) -> None:
         axes.plot(curve.hours, curve.availability, color=ACCENT)
         axes.set(xlim=(0, curve.hours[-1]), xlabel=say("reserve.curve.hours"))
         ticks(axes.yaxis, say, "percent")

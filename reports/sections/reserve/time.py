@@ -3,20 +3,16 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ....models.reserve.results import BufferResult, TimeReserveResult
 from ....models.settings import YEAR_HOURS
-from ...charts import ACCENT, MUTED, SECOND, chart, ticks
+from ...charts import ACCENT, MUTED, SECOND, Axes, chart, ticks
 from ...content import Action, Block, Chart, Column, Paragraph, Section, Statement, Table
 from ...wording import Wording
 from ..names import sentences
 from .notes import LIKELY, share, share_cell, study_section, sureness, target_tone, target_words
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 def time_reserve_section(name: str, study: TimeReserveResult, say: Wording) -> Section:
@@ -130,7 +126,7 @@ def _delivery(study: BufferResult, say: Wording) -> Statement:
 def _store_chart(study: BufferResult, say: Wording) -> Chart:
     curve = study.curve
 
-    def draw(axes: "Axes") -> None:
+    def draw(axes: Axes) -> None:
         axes.plot(curve.capacity_hours, curve.availability, color=ACCENT)
         if study.capacity_hours <= curve.capacity_hours[-1]:
             this = say("reserve.buffer.this")

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, get_args
+from typing import get_args
 
 from ....models.settings import MONTH_HOURS
 from ....models.spares.results import AgeSource, Measure, OutOfReach, SparesPlan
-from ...charts import ACCENT, SECOND, chart
+from ...charts import ACCENT, SECOND, Axes, chart
 from ...content import Action, Block, Chart, Paragraph, Section, Statement, Sureness, Tile, Tiles, sureness_of
 from ...wording import Wording
 from .tables import (
@@ -17,9 +17,6 @@ from .tables import (
     repairs_table,
     systems_table,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _UNSURE_BELOW = 0.8
 
@@ -204,7 +201,7 @@ def _periods(plan: SparesPlan, say: Wording) -> Iterator[Block]:
 def _period_chart(plan: SparesPlan, say: Wording, what: str, points: Sequence[tuple[float, float]]) -> Chart:
     months, amounts = zip(*points, strict=True)
 
-    def draw(axes: "Axes") -> None:
+    def draw(axes: Axes) -> None:
         axes.plot(months, amounts, marker="o", color=ACCENT)
         chosen = dict(points)[plan.period_months]
         axes.plot(plan.period_months, chosen, "o", color=SECOND, markersize=7, label=say("spares.period.chosen"))

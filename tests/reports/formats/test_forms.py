@@ -28,7 +28,7 @@ def report_of(*blocks):
 
 
 def texts_in(svg):
-    return [node.text.lstrip("\u200b") for node in ElementTree.fromstring(svg).iter() if node.tag.endswith("}text")]
+    return [node.text for node in ElementTree.fromstring(svg).iter() if node.tag.endswith("}text")]
 
 
 @pytest.fixture(scope="module")
@@ -73,7 +73,7 @@ def test_odd_names_reach_neither_a_path_nor_a_second_line_of_the_subject(odd):
 def test_a_legend_keeps_odd_labels_and_ticks_are_local():
     def draw(axes):
         axes.plot([1, 10_000], [0, 0.5], label=label("_a $x_$"))
-        axes.set_xscale("log")
+        axes.set(xscale="log")
 
     texts = texts_in(chart(Wording("ru"), draw, title="t", alt="a").svg)
     assert {"_a $x_$", "0,2", "1\u00a0000"} <= set(texts)

@@ -123,7 +123,7 @@ def test_diagram_marks_the_weakest_block_and_keeps_its_name_as_text(chapter):
     assert "$pumps$ <b>" in [
         "".join(node.itertext()) for node in ElementTree.fromstring(diagram.svg).findall(".//{*}text")
     ]
-    assert diagram.svg.count(f"fill: {SECOND}") == 1
+    assert diagram.svg.count(f'fill="{SECOND}"') == 1
     assert "$pumps$ <b>" in diagram.caption
     assert "Without spare elements" in curve.svg
     assert "standard error" in words(water)
