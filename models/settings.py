@@ -3,10 +3,17 @@
 from dataclasses import fields
 from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, PlainValidator
 
 from ..stats.distributions.parametric import LAWS, Law
 
+
+def listed(given: Any) -> Any:
+    """One value may stand for a list of one."""
+    return given if isinstance(given, list | tuple) else [given]
+
+
+Texts = Annotated[tuple[Annotated[str, Field(min_length=1)], ...], BeforeValidator(listed)]
 Positive = Annotated[float, Field(gt=0, strict=True)]
 NonNegative = Annotated[float, Field(ge=0, strict=True)]
 Probability = Annotated[float, Field(ge=0, le=1, strict=True)]
@@ -24,11 +31,16 @@ class SettingsTable(BaseModel):
 
 
 class FromLog(SettingsTable):
-    """The mech law fitted to a machine's stops, or to those of one unit or of some reasons."""
+    """The mech law fitted to the stops of a machine or a group, or to those of a unit, a problem or some reasons."""
 
     from_log: str
     unit: str | None = None
     reasons: tuple[str, ...] = ()
+    problem: Texts = ()
+
+    @property
+    def patterns(self) -> tuple[str, ...]:
+        return (*self.reasons, *self.problem)
 
 
 def _read_law(given: Any) -> Law | FromLog:

@@ -112,7 +112,7 @@ def life_model(
             model = at_constant_rate(model, profile)
         if clock and clock != model.clock:
             model = model.with_fields(clock=clock)
-        if evidence.history(setting) is record and not setting.reasons:
+        if evidence.history(setting) is record and not setting.patterns:
             return model
     else:
         model = FailureModel(clock or "since_repair", setting, None)

@@ -83,7 +83,7 @@ class Laws:
         if self._draw is None or not model.draws:
             return model
         # Each source starts at its own draw, so that machines bootstrapped with one seed do not err together.
-        start = zlib.crc32(repr((source.from_log, source.unit, source.reasons)).encode())
+        start = zlib.crc32(repr((source.from_log, source.unit, source.patterns)).encode())
         return model.draws[(start + self._draw) % len(model.draws)]
 
 

@@ -9,15 +9,11 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from ..reserve.diagram import suggestion
 from ..reserve.settings import Block, ReserveSettings, System, WholeSystem
-from ..settings import LawSetting, NonNegative, Positive, SettingsTable
+from ..settings import LawSetting, NonNegative, Positive, SettingsTable, Texts, listed
 
 Duty = Literal["cyclic", "continuous", "standby"]
 WHOLE_PLANT = "plant"
 """The name of the series that `availability_target` is for."""
-
-
-def _listed(given: Any) -> Any:
-    return given if isinstance(given, list | tuple) else [given]
 
 
 def _not_a_flag(given: Any) -> Any:
@@ -31,15 +27,14 @@ FillRate = Annotated[float, Field(gt=0, lt=1), BeforeValidator(_not_a_flag)]
 Pieces = Annotated[int, Field(ge=0, le=1_000_000), BeforeValidator(_not_a_flag)]
 Days = Annotated[float, Field(ge=0, le=3650, strict=True)]
 PiecesAYear = Annotated[float, Field(ge=0, le=1e9, strict=True)]
-Ages = Annotated[tuple[NonNegative, ...], BeforeValidator(_listed)]
-Texts = Annotated[tuple[Annotated[str, Field(min_length=1)], ...], BeforeValidator(_listed)]
+Ages = Annotated[tuple[NonNegative, ...], BeforeValidator(listed)]
 
 
 class Policy(SettingsTable):
     """The `[spares]` table."""
 
     periods_months: Annotated[
-        tuple[Annotated[float, Field(ge=0.01, le=600, strict=True)], ...], Field(min_length=1), BeforeValidator(_listed)
+        tuple[Annotated[float, Field(ge=0.01, le=600, strict=True)], ...], Field(min_length=1), BeforeValidator(listed)
     ] = (3, 6, 12, 24)
     delivery_cost: NonNegative = 0.0
     holding_rate: NonNegative = 0.2
@@ -140,7 +135,7 @@ class StockedBlock(Block):
     allowed_repair_hours: NonNegative | None = None
     age_hours: Ages = ()
     repair_options: tuple[RepairOption, ...] = ()
-    condition: Annotated[tuple[Condition, ...], BeforeValidator(_listed)] = ()
+    condition: Annotated[tuple[Condition, ...], BeforeValidator(listed)] = ()
 
     @property
     def options(self) -> tuple[RepairOption, ...]:

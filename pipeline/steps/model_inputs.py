@@ -2,31 +2,23 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from difflib import get_close_matches
 from typing import Any, TypeVar
 
-import numpy as np
 from pydantic import BaseModel
 
 from ...errors import InputError
 from ...models.guard import guarded
 from ...models.inputs import MachineHistory, ModelInputs
 from ...models.settings import FromLog
-from ...stats.analysis.machine import seed_of
 from ...stats.analysis.planned_rate import LoggedRates, logged_rates, profile_of
 from ...stats.analysis.results import Analysis, MachineAnalysis, UnitAnalysis
 from ...stats.failure_model import FailureModel
-from ...stats.fitting.select import FEWEST_FOR_A_MEAN
-from ...stats.repairable.ageing import Ageing, ageing_of, sample_model
 from ...stats.thresholds import FEWEST_FOR_FIRM
-from ...stats.timeline.fleet import observe
-from ...stats.timeline.up_down_times import part_process
-from ...storage.database import open_database
 from ..config.load import from_logs
 from ..config.schema import Plant
 from ..job import Job
-from ..reading.text.patterns import matcher
-from .load_log import analysis_options, load_log, logged_names, logged_units
+from .load_log import logged_names, logged_units
+from .logged_laws import LoggedLaws
 
 T = TypeVar("T")
 
@@ -92,9 +84,10 @@ def evidence_of(job: Job, analysis: Analysis | None) -> ModelInputs:
     named: dict[FromLog, FailureModel] = {}
     unavailable: dict[FromLog, str] = {}
     failures: dict[FromLog, int] = {}
+    logged = LoggedLaws(job, analysis)
     for law in dict.fromkeys(from_logs(plant)):
         try:
-            named[law], failures[law] = _named_model(job, analysis, law)
+            named[law], failures[law] = logged.model(law)
         except InputError as error:
             unavailable[law] = str(error)
     inputs = replace(
@@ -166,49 +159,3 @@ def _logged(machine: MachineAnalysis, group: Sequence[MachineAnalysis]) -> Logge
     failures = sum(each.history.stops["mech"] for each in group) / hours
     repair_hours = sum(each.history.hours["mech"] for each in group) / hours
     return LoggedRates(max(own.failures, failures), max(own.repair_hours, repair_hours), own.ppr_hours)
-
-
-def _named_model(job: Job, analysis: Analysis, law: FromLog) -> tuple[FailureModel, int]:
-    """The model, and the failures that it rests on."""
-    machine, group = analysis.machines.get(law.from_log), analysis.groups.get(law.from_log)
-    if machine is None and group is not None and not law.unit and not law.reasons:
-        mech = group.sampled("mech")
-        failures = mech.up.study.complete
-        model = sample_model(mech.up.in_hours, mech.down.study.sample, seed_of(job.plant.analysis.seed, law.from_log))
-    elif machine is None:
-        raise _unknown(f'from_log = "{law.from_log}" names no machine of the log', law.from_log, analysis.machines)
-    elif law.unit and law.unit not in machine.units:
-        raise _unknown(f'unit = "{law.unit}" names no unit of {law.from_log} in the log', law.unit, machine.units)
-    elif law.reasons:
-        ageing = _ageing_of_reasons(job, law)
-        model, failures = ageing and ageing.model, ageing.failures if ageing else 0
-    else:
-        ageing = (machine.units[law.unit] if law.unit else machine).ageing
-        model, failures = ageing and ageing.model, ageing.failures if ageing else 0
-    if model is None:
-        which = ", ".join(filter(None, (law.from_log, law.unit, *law.reasons)))
-        raise InputError(
-            f"from_log ({which}): the log holds too few such mech failures for a law, which takes "
-            f"{FEWEST_FOR_A_MEAN} whole lives. Give the law in the plant file, or pool like machines in [groups]."
-        )
-    return model, failures
-
-
-def _ageing_of_reasons(job: Job, law: FromLog) -> Ageing | None:
-    with open_database(job.database) as database:
-        log = load_log(database, job.plant).log
-    options = analysis_options(job.plant, log)
-    timeline = observe(log, options, job.period and job.period.moments(options.timezone)[1]).timelines[law.from_log]
-    matches = matcher(law.reasons)
-    rows = np.array([reason is not None and matches(reason) for reason in log.reasons])[timeline.stops.reason]
-    unit = log.unit_names.index(law.unit) if law.unit else None
-    process = part_process(timeline, rows if unit is None else rows & (timeline.stops.unit == unit), unit)
-    seed = seed_of(options.seed, law.from_log, *law.reasons)
-    return ageing_of(process, seed, joined_within_hours=options.join_within_minutes / 60)
-
-
-def _unknown(fault: str, name: str, known: Mapping[str, object]) -> InputError:
-    near = get_close_matches(name, list(known), n=1)
-    listed = ", ".join(list(known)[:8]) + (", …" if len(known) > 8 else "")
-    remedy = f'Did you mean "{near[0]}"?' if near else f"It has {listed or 'none in this period'}."
-    return InputError(f"In the plant file, {fault}. {remedy}")

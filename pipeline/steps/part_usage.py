@@ -2,12 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from difflib import get_close_matches
 from functools import cache
 
 import numpy as np
 
-from ...errors import InputError
 from ...models.inputs import ModelInputs
 from ...models.settings import FromLog
 from ...models.spares.settings import Part
@@ -20,8 +18,8 @@ from ...storage.database import open_database
 from ..config.load import from_logs
 from ..config.schema import Plant
 from ..job import Job
-from ..reading.text.patterns import matcher
 from .load_log import analysis_options, load_log, logged_names
+from .logged_laws import matching, rows_of
 
 
 def with_usage(inputs: ModelInputs, job: Job) -> ModelInputs:
@@ -61,17 +59,14 @@ class _LogRows:
             ("reasons", "reason", part.reasons, self._log.reasons),
         ):
             if patterns:
-                chosen |= _matching(f"parts.{name}.{key}", patterns, texts)[self._column(column)]
+                chosen |= matching(f"parts.{name}.{key}", patterns, texts)[self._column(column)]
         if part.planned_per_year:
             chosen &= self._column("cause") != PPR
         return self._usage(chosen, self._machines(f"parts.{name}.machines", part.machines))
 
     def of_law(self, law: FromLog) -> Usage:
-        chosen = self._column("cause") == MECH
-        if law.unit in self._log.unit_names:
-            chosen &= self._column("unit") == self._log.unit_names.index(law.unit)
-        if law.reasons:
-            chosen &= _matching("reasons", law.reasons, self._log.reasons)[self._column("reason")]
+        rows = np.concatenate(rows_of(law, self._log, [timeline.stops for timeline in self._timelines]))
+        chosen = rows & (self._column("cause") == MECH)
         own = [law.from_log] if law.from_log in self.machines else self._groups.get(law.from_log, ())
         return self._usage(chosen, np.isin(self.machines, own))
 
@@ -82,7 +77,7 @@ class _LogRows:
             if each in self._groups:
                 chosen |= np.isin(self.machines, self._groups[each])
             else:
-                chosen |= _matching(place, [logged if logged in self.machines else each], self.machines)[:-1]
+                chosen |= matching(place, [logged if logged in self.machines else each], self.machines)[:-1]
         return chosen
 
     def _usage(self, chosen: Flags, machines: Flags) -> Usage:
@@ -101,14 +96,3 @@ class _LogRows:
         rules = self._timelines[machine[0]].rules
         unlogged = rules.unlogged.holds(rules.clock.seconds(first + DAY * np.arange(days) + DAY // 2))
         return Usage.of_days(daily[~unlogged | (daily > 0)])
-
-
-def _matching(place: str, patterns: Sequence[str], texts: Sequence[str | None]) -> Flags:
-    """For each text, and last for none, whether it is one of these or fits one as a pattern."""
-    matches = matcher(patterns)
-    found = np.array([*(text is not None and (text in patterns or matches(text)) for text in texts), False])
-    if not found.any():
-        near = get_close_matches(patterns[0].strip("*"), [text for text in texts if text], n=1)
-        remedy = f'Did you mean "{near[0]}"?' if near else 'Write it as the log does, or with stars, as in "*seal*".'
-        raise InputError(f'In the plant file, {place} = "{patterns[0]}" matches nothing in the log. {remedy}')
-    return found
