@@ -1,12 +1,12 @@
 """Independence of paired durations, by rank correlation."""
 
 import math
-from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
-from ..arrays import Floats, as_hours
+from ..arrays import Floats, Integers, as_hours
 from ..distributions.kaplan_meier import kaplan_meier
 from ..distributions.sample import Sample, right_censored
 from ..fitting.select import NotEstimable
@@ -26,21 +26,50 @@ def independence(x: Sample | ArrayLike, y: Sample | ArrayLike) -> dict[str, Verd
         first, second = first[x.complete], second[x.complete]
     if len(first) < 3:
         raise NotEstimable(f"a test of independence needs three pairs, not {len(first)}")
-    return rank_correlations(first, second, "auto")
+    found = rank_correlations(first, second)
+    if np.ptp(first) and np.ptp(second):
+        from scipy.stats import kendalltau
+
+        found["kendall"] = Verdict(*map(float, kendalltau(first, second)))  # Exact for a small sample.
+    return found
 
 
-def rank_correlations(x: Floats, y: Floats, method: Literal["auto", "asymptotic"] = "asymptotic") -> dict[str, Verdict]:
+def rank_correlations(x: Floats, y: Floats) -> dict[str, Verdict]:
+    """By the large-sample laws. SciPy's versions would cost every run the second that `scipy.stats` takes to load."""
     if np.ptp(x) == 0 or np.ptp(y) == 0:  # A constant is independent of everything.
         return {"spearman": Verdict(0.0, 1.0), "kendall": Verdict(0.0, 1.0)}
-    from scipy import stats
+    first, second = (np.unique(each, return_inverse=True)[1] for each in (x, y))
+    return {"spearman": _spearman(first, second), "kendall": _kendall(first, second)}
 
-    correlation, p_value = map(float, stats.spearmanr(x, y))
+
+def _spearman(x: Integers, y: Integers) -> Verdict:
+    """Of places among the distinct values."""
+    middles = [(np.cumsum(ties := np.bincount(each)) - ties / 2)[each] for each in (x, y)]
+    correlation, freedom = float(np.corrcoef(*middles)[0, 1]), len(x) - 2
+    p_value = float(special.betainc(freedom / 2, 0.5, 1 - correlation**2))
     # Student's law calls three pairs in order impossible, yet two of every n! orders are as extreme.
-    least = 2 * math.exp(-math.lgamma(len(x) + 1))
-    return {
-        "spearman": Verdict(correlation, max(p_value, least)),
-        "kendall": Verdict(*map(float, stats.kendalltau(x, y, method=method))),
-    }
+    return Verdict(correlation, max(p_value, 2 * math.exp(-math.lgamma(len(x) + 1))))
+
+
+def _kendall(x: Integers, y: Integers) -> Verdict:
+    """Tau-b, with the variance under ties of Kendall, Rank Correlation Methods (1970)."""
+    size, joint = len(x), np.sort(x * len(x) + y)
+    ties = [each.astype(float) for each in (np.bincount(x), np.bincount(y), np.unique_counts(joint).counts)]
+    pairs, (in_x, in_y, in_both) = size * (size - 1) / 2, (float(each @ (each - 1)) / 2 for each in ties)
+    score = pairs - in_x - in_y + in_both - 2 * _inversions(joint % size)
+    spread = 2 * pairs * (2 * size + 5) - sum(float(each * (each - 1) @ (2 * each + 5)) for each in ties[:2])
+    triples = math.prod(float(each * (each - 1) @ (each - 2)) for each in ties[:2])
+    variance = spread / 18 + in_x * in_y / pairs + triples / (18 * pairs * max(size - 2, 1))
+    return Verdict(score / math.sqrt((pairs - in_x) * (pairs - in_y)), math.erfc(abs(score) / math.sqrt(2 * variance)))
+
+
+def _inversions(places: Integers) -> int:
+    """The pairs that are out of order. A radix sort from the highest bit moves each value past just those."""
+    count, here = 0, np.arange(len(places))
+    for bit in reversed(range(int(places.max()).bit_length())):
+        order = np.argsort(places >> bit, kind="stable")
+        count, places = count + int(np.abs(order - here).sum()) // 2, places[order]
+    return count
 
 
 def filled_ranks(sample: Sample) -> Floats:
