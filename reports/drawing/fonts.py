@@ -26,5 +26,5 @@ def _advances() -> dict[int, float]:
     with TTFont(font_folder() / "DejaVuSans.ttf", lazy=True) as font:
         # Numbers for the glyphs' names save reading the table of names.
         font.setGlyphOrder([str(number) for number in range(font["maxp"].numGlyphs)])
-        widths, em = font["hmtx"].metrics, font["head"].unitsPerEm
+        widths, em = font["hmtx"].metrics, vars(font["head"])["unitsPerEm"]
         return {code: widths[glyph][0] / em for code, glyph in (font.getBestCmap() or {}).items()}

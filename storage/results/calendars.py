@@ -42,6 +42,8 @@ def calendar_stops(database: Database) -> list[CalendarStop]:
     ids = sorted(issued)
     replaced_at = [*(issued[each] for each in ids), None]
     return [
-        CalendarStop(machine, moment, next_moment, issued[run], replaced_at[bisect_right(ids, run)])
-        for run, machine, moment, next_moment, _ in rows
+        CalendarStop(
+            row.machine, row.moment, row.next_moment, issued[row.run_id], replaced_at[bisect_right(ids, row.run_id)]
+        )
+        for row in rows
     ]

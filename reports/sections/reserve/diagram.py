@@ -56,7 +56,7 @@ def _draw_wires(axes: Axes, drawing: Sketch) -> None:
     few = len(drawing.arrows) <= 80
     lines = [*drawing.wires, *(() if few else ((start, end) for start, end, _ in drawing.arrows))]
     points = np.reshape([point for line in lines for point in (*line, (np.nan, np.nan))], (-1, 2))
-    axes.plot(*points.T, color=MUTED, linewidth=0.9 if few else 0.4, zorder=1)
+    axes.plot(points[:, 0], points[:, 1], color=MUTED, linewidth=0.9 if few else 0.4, zorder=1)
     for start, end, bend in drawing.arrows if few else ():
         axes.arrow_between(start, end, 0.3 * bend)
     for (x, y), text in drawing.votes:

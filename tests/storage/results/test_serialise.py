@@ -4,7 +4,6 @@ import struct
 import zlib
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta, timezone
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
@@ -12,13 +11,14 @@ import pytest
 from stopbook.models.maintenance.results import PreviousStop
 from stopbook.stats.distributions.parametric import Erlang, Weibull
 from stopbook.stats.distributions.sample import Sample
+from stopbook.stats.time_zones import zone
 from stopbook.storage.results.serialise import Undecodable, decode, encode
 
 from ..analyses import assert_same
 
 
 def test_every_kind_of_value_comes_back():
-    repeated_hour = datetime(2024, 10, 27, 3, 30, fold=1, tzinfo=ZoneInfo("Europe/Helsinki"))
+    repeated_hour = datetime(2024, 10, 27, 3, 30, fold=1, tzinfo=zone("Europe/Helsinki"))
     result = {
         "numbers": (0.1 + 0.2, 10**30, math.nan, -math.inf, np.float64(1.5), np.int64(2), np.bool_(True), None),
         "texts": ["dict", "\0ж\udcff", {"tuple": [1]}, {3: frozenset({"a"})}],
