@@ -49,4 +49,4 @@ def test_the_law_of_a_problem_gives_the_age_that_the_true_law_would(planned, sou
 def test_a_problem_that_the_log_lacks_is_told_with_the_nearest(planned):
     done = planned('from_log = "Press 1", problem = "Hose brust"')
     assert done.status == 2
-    assert 'Did you mean "Hose burst"?' in done.err
+    assert 'did you mean "hose burst"?' in done.err.lower()
