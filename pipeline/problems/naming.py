@@ -70,10 +70,10 @@ def _wording(notes: Notes, note: int, words: Sequence[Word]) -> Iterator[str]:
     elif last + 2 < len(written) and kinds[last + 1] == "negation" and not written[last + 2].isdigit():
         places.update((last + 1, last + 2))
     for place in sorted(places):
-        pairs = [word.spelling for word in words if word.first == place]
-        yield _stretch(written[place], pairs) if is_unspaced(written[place]) else written[place]
+        inside = [word.spelling for word in words if word.first == place]
+        yield _stretch(written[place], inside) if is_unspaced(written[place]) else written[place]
 
 
-def _stretch(run: str, pairs: Sequence[str]) -> str:
-    starts = [run.find(pair) for pair in pairs]
-    return run[min(starts) : max(starts) + 2] if starts else run
+def _stretch(run: str, words: Sequence[str]) -> str:
+    spans = [(run.find(word), run.find(word) + len(word)) for word in words]
+    return run[min(spans)[0] : max(end for _, end in spans)] if spans else run

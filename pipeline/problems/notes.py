@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .spellings import merge_spellings
-from .words import Lexicon, folded, is_unspaced, pairs_of, tokens
+from .words import Lexicon, folded, is_unspaced, tokens
 
 _MOST_WORDS = 24
 """The fault comes first in a long note, and the rest tells of the work."""
@@ -53,7 +53,7 @@ class Notes:
             word, following = note[place], note[place + 1] if place + 1 < len(note) else ""
             is_code = following.isdigit() and self.lexicon.is_listed("alarms", word)
             if is_unspaced(word):
-                found += [Word(pair, place, place) for run in self.lexicon.telling_runs(word) for pair in pairs_of(run)]
+                found += [Word(each, place, place) for each in self.lexicon.words_in(word)]
             elif is_code or (len(following) > 2 and word + following in self._compounds):
                 found.append(Word(word + following, place, place + 1))
                 place += 1

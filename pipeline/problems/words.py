@@ -3,17 +3,22 @@
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache, lru_cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Literal
 
 from ..reading.text.spelling import fold
+from ..reading.text.vocabulary import problem_words
 
 WordKind = Literal["part", "symptom", "class", "negation", "filler", "action"]
 """A `part` is any word that no list knows. Positions count as actions: neither belongs in a name."""
 
-UNSPACED = "\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff"  # Thai, Lao, kana and Han
+UNSPACED = "\u0e00-\u0eff\u3040-\u30ff\u3400-\u9fff\uac00-\ud7a3"
+"""Thai, Lao, kana and Han; and Hangul, which joins particles to its words and is spaced as each writer likes."""
+_KATAKANA = "[\u30a1-\u30fa][\u30a1-\u30fa\u30fc]+"
+_HIRAGANA = re.compile("[\u3041-\u3096]+")
 _LETTER = rf"(?:[^\W_{UNSPACED}]|[\u0300-\u036f\u0900-\u0dff])"
 _TOKEN = re.compile(rf"[{UNSPACED}]+|\b{_LETTER}/{_LETTER}+|{_LETTER}+(?:['’]{_LETTER}+)?")
 _IS_UNSPACED = re.compile(f"[{UNSPACED}]").match
@@ -39,10 +44,6 @@ def is_unspaced(word: str) -> bool:
     return bool(_IS_UNSPACED(word))
 
 
-def pairs_of(run: str) -> list[str]:
-    return [run[place : place + 2] for place in range(len(run) - 1)]
-
-
 class Lexicon:
     """The word lists of the languages that some texts are written in: `die` is filler only in a German log."""
 
@@ -52,15 +53,16 @@ class Lexicon:
         self._tests = {name: _test(name, self.languages) for name in _LISTS}
         self._machines = {folded(token) for name in machines for token in tokens(name) if not token.isalpha()}
         self._kinds: dict[str, WordKind] = {}
-        listed = (word for name in _DROPPED for word in _entries(name, self.languages) if is_unspaced(word))
-        unspaced = sorted({word.strip("*") for word in listed}, key=lambda word: (-len(word), word))
-        self._unspaced_filler = re.compile("|".join(map(re.escape, unspaced)) or " ")
         self.synonyms = {
             folded(word): folded(group[0])
             for language in self.languages
             for group in _fault_words().get(language, {}).get("synonyms", ())
             for word in group
         }
+        listed = {word for name in _KINDS for word in _entries(name, self.languages)} | self.synonyms.keys()
+        self._phrases = {word for name in ("classes", "filler") for word in _entries(name, self.languages)}
+        unspaced = sorted(filter(is_unspaced, listed), key=lambda word: (-len(word), word))
+        self._unspaced_words = re.compile(f"({'|'.join([_KATAKANA, *unspaced])})")
 
     def kind(self, word: str) -> WordKind:
         if word not in self._kinds:
@@ -78,15 +80,24 @@ class Lexicon:
             return bool(_CODE.fullmatch(word)) and word not in self._machines
         return len(word) >= _FEWEST_LETTERS or word in self.synonyms
 
-    def telling_runs(self, run: str) -> list[str]:
-        """What is left of an unspaced run without its filler and action words."""
-        return [piece for piece in self._unspaced_filler.split(run) if piece]
+    def words_in(self, run: str) -> list[str]:
+        """An unspaced run's telling words: listed ones, loan words in katakana, and the rest as pairs of characters."""
+        found = []
+        for place, piece in enumerate(self._unspaced_words.split(run)):
+            if place % 2:
+                found += [piece] if self.kind(piece) in ("part", "symptom") else []
+            else:
+                found += [a + b for a, b in pairwise(piece) if not _HIRAGANA.fullmatch(a + b)]
+        return found
 
     def is_specific(self, value: str) -> bool:
         """Whether a coded value says more than the kind of work, as `Hose` and `E7` do and `Corrective` does not."""
-        words = map(folded, tokens(value))
+        words = list(map(folded, tokens(value)))
+        phrased = {word for pair in pairwise(words) if "".join(pair) in self._phrases for word in pair}
         return any(
-            self.telling_runs(word) if is_unspaced(word) else self.kind(word) in ("part", "symptom") for word in words
+            self.words_in(word) if is_unspaced(word) else self.kind(word) in ("part", "symptom")
+            for word in words
+            if word not in phrased
         )
 
 
@@ -107,9 +118,11 @@ def _fault_words() -> dict[str, dict[str, list]]:
     return tomllib.loads(Path(__file__).with_name("fault_words.toml").read_text(encoding="utf-8"))
 
 
-def _entries(name: str, languages: Sequence[str]) -> list[str]:
-    tables = (table.get(language, {}) for table in (_fault_words(),) for language in languages)
-    return [folded(entry) for table in tables for entry in table.get(name, ())]
+@cache
+def _entries(name: str, languages: tuple[str, ...]) -> list[str]:
+    """Phrases are run together, as `folded` runs `l/h` together."""
+    lists = problem_words() if name in _DROPPED else _fault_words()
+    return [folded(entry).replace(" ", "") for code in languages for entry in lists.get(code, {}).get(name, ())]
 
 
 @cache
@@ -126,7 +139,8 @@ def _test(name: str, languages: tuple[str, ...]) -> Callable[[str], bool]:
 def _languages(counts: Counter[str]) -> tuple[str, ...]:
     """English, which every plant's systems speak, and the languages whose lists explain most of the words."""
     left = {word: count**0.5 for word, count in counts.most_common(1500) if len(word) > 2 or not word.isascii()}
-    known = {language: _known(language, left) for language in _fault_words()}
+    known = {language: _known(language, left) for language in problem_words()}
+    known = {language: words for language, words in known.items() if len(words) > 1 or language == "en"}
     chosen, least = [], 0.0
     while True:
         scores = {language: sum(left.get(word, 0) for word in words) for language, words in known.items()}
@@ -139,8 +153,8 @@ def _languages(counts: Counter[str]) -> tuple[str, ...]:
 
 
 def _known(language: str, words: Iterable[str]) -> set[str]:
-    tests = [_test(name, (language,)) for name in _DROPPED]
-    unspaced = [entry.strip("*") for name in _DROPPED for entry in _entries(name, [language]) if is_unspaced(entry)]
+    tests = [_test(name, (language,)) for name in _KINDS]
+    unspaced = [entry for name in _KINDS for entry in _entries(name, (language,)) if is_unspaced(entry)]
     return {
         word
         for word in words
