@@ -9,7 +9,7 @@ import polars as pl
 
 from ..reading.text.spelling import fold
 from .free_text import Definitions, TextProblems, text_problems
-from .settings import problem_matcher
+from .settings import problem_matcher, split_of
 from .words import Lexicon, folded, tokens
 
 TEXTS = ("problem", "unit", "reason", "note")
@@ -66,7 +66,8 @@ def assign_problems(stops: pl.DataFrame, patterns: Mapping[str, Sequence[str]], 
     )
     found = told.select(pl.coalesce("column", _unit_and_fault())).to_series()
     ruled = _by_patterns(texts.drop("unit").with_columns(found=found.fill_null("")), patterns)
-    return Assignment(pl.DataFrame({"problem": ruled.fill_null(found), "found": found}), grouped)
+    problem = _after_splits(ruled.fill_null(found), texts.drop("unit"), patterns)
+    return Assignment(pl.DataFrame({"problem": problem, "found": found}), grouped)
 
 
 _NOTHING = pl.repeat(None, pl.len(), dtype=pl.String)
@@ -129,6 +130,21 @@ def _free_texts(counts: Mapping[str, int], lexicon: Lexicon) -> dict[str, str]:
     }
     firsts = ((value, next(filter(lexicon.is_specific, cells), None)) for value, cells in passages.items())
     return {value: first for value, first in firsts if first}
+
+
+def _after_splits(problems: pl.Series, texts: pl.DataFrame, patterns: Mapping[str, Sequence[str]]) -> pl.Series:
+    """A part that was split off may be split again, whatever the order of the two in the plant file."""
+    waiting = [(name, *split) for name, each in patterns.items() for split in filter(None, map(split_of, each))]
+    while waiting:
+        fed = {fold(name) for name, _, _ in waiting}
+        name, source, words = waiting.pop(next((i for i, each in enumerate(waiting) if fold(each[1]) not in fed), 0))
+        spellings = [each for each in problems.unique().drop_nulls() if fold(each) == fold(source)]
+        rows = problems.is_in(spellings).arg_true()
+        if len(rows):
+            problems = problems.clone().scatter(
+                rows.filter(_by_patterns(texts[rows], {name: [words]}).is_not_null()), name
+            )
+    return problems
 
 
 def _by_patterns(texts: pl.DataFrame, patterns: Mapping[str, Sequence[str]]) -> pl.Series:

@@ -12,7 +12,7 @@ from .settings import CauseClass, ReadingSettings
 from .stop_causes import class_by_cells, stop_rule, tells_class, vague_reasons
 from .text.cause_words import flag_meaning, reason_clue
 from .text.headers import is_planning_flag as is_planning_flag
-from .text.patterns import literal, matcher
+from .text.patterns import literal, matcher_with_exceptions
 from .text.spelling import name_key
 from .text.toml_text import quoted
 from .text.vocabulary import words_digest
@@ -37,7 +37,7 @@ def merge_names(spellings: Sequence[str], aliases: Mapping[str, Sequence[str]]) 
 
 def classify(reasons: Sequence[str | None], patterns: Mapping[CauseClass, Sequence[str]]) -> dict[str | None, str]:
     """The plant's patterns come first, then the vocabulary. None stands for a log with no reason column."""
-    rules = [(cause, matcher(written)) for cause, written in patterns.items()]
+    rules = [(cause, matcher_with_exceptions(written)) for cause, written in patterns.items()]
     classes: dict[str | None, str] = {}
     left = []
     for reason in dict.fromkeys(reasons):

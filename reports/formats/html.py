@@ -11,7 +11,7 @@ from ..wording import Wording
 from .layout import laid_out
 
 if TYPE_CHECKING:
-    from jinja2 import Environment
+    from jinja2 import BaseLoader, Environment
 
 
 def html_of(report: Report, say: Wording, links: tuple[tuple[str, str], ...] = ()) -> str:
@@ -32,10 +32,16 @@ def _resource(name: str) -> str:
 
 @cache
 def _environment() -> "Environment":
-    from jinja2 import Environment, FunctionLoader, StrictUndefined
+    from jinja2 import FunctionLoader
+
+    return environment_of(FunctionLoader(_resource))
+
+
+def environment_of(loader: "BaseLoader") -> "Environment":
+    from jinja2 import Environment, StrictUndefined
 
     environment = Environment(
-        loader=FunctionLoader(_resource),
+        loader=loader,
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -1,6 +1,6 @@
 """Where a timeline's hours went: by class, by month and by row, with no hour counted twice."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 
@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Integers, Moments
 from .spans import Spans
 from .stops import CAUSES, MECH, PPR, TECH
-from .timeline import Timeline
+from .timeline import Joined, Timeline
 
 
 @dataclass(frozen=True)
@@ -137,19 +137,39 @@ def row_shares(timeline: Timeline, first: int, last: int) -> tuple[Floats, Flags
     """
     low, high = timeline.rules.clock.seconds([first, last])
     seconds, opens = np.zeros(len(timeline.stops), np.int64), np.zeros(len(timeline.stops), bool)
+    for joined, index, since, reach, outer in _claims(timeline):
+        since, reach = np.clip(since, low, high), np.clip(reach, low, high)
+        seconds[index] = reach - since - outer.covered_between(since, reach)
+        opens[joined.first_rows] = joined.counted & (joined.began_at >= first) & (joined.began_at < last)
+    return seconds / 3600, opens
+
+
+def row_pieces(timeline: Timeline, readings: Integers) -> tuple[Integers, Integers, Floats]:
+    """The hours of `row_shares`, cut at rising readings of the working clock: each piece's row, span and hours."""
+    pieces = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))]
+    for _, index, since, reach, outer in _claims(timeline):
+        since, reach = np.clip(since, readings[0], readings[-1]), np.clip(reach, readings[0], readings[-1])
+        first = np.searchsorted(readings, since, side="right") - 1
+        count = np.where(reach > since, np.searchsorted(readings, reach) - first, 0)
+        row = np.repeat(np.arange(len(index)), count)
+        span = first[row] + np.arange(len(row)) - (np.cumsum(count) - count)[row]
+        low, high = np.maximum(since[row], readings[span]), np.minimum(reach[row], readings[span + 1])
+        pieces.append((index[row], span, (high - low - outer.covered_between(low, high)) / 3600))
+    rows, spans, hours = map(np.concatenate, zip(*pieces, strict=True))
+    return rows[hours > 0], spans[hours > 0], hours[hours > 0]
+
+
+def _claims(timeline: Timeline) -> Iterator[tuple[Joined, Integers, Integers, Integers, Spans]]:
+    """For each class: its stops, its rows, the working seconds that each row adds, and the time that is not theirs."""
     for cause, joined in enumerate(timeline.classes):
         index = np.flatnonzero(timeline.stops.cause == cause)
         if not len(index):
             continue
-        heads = np.searchsorted(index, joined.first_rows)
         reach = np.maximum.accumulate(timeline.rows[1][index])
         since = np.roll(reach, 1)
-        since[heads] = timeline.rows[0][joined.first_rows]
-        since, reach = np.clip(since, low, high), np.clip(reach, low, high)
+        since[np.searchsorted(index, joined.first_rows)] = timeline.rows[0][joined.first_rows]
         outer = (timeline.covers[cause - 1] if cause else Spans.none()) | timeline.rules.unlogged
-        seconds[index] = reach - since - outer.covered_between(since, reach)
-        opens[joined.first_rows] = joined.counted & (joined.began_at >= first) & (joined.began_at < last)
-    return seconds / 3600, opens
+        yield joined, index, since, reach, outer
 
 
 def _ratio(part: float, whole: float) -> float | None:

@@ -1,9 +1,12 @@
 """The plant's patterns: whole texts, compared without case, accents or extra spaces. `*` is any text, `\\*` a star."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from .spelling import fold
+
+EXCEPT = "except:"
+"""Begins a pattern whose matches the other patterns of its list do not take."""
 
 _PIECE = re.compile(r"\\[\\*]|.", re.DOTALL)
 
@@ -19,6 +22,18 @@ def matcher(patterns: Iterable[str]) -> Callable[[str], bool]:
         return folded in exact or any(_fits(folded, parts) for parts in wild)
 
     return matches
+
+
+def matcher_with_exceptions(patterns: Sequence[str]) -> Callable[[str], bool]:
+    matches = matcher(each for each in patterns if not each.startswith(EXCEPT))
+    excepted = [each.removeprefix(EXCEPT) for each in patterns if each.startswith(EXCEPT)]
+    is_excepted = matcher(excepted)
+    return (lambda text: matches(text) and not is_excepted(text)) if excepted else matches
+
+
+def unescaped(pattern: str) -> str:
+    """A pattern as a person reads it, and so the text of a `literal`."""
+    return "*".join(_between_wildcards(pattern))
 
 
 def literal(text: str) -> str:
