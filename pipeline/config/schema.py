@@ -91,3 +91,11 @@ class Plant(ReadingSettings, MaintenanceSettings, SparesSettings):
     fixes: dict[str, FixSettings] = Field(default_factory=dict)
     service: ServiceSettings = Field(default_factory=ServiceSettings)
     machines: dict[str, MachineSection] = Field(default_factory=dict)  # pyright: ignore[reportIncompatibleVariableOverride]
+
+    @property
+    def longest_stop_hours(self) -> float | None:
+        return self.analysis.longest_stop_hours
+
+    @property
+    def has_working_hours(self) -> bool:
+        return any(each.working_hours for each in (self, *self.machines.values()))

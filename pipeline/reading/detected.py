@@ -2,13 +2,27 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import groupby
 
 from ...storage.rows import Batch
 from .remedy import Question
+from .text.messages import Language, say, speaking
 from .text.toml_text import quoted
 
 _SEPARATORS = {"\t": "tabs", ",": "commas", ";": "semicolons", "|": "bars"}
-_UNITS = {"ms": "milliseconds", "s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
+
+
+@dataclass(frozen=True)
+class Weighed:
+    """Columns that were weighed for a role."""
+
+    role: str
+    columns: tuple[str, ...]
+    chosen: bool
+    score: float | None
+    """None where the columns were ruled out, or had no rival."""
+    why: str
+    """Why they lost, or else what speaks most for them."""
 
 
 @dataclass(frozen=True)
@@ -23,19 +37,34 @@ class Detected:
     duration_unit: str | None = None
     notes: tuple[str, ...] = ()
     """What was assumed for want of a column, and which rows were set aside."""
+    weighed: tuple[Weighed, ...] = ()
+    language: Language = "en"
 
     def lines(self) -> list[str]:
         """Plain text for the terminal."""
-        form = [
-            self.encoding and f"encoding {self.encoding}",
-            self.separator and f"separated by {_SEPARATORS[self.separator]}",
-            self.sheets and f"sheet{'s' * (len(self.sheets) > 1)} {', '.join(map(quoted, self.sheets))}",
-            self.date_order and f"dates with the {self.date_order.replace('_', ' ')}",
-            self.duration_unit and f"durations in {_UNITS[self.duration_unit]}",
-        ]
+        with speaking(self.language):
+            sheets = "sheets" if len(self.sheets) > 1 else "sheet"
+            form = [
+                self.encoding and say("reading.form.encoding", name=self.encoding),
+                self.separator and say(f"reading.form.{_SEPARATORS[self.separator]}"),
+                self.sheets and say(f"reading.form.{sheets}", names=", ".join(map(quoted, self.sheets))),
+                self.date_order and say(f"reading.form.{self.date_order}"),
+                self.duration_unit and say(f"reading.form.{self.duration_unit}"),
+            ]
         columns = [f"{part} = {' + '.join(map(quoted, names))}" for part, names in self.columns.items()]
         lines = [", ".join(each for each in form if each), ", ".join(columns), *self.notes]
         return [line for line in lines if line]
+
+    def explanation(self) -> list[str]:
+        """For each role, the columns that were weighed: + marks the choice, and each line says why."""
+        lines = []
+        for role, weighed in groupby(self.weighed, lambda each: each.role):
+            lines.append(f"{role}:")
+            for each in weighed:
+                names = " + ".join(map(quoted, each.columns)) or "[]"
+                score = "" if each.score is None else f" ({each.score:.1f})"
+                lines.append(f"  {'+' if each.chosen else '-'} {names}{score}: {each.why}")
+        return lines
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from .formats.grid import LINE, Grid
 from .formats.table import TextTable, opening_rows, table_under
 from .settings import LogSettings
 from .text.headers import MACHINE_TAGS, tags_of, unit_in
+from .text.messages import say
 from .text.spelling import fold, words_of
 
 Row = Sequence[str]
@@ -24,10 +25,7 @@ def log_table(grid: Grid, settings: LogSettings) -> TextTable:
     named = {fold(name) for _, names in settings.columns for name in names or ()}
     candidates = _header_candidates(rows)
     if not candidates:
-        raise NotALog(
-            f"{grid.place}, line {grid.cells[LINE][0]}: no header row was found above the stops. "
-            "Add a row that names the columns, such as machine, start, end and reason."
-        )
+        raise NotALog(say("reading.no_header", place=grid.place, line=str(grid.cells[LINE][0])))
     index = max(candidates, key=lambda index: _header_score(rows[index], named, candidates[index]))
     lines = grid.cells[LINE]
     for upper in (index, index - 1):

@@ -2,6 +2,7 @@
 
 from ...errors import InputError
 from ..memory import spare_bytes
+from .text.messages import say
 
 MOST_BYTES = 1_000_000_000
 """Of a file, and of all that an archive or a workbook unpacks to."""
@@ -18,26 +19,20 @@ _SURELY_SPARE_BYTES = 100_000_000
 
 def check_size(name: str, size: int) -> None:
     if size > MOST_BYTES:
-        raise InputError(f"{name} holds over {MOST_BYTES // 10**6:,} MB, the limit for one file. Split it by year.")
+        raise InputError(say("reading.file.bytes", name=name, limit=MOST_BYTES // 10**6))
 
 
 def check_shape(name: str, rows: int, columns: int, text_bytes: int = 0) -> None:
     """`text_bytes` is for the copies of the file's text that are yet to be made."""
     if rows > MOST_ROWS:
-        raise InputError(f"{name} has {rows:,} rows, and the limit is {MOST_ROWS:,}. Split it by year.")
+        raise InputError(say("reading.file.rows", name=name, count=rows, limit=MOST_ROWS))
     if columns > MOST_COLUMNS:
-        raise InputError(f"{name} has {columns:,} columns, and the limit is {MOST_COLUMNS:,}. Delete the unused ones.")
+        raise InputError(say("reading.file.columns", name=name, count=columns, limit=MOST_COLUMNS))
     if rows * columns > MOST_CELLS:
-        raise InputError(
-            f"{name} spans {rows:,} rows by {columns:,} columns, and the limit is {MOST_CELLS:,} cells. "
-            "Delete the unused columns and any stray cell far from the table, or split it by year."
-        )
+        raise InputError(say("reading.file.cells", name=name, rows=rows, columns=columns, limit=MOST_CELLS))
     check_memory(name, text_bytes + rows * (_BYTES_A_ROW + columns * _BYTES_A_CELL))
 
 
 def check_memory(name: str, needed: int) -> None:
     if needed > _SURELY_SPARE_BYTES and needed > (spare := spare_bytes()):
-        raise InputError(
-            f"{name} needs about {needed / 1e9:.1f} GB of memory to be read, and {spare / 1e9:.1f} GB is left. "
-            "Split it by year, delete the unused columns, or allow more memory."
-        )
+        raise InputError(say("reading.file.memory", name=name, needed=needed / 1e9, spare=spare / 1e9))

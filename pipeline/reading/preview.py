@@ -4,11 +4,14 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from ...errors import InputError
+from .context import ReadContext
 from .detected import Reading
 from .formats.discover import LogFile
+from .formats.grid import Grid
 from .formats.table import TextTable, read_grids, table_under
 from .header_row import log_table
-from .read import read_log
+from .read import Sheets
+from .read_sheet import prepared
 from .remedy import Refusal
 from .settings import ReadingSettings
 from .text.messages import speaking
@@ -35,18 +38,28 @@ class Preview:
 
 def preview(file: LogFile, settings: ReadingSettings, rows: int = 50) -> Preview:
     """Raises no `InputError`."""
-    try:
-        found = Preview(reading=read_log(file, settings))
-    except InputError as fault:
-        found = Preview(refusal=fault if isinstance(fault, Refusal) else Refusal(str(fault)))
-    own = settings.settings_of(file.source)
-    with suppress(InputError), speaking(settings.language):
-        grids = read_grids(file.name, file.content, own.encoding)
-        read = found.reading.detected.sheets if found.reading else own.sheet or ()
-        grid = max(grids, key=lambda grid: (grid.sheet in read, len(grid.cells)))
-        table: TextTable = table_under(grid, 0)
-        with suppress(InputError):
-            table = log_table(grid, own)
-        first = tuple(replace(table, cells=table.cells.head(rows)).rows())
-        found = replace(found, sheets=tuple(g.sheet for g in grids if g.sheet), header=table.header, rows=first)
-    return found
+    with speaking(settings.language):
+        try:
+            grids = read_grids(file.name, file.content, settings.settings_of(file.source).encoding)
+        except InputError as fault:
+            return Preview(refusal=Refusal(str(fault)))
+        reading, refusal = None, None
+        try:
+            reading = Sheets(grids, file.source).reading(settings, file.content_digest)
+        except InputError as fault:
+            refusal = fault if isinstance(fault, Refusal) else Refusal(str(fault))
+        titles = reading.detected.sheets[:1] if reading else settings.settings_of(file.source).sheet or ()
+        grid = max(grids, key=lambda grid: (not grid.fault, grid.sheet in titles, len(grid.cells)))
+        table = _table(grid, settings, file.source)
+    first = tuple(replace(table, cells=table.cells.head(rows)).rows())
+    return Preview(tuple(each.sheet for each in grids if each.sheet), table.header, first, reading, refusal)
+
+
+def _table(grid: Grid, settings: ReadingSettings, source: str) -> TextTable:
+    """As far as the reader gets with it."""
+    table = table_under(grid, 0)
+    with suppress(InputError):
+        table = log_table(grid, settings.settings_of(source))
+        if len(table.cells):
+            table = prepared(ReadContext(table, settings, source))[0].table
+    return table

@@ -26,7 +26,7 @@ class Remedy:
         return Remedy(self.source, {**self.log, **later.log}, {**self.plant, **later.plant})
 
     def settings(self) -> Iterator[tuple[str, str, Value]]:
-        """Each setting's table, key and value."""
+        """Each setting's table, key and value. The table of a key at the top of the file is empty."""
         own = {f"{section_of(self.source)}.{key}": value for key, value in sorted(self.log.items(), key=_depth)}
         for path, value in (own | dict(self.plant)).items():
             table, _, key = path.rpartition(".")
@@ -36,8 +36,8 @@ class Remedy:
     def toml(self) -> str:
         tables: dict[str, list[str]] = {}
         for table, key, value in self.settings():
-            tables.setdefault(table, [f"[{table}]"]).append(f"{key} = {value_text(value)}")
-        return "\n".join("\n".join(lines) + "\n" for lines in tables.values())
+            tables.setdefault(table, [f"[{table}]"] if table else []).append(f"{key} = {value_text(value)}")
+        return "\n".join("\n".join(tables[table]) + "\n" for table in sorted(tables, key=bool))
 
     def applied_to(self, settings: ReadingSettings) -> ReadingSettings:
         """The settings with those of these changes that bear on reading."""
@@ -46,7 +46,9 @@ class Remedy:
         own = own.model_copy(update={key: value for key, value in self.log.items() if "." not in key})
         own = own.model_copy(update={"columns": columns})
         table = {"sources": {**settings.sources, self.source: own}} if self.source in settings.sources else {"log": own}
-        return settings.model_copy(update=table | {"causes": {**settings.causes, **_under("causes", self.plant)}})
+        top = {key: value for key, value in self.plant.items() if "." not in key}
+        causes = {**settings.causes, **_under("causes", self.plant)}
+        return settings.model_copy(update={**table, **top, "causes": causes})
 
 
 @dataclass(frozen=True)
@@ -58,13 +60,17 @@ class Question:
     """The doubt's remedy; empty where it has none."""
     confirmation: Remedy
     """The settings which say that the file is read rightly as it is; empty where there are none."""
+    sentence: str = ""
+    """The doubt's message without the file's name and the confirmation."""
 
 
 class Refusal(InputError):
     """A file that cannot be read as it stands, with the remedies that read it on trial, the likeliest first."""
 
-    def __init__(self, message: str, reason: str = "", remedies: tuple[Remedy, ...] = ()) -> None:
+    def __init__(self, message: str, reason: str = "", remedies: tuple[Remedy, ...] = (), key: str = "") -> None:
         super().__init__(message)
+        self.key = key
+        """Where several readings are possible, the setting that chooses among them. Each remedy has it."""
         self.reason, self.remedies = reason or message, remedies
 
 
@@ -78,7 +84,7 @@ def value_text(value: Value) -> str:
     if isinstance(value, str):
         return quoted(value)
     if isinstance(value, tuple):
-        return one_or_list(value)
+        return '[""]' if value == ("",) else one_or_list(value)
     pairs = ", ".join(f"{quoted(name)} = [{', '.join(map(quoted, texts))}]" for name, texts in value.items())
     return f"{{ {pairs} }}" if pairs else "{}"
 

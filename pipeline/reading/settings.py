@@ -131,6 +131,15 @@ class ReadingSettings(SettingsTable):
     causes: Mapping[CauseClass, Texts] = Field(default_factory=dict)
     aliases: Annotated[Mapping[str, Texts], AfterValidator(_one_name_each)] = Field(default_factory=dict)
 
+    @property
+    def longest_stop_hours(self) -> float | None:
+        """This and `has_working_hours` are the analysis's settings, which a whole plant file has and doubts heed."""
+        return None
+
+    @property
+    def has_working_hours(self) -> bool:
+        return False
+
     def source_of(self, *paths: PurePath) -> str:
         """The first source that claims any of a file's paths: inside its archive, or the archive's own."""
         claimed = (name for path in paths for name, source in self.sources.items() if source.claims(path))

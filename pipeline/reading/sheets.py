@@ -2,29 +2,51 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import combinations
 
 import polars as pl
 
 from ...errors import InputError
 from .columns.profiles import profiles_of
 from .context import NotALog, ReadContext, Unclear, listed, setting_text
-from .formats.grid import Grid
+from .formats.grid import LINE, Grid
+from .formats.table import SHEET_LINES, Derived, stacked
 from .read_sheet import SheetReading, read_sheet
 from .text.headers import MACHINE_TAGS, tags_of
+from .text.messages import say
 from .text.patterns import literal, matcher
 from .text.spelling import fold
+
+SHEET_COLUMN = "(sheet)"
+"""The header under which each row of a workbook has its sheet's title."""
 
 
 def read_chosen_sheets(
     grids: Sequence[Grid], named: Sequence[str] | None, source: str, scan_of: Callable[[Grid], ReadContext]
-) -> SheetReading:
-    """The sheets that the plant file names; or the likeliest, with those that continue it under the same header."""
-    if grids[0].sheet is None or (len(grids) == 1 and not named):
-        return read_sheet(scan_of(grids[0]))
+) -> list[SheetReading]:
+    """The sheets that the plant file names, or the likeliest. Those with one header are read as one table."""
+    if grids[0].sheet is None:
+        return [read_sheet(scan_of(grids[0]))]
     if named:
-        return _joined(_read_all([scan_of(grid) for grid in _named(grids, named, source)]))
-    scans, faults = [], []
+        scans = [scan_of(grid) for grid in _named(grids, named, source)]
+        kinds: dict[tuple[str, ...], list[ReadContext]] = {}
+        for scan in [scan for scan in scans if len(scan.table.cells)] or scans[:1]:
+            kinds.setdefault(_header(scan), []).append(scan)
+        return [read_sheet(_as_one(kind)) for kind in kinds.values()]
+    faults = [grid.fault for grid in grids if grid.fault]
+    try:
+        reading = _read_likeliest([grid for grid in grids if not grid.fault], source, scan_of)
+    except NotALog:
+        if faults:
+            raise InputError(faults[0]) from None
+        raise
+    reading.scan.warnings.extend(say("reading.sheet_left_out", fault=fault) for fault in faults)
+    return [reading]
+
+
+def _read_likeliest(grids: Sequence[Grid], source: str, scan_of: Callable[[Grid], ReadContext]) -> SheetReading:
+    if len(grids) == 1:
+        return read_sheet(_as_one([scan_of(grids[0])]))
+    name, scans, faults = grids[0].name, [], []
     for grid in grids:
         try:
             scans.append(scan_of(grid))
@@ -32,40 +54,47 @@ def read_chosen_sheets(
             faults.append(fault)
     scores = {scan: _likeness(scan) for scan in scans if len(scan.table.cells)}
     if not scores:
-        raise faults[0] if not scans else NotALog(f"{grids[0].name} has no sheet with rows below a header.")
+        raise faults[0] if not scans else NotALog(say("reading.no_sheet_with_rows", name=name))
     best = max(scores, key=lambda scan: (scores[scan], len(scan.table.cells)))
     alike = [
         scan for scan in scores if _header(scan) == _header(best) and scan.table.grid.hidden == best.table.grid.hidden
     ]
-    readings = _read_all(alike)
+    reading = read_sheet(_as_one(alike))
     rivals = [scan for scan in scores if scan not in alike and scores[scan] == scores[best]]
-    if rivals or any(_overlap(*pair) for pair in combinations(readings, 2)):
-        titles = _titles(alike + rivals)
-        choices = [*((literal(title),) for title in titles[:3]), tuple(map(literal, titles))]
-        remedy = setting_text(source, "sheet", *choices)
-        raise Unclear(
-            f"{grids[0].name}: several sheets may be the log. Set {remedy} in the plant file.", "sheet", choices
+    if rivals or _run_side_by_side(reading):
+        titles = tuple(map(literal, _titles(alike + rivals)))
+        choices = [*((title,) for title in titles[:3]), titles]
+        unclear = Unclear(say("reading.unclear.sheets", name=name), source, "sheet", choices)
+        if not rivals and reading.found and not reading.found[1].machine:
+            unclear.options = ({"sheet": titles, "columns.machine": (SHEET_COLUMN,)}, *unclear.options[:-1])
+        raise unclear
+    if others := [scan for scan in scores if scan not in alike and scores[scan] >= max(scores[best] - 1, 4)]:
+        setting = setting_text(source, "sheet")
+        reading.scan.warnings.append(
+            say("reading.other_sheets", name=name, titles=listed(_titles(others)), setting=setting)
         )
-    reading = _joined(readings)
-    others = [scan for scan in scores if scan not in alike and scores[scan] >= max(scores[best] - 1, 4)]
-    if not others:
-        return reading
-    warning = (
-        f"{grids[0].name}: {listed(_titles(others))} may hold stops too, and was not read. "
-        f"To choose the sheets, set {setting_text(source, 'sheet')}."
-    )
-    return replace(reading, warnings=(*reading.warnings, warning))
+    return reading
+
+
+def _as_one(scans: Sequence[ReadContext]) -> ReadContext:
+    table, titles = stacked([scan.table for scan in scans]), pl.Series(_titles(scans))
+    if len(scans) > 1 or SHEET_COLUMN in (scans[0].settings.columns.machine or ()):
+        table = table.with_column(
+            SHEET_COLUMN, titles.gather(table.cells[LINE] // SHEET_LINES), Derived(frozenset({"period"}))
+        )
+    return replace(scans[0], table=table)
 
 
 def _named(grids: Sequence[Grid], patterns: Sequence[str], source: str) -> list[Grid]:
     titles = [grid.sheet or "" for grid in grids]
     for pattern in patterns:
         if not any(map(matcher([pattern]), titles)):
-            raise InputError(
-                f"{grids[0].name} has no sheet {listed([pattern])}, which {setting_text(source, 'sheet')} names. "
-                f"Its sheets with any content are {listed(titles)}."
-            )
-    return [grid for grid in grids if matcher(patterns)(grid.sheet or "")]
+            values = {"title": listed([pattern]), "setting": setting_text(source, "sheet"), "titles": listed(titles)}
+            raise InputError(say("reading.no_sheet", name=grids[0].name, **values))
+    named = [grid for grid in grids if matcher(patterns)(grid.sheet or "")]
+    if fault := next((grid.fault for grid in named if grid.fault), None):
+        raise InputError(fault)
+    return named
 
 
 def _likeness(scan: ReadContext) -> float:
@@ -88,58 +117,20 @@ def _likeness(scan: ReadContext) -> float:
     return sum(signs) + 10 * len(named & set(_header(scan))) - 2 * scan.table.grid.hidden
 
 
-def _read_all(scans: Sequence[ReadContext]) -> list[SheetReading]:
-    """The order of day and month is the whole workbook's, so one sheet may settle it for the others."""
-    scans = [scan for scan in scans if len(scan.table.cells)] or scans[:1]
-    readings: dict[ReadContext, SheetReading | Unclear] = {}
-    for scan in scans:
-        try:
-            readings[scan] = read_sheet(scan)
-        except Unclear as doubt:
-            readings[scan] = doubt
-    orders = {each.detected.date_order for each in readings.values() if isinstance(each, SheetReading)} - {None}
-    settled = []
-    for scan, reading in readings.items():
-        if isinstance(reading, Unclear):
-            if reading.key != "day_first" or len(orders) != 1:
-                raise reading
-            reading = read_sheet(
-                replace(scan, settings=scan.settings.model_copy(update={"day_first": "day_first" in orders}))
-            )
-        settled.append(reading)
-    return settled
+def _run_side_by_side(reading: SheetReading) -> bool:
+    """Whether one machine's stops on two sheets cover the same days: then one may be a copy, or another machine's."""
+    if not reading.scan.table.sheets or any(
+        SHEET_COLUMN in (names or ()) for _, names in reading.scan.settings.columns
+    ):
+        return False
+    # A month's sheet may hold a few stops of the months beside it.
+    low, high = pl.col("start").quantile(0.1, "nearest"), pl.col("start").quantile(0.9, "nearest")
+    spans = reading.stops.group_by("machine", sheet=pl.col(LINE) // SHEET_LINES).agg(low=low, high=high).sort("low")
+    return spans.select((pl.col("low") <= pl.col("high").cum_max().shift()).over("machine").any()).item()
 
 
-def _overlap(first: SheetReading, second: SheetReading) -> bool:
-    """Whether one machine's stops on two sheets run side by side: then one may be a copy, or another machine's."""
-    start = pl.col("start")
-    one, other = (each.stops.group_by("machine").agg(low=start.min(), high=start.max()) for each in (first, second))
-    both = one.join(other, on="machine")
-    return ((both["low"] <= both["high_right"]) & (both["low_right"] <= both["high"])).any()
-
-
-def _joined(readings: Sequence[SheetReading]) -> SheetReading:
-    if len(readings) == 1:
-        return readings[0]
-    sheets = tuple(sheet for each in readings for sheet in each.detected.sheets)
-    rejected = [
-        each.rejected.with_columns(
-            pl.lit("".join(f"{sheet}: " for sheet in each.detected.sheets)).alias("text") + pl.col("text")
-        )
-        for each in readings
-    ]
-    notes = [f"{''.join(each.detected.sheets)}: {note}" for each in readings for note in each.detected.notes]
-    return SheetReading(
-        stops=pl.concat(each.stops for each in readings),
-        rejected=pl.concat(rejected),
-        skipped=sum(each.skipped for each in readings),
-        detected=replace(max(readings, key=lambda each: len(each.stops)).detected, sheets=sheets, notes=tuple(notes)),
-        warnings=tuple(warning for each in readings for warning in each.warnings),
-    )
-
-
-def _header(scan: ReadContext) -> list[str]:
-    return sorted(fold(name) for name in scan.table.written if name)
+def _header(scan: ReadContext) -> tuple[str, ...]:
+    return tuple(sorted(fold(name) for name in scan.table.written if name))
 
 
 def _titles(scans: Sequence[ReadContext]) -> list[str]:

@@ -1,7 +1,7 @@
 """Which column holds the stop's length, in what unit, and how it stands to the start and end."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass
 
 import polars as pl
 
@@ -9,13 +9,23 @@ from ....stats.timeline.working_time import DAY
 from ..context import ReadContext, Unclear, listed, shown
 from ..formats.grid import LINE
 from ..text.headers import unit_in
+from ..text.messages import say
 from ..values.duration_cell import UNIT_SECONDS
 from .duration_values import Lengths, lengths_in, odd_minutes_of
 from .profiles import Profile, spread
 from .start_end import Moments
 
 _SAMPLE_ROWS = 500
-_NOT_A_LENGTH = ("start", "end", "other_amount", "period", "identifier", "reason", "category")
+_NOT_A_LENGTH = ("start", "end", "other_amount", "period", "meter", "cost", "identifier", "reason", "category")
+
+
+@dataclass(frozen=True)
+class Disagreement:
+    """A column of durations that often differs from end − start."""
+
+    column: int
+    share: float
+    """Of the rows that have both."""
 
 
 def duration_candidates(profiles: Sequence[Profile]) -> dict[Profile, float]:
@@ -24,7 +34,7 @@ def duration_candidates(profiles: Sequence[Profile]) -> dict[Profile, float]:
     for each in profiles:
         if each.kind not in ("number", "span", "clock"):
             continue
-        if each.has(*_NOT_A_LENGTH):
+        if each.has(*_NOT_A_LENGTH) or each.is_spent or (each.has("year", "month", "day") and not each.has("duration")):
             continue
         unit = unit_in(each.name)
         if each.has("duration"):
@@ -41,7 +51,7 @@ def duration_candidates(profiles: Sequence[Profile]) -> dict[Profile, float]:
 
 def read_lengths(
     scan: ReadContext, profiles: Sequence[Profile], free: Sequence[Profile], moments: Moments
-) -> Lengths | None:
+) -> tuple[Lengths | None, Disagreement | None]:
     """The lengths, from the column that the plant file names or from the likeliest of the `free` ones."""
     named = scan.settings.columns.duration
     if named is None:
@@ -52,15 +62,22 @@ def read_lengths(
     else:
         candidates = {profiles[scan.column_named(name, "columns.duration")]: 1.0 for name in named}
     if not candidates:
-        return None
+        return None, None
     ranked = sorted(candidates, key=candidates.__getitem__, reverse=True)
-    spans = moments.rows.select(pl.when(~pl.col("end_by_date")).then(pl.col("end") - pl.col("start"))).to_series()
+    spans = moments.rows.select(
+        pl.when(~pl.col("end_by_date") & pl.col("remark").ne_missing("repeated_hour")).then(
+            pl.col("end") - pl.col("start")
+        )
+    ).to_series()
     if (spans > 0).any():
-        return _beside_ends(scan, ranked, profiles, spans, moments.rows["end_by_clock"])
+        overnight = moments.rows["same_date"].fill_null(False)
+        return _beside_ends(
+            scan, ranked, profiles, spans + DAY * overnight.cast(pl.Int64), moments.rows["end_by_clock"]
+        )
     lengths = _alone(scan, [each for each in ranked if candidates[each] > candidates[ranked[0]] - 0.25], profiles)
     if named is None:
         _warn_of_unread_lengths(scan, lengths, [each for each in free if _may_be_a_length(each)])
-    return lengths
+    return lengths, None
 
 
 def _may_be_a_length(column: Profile) -> bool:
@@ -74,10 +91,7 @@ def _warn_of_unread_lengths(scan: ReadContext, lengths: Lengths, columns: Sequen
     others = [each for each in columns if each.index not in (lengths.column, lengths.minutes_column)]
     unread = [each.name for each in others if scan.table.column(each.index).filter(idle).str.contains("[1-9]").any()]
     if unread:
-        scan.warn(
-            f"only {shown(scan.table.header[lengths.column])} is read as the duration, and it has none in rows where "
-            f"{listed(unread)} has. If those are stops too, export one row for each stop, with its reason."
-        )
+        scan.warn("unread_lengths", name=shown(scan.table.header[lengths.column]), others=listed(unread))
 
 
 def _alone(scan: ReadContext, likeliest: Sequence[Profile], profiles: Sequence[Profile]) -> Lengths:
@@ -96,21 +110,21 @@ def _alone(scan: ReadContext, likeliest: Sequence[Profile], profiles: Sequence[P
         if all(_agreement(each, finest.seconds, _leeway(each)) > 0.9 for each in readings):
             _warn_of_overruled_unit(scan, finest)
             return finest
-    raise scan.unclear("several columns may be the duration", "columns.duration", [(each.name,) for each in likeliest])
+    raise scan.unclear(say("reading.unclear.duration"), "columns.duration", [(each.name,) for each in likeliest])
 
 
 def _warn_of_overruled_unit(scan: ReadContext, lengths: Lengths) -> None:
     name = scan.table.header[lengths.column]
     if lengths.unit and unit_in(name) not in (None, lengths.unit):
-        scan.warn(f"{shown(name)} is read with {scan.setting('duration_unit', lengths.unit)}, against its header.")
+        scan.warn("overruled_unit", name=shown(name), setting=scan.setting("duration_unit", lengths.unit))
 
 
 def _beside_ends(
     scan: ReadContext, ranked: Sequence[Profile], profiles: Sequence[Profile], spans: pl.Series, by_clock: pl.Series
-) -> Lengths | None:
+) -> tuple[Lengths | None, Disagreement | None]:
     """Start and end win. A column that agrees with them supplies missing ends; one that does not is left out."""
     rows = spread((spans > 0).arg_true(), _SAMPLE_ROWS)
-    sample = replace(scan, table=replace(scan.table, cells=scan.table.cells[rows]))
+    sample = scan.with_cells(scan.table.cells[rows])
     trials: list[tuple[float, Profile, str | None]] = []
     for each in ranked:
         stated = scan.settings.duration_unit or unit_in(each.name)
@@ -121,23 +135,18 @@ def _beside_ends(
                 continue
             trials.append((_agreement(trial, spans.gather(rows), _leeway(trial), by_clock.gather(rows)), each, unit))
     if not trials:
-        return None
+        return None, None
     share, column, unit = max(trials, key=lambda trial: round(trial[0], 1))
     lengths = lengths_in(scan, column, profiles, unit)
     differing = scan.table.cells[LINE].filter(~_agree(lengths.seconds, spans, _leeway(lengths), by_clock))
-    if share < 0.5:
-        if column.has("duration") or scan.settings.columns.duration:
-            scan.warn(
-                f"{shown(column.name)} differs from end − start in {len(differing):,} of {len(spans):,} rows, "
-                "so it is not used."
-            )
-        return None
-    if len(differing):
-        scan.warn(
-            f"{shown(column.name)} differs from end − start in {len(differing):,} of {len(spans):,} rows, "
-            f"first on line {differing[0]}. The start and end are used."
-        )
-    return lengths
+    counts = {"name": shown(column.name), "count": len(differing), "total": len(spans)}
+    is_meant = column.has("duration") or bool(scan.settings.columns.duration)
+    if share >= 0.5 and len(differing):
+        scan.warn("some_lengths_differ", lines=scan.lines(differing.head(1)), **counts)
+    elif share < 0.5 and is_meant:
+        scan.warn("lengths_differ", **counts)
+    disagreement = Disagreement(column.index, 1 - share) if is_meant and share < 1 else None
+    return lengths if share >= 0.5 else None, disagreement
 
 
 def _leeway(lengths: Lengths) -> pl.Series:

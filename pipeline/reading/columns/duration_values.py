@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
 from ..context import ReadContext, shown
 from ..text.headers import unit_in
+from ..text.messages import say
 from ..text.spelling import fold, words_of
 from ..text.vocabulary import meanings
 from ..values.duration_cell import UNIT_SECONDS, parse_durations
@@ -28,6 +29,9 @@ class Lengths:
     minutes_column: int | None = None
     """Where the column has only the whole hours, the one with the odd minutes."""
 
+    def where(self, wanted: pl.Series) -> "Lengths":
+        return replace(self, seconds=self.seconds.filter(wanted), bad=self.bad.filter(wanted))
+
 
 def lengths_in(scan: ReadContext, column: Profile, profiles: Sequence[Profile], unit: str | None) -> Lengths:
     cells = _parse(scan, column)
@@ -45,8 +49,8 @@ def lengths_in(scan: ReadContext, column: Profile, profiles: Sequence[Profile], 
     elif unit:
         seconds = seconds.fill_null(numbers * UNIT_SECONDS[unit])
     elif (numbers != 0).sum() > seconds.count():
-        doubt = f"the durations in {shown(column.name)} have no unit"
-        raise scan.unclear(doubt, "duration_unit", ["min", "h", "s", "d"])
+        doubt = say("reading.unclear.no_unit", name=shown(column.name))
+        raise scan.unclear(doubt, "duration_unit", ["min", "h", "s", "d", "ms"])
     seconds = seconds.fill_null(pl.select(pl.when(numbers == 0).then(0.0)).to_series())
     lengths = Lengths(
         column.index, unit if (numbers != 0).any() else None, seconds, seconds.is_null() & ~cells["blank"]
@@ -81,7 +85,8 @@ def _parse(scan: ReadContext, column: Profile) -> pl.DataFrame:
             scan.table.column(column.index), scan.settings.decimal, point_is_decimal=point_is_decimal
         )
     except AmbiguousNumber as doubt:
-        raise scan.unclear(f"in {shown(column.name)}, {doubt}", "decimal", [",", "."]) from None
+        text = say("reading.unclear.decimal", name=shown(column.name), example=shown(doubt.text))
+        raise scan.unclear(text, "decimal", [",", "."]) from None
 
 
 def _is_minutes_and_seconds(scan: ReadContext, column: Profile, two_part: pl.Series) -> bool:
@@ -93,7 +98,7 @@ def _is_minutes_and_seconds(scan: ReadContext, column: Profile, two_part: pl.Ser
     if unit_in(column.name) != "min" or two_part.sum() < len(two_part) / 2:
         return False
     if scan.settings.duration_unit is None:
-        doubt = f"{shown(column.sample[0])} in {shown(column.name)} may be minutes and seconds, or hours and minutes"
+        doubt = say("reading.unclear.two_part", name=shown(column.name), example=shown(column.sample[0]))
         raise scan.unclear(doubt, "duration_unit", ["min", "h"])
     return scan.settings.duration_unit == "min"
 

@@ -1,7 +1,7 @@
 """The start and end of each row, from their cells to seconds since 1970."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import polars as pl
@@ -11,10 +11,21 @@ from ....stats.timeline.working_time import DAY
 from ..context import ReadContext, shown
 from ..formats.grid import LINE
 from ..text.headers import tags_of
-from ..values.datetime_column import DateOrder, UnclearOrder, date_order, parse_clocks, parse_times
+from ..text.messages import say
+from ..values.datetime_column import (
+    SERIALS,
+    DateOrder,
+    UnclearOrder,
+    date_order,
+    parse_clocks,
+    parse_times,
+    with_late_hours,
+)
+from ..values.zones import localise
 from .profiles import spread
 
 _SAMPLE_ROWS = 300
+_DAYS_FROM_1900_TO_1904 = 1462
 _MIDNIGHTS_MEAN_DATES_FROM = 10
 
 
@@ -23,9 +34,14 @@ class Moments:
     rows: pl.DataFrame
     """`start` and `end`, null where missing or bad; `date_only`; `end_by_clock`, where the end has no date of its
     own, and `next_day`, where it then falls past midnight; `end_by_date`, where it has no time of day; `problem`, a key
-    of `stops.PROBLEMS`; and `remark`."""
+    of `stops.PROBLEMS`; `remark`; the start's `offset`; `start_repeated`, where it is in a repeated hour; `later_end`,
+    which then differs from the end; `later_date`, where the end has a later date; and `same_date`, where it has the
+    start's and lies before it."""
     order: DateOrder | None
     has_offsets: bool
+
+    def where(self, wanted: pl.Series) -> "Moments":
+        return replace(self, rows=self.rows.filter(wanted))
 
 
 def read_moments(scan: ReadContext, start: Sequence[int], end: Sequence[int]) -> Moments:
@@ -40,10 +56,13 @@ def read_moments(scan: ReadContext, start: Sequence[int], end: Sequence[int]) ->
     return Moments(_moments(rows, scan.timezone), order, has_offsets)
 
 
+def rough_rows(scan: ReadContext) -> pl.DataFrame:
+    return scan.table.cells.gather_every(max(len(scan.table.cells) // _SAMPLE_ROWS, 1))
+
+
 def rough_seconds(scan: ReadContext, columns: Sequence[int]) -> pl.Series:
-    """The times of a fixed sample of rows, good enough to compare columns."""
-    cells = scan.table.cells
-    stamps = _stamps(scan, cells[spread(pl.int_range(len(cells), eager=True), _SAMPLE_ROWS).sort()], columns)
+    """The times of the `rough_rows`, good enough to compare columns."""
+    stamps = _stamps(scan, rough_rows(scan), columns)
     try:
         order = date_order([stamps], scan.settings.day_first)
     except UnclearOrder:
@@ -56,6 +75,8 @@ def _stamps(scan: ReadContext, cells: pl.DataFrame, columns: Sequence[int]) -> p
     """The fields of `Stamp` for one column or for a date and a time of day, and `bad` where a cell is neither."""
     texts = [cells[str(index)] for index in columns]
     texts[-1] = _with_half_days(scan, cells, columns[-1])
+    if scan.table.grid.from_1904:
+        texts[0] = _from_1904(texts[0])
     if len(texts) == 1:
         stamps = _with_midnights(_one_column(texts[0]))
         stamps = stamps.with_columns(bad=~(pl.col("dated") | pl.col("blank") | pl.col("seconds").is_not_null()))
@@ -73,6 +94,16 @@ def _stamps(scan: ReadContext, cells: pl.DataFrame, columns: Sequence[int]) -> p
     if scan.timezone and any("utc" in tags_of(scan.table.written[index]) for index in columns):
         return stamps.with_columns(pl.col("offset").fill_null(0))
     return stamps
+
+
+def _from_1904(texts: pl.Series) -> pl.Series:
+    """Bare serial dates, counted from 1900 as the parser takes them."""
+    serials = texts.cast(pl.Float64, strict=False)
+    is_serial = serials.is_between(*SERIALS)
+    if is_serial.sum() <= 0.9 * serials.count():  # Times of day, written as 73000.
+        return texts
+    moved = (serials + _DAYS_FROM_1900_TO_1904).cast(pl.String).str.strip_suffix(".0")
+    return pl.select(pl.when(is_serial).then(moved).otherwise(texts)).to_series()
 
 
 def _with_half_days(scan: ReadContext, cells: pl.DataFrame, column: int) -> pl.Series:
@@ -95,7 +126,7 @@ def _one_column(texts: pl.Series) -> pl.DataFrame:
     least_share = 0.9 if sample.str.contains("^[0-9]{1,6}$").all() else 0.25
     if stamps["dated"].sum() <= least_share * int((~stamps["blank"]).sum()):
         return parse_clocks(texts)
-    stamps = parse_times(texts)
+    stamps = with_late_hours(parse_times(texts), texts, least=2)
     # Among dates, a bare midnight is Excel's way to show an empty formula.
     return stamps.with_columns(blank=pl.col("blank") | (~pl.col("dated") & (pl.col("seconds") == 0)).fill_null(False))
 
@@ -105,8 +136,8 @@ def _order(scan: ReadContext, stamps: Sequence[pl.DataFrame], column: int) -> Da
         order = date_order(stamps, scan.settings.day_first)
     except UnclearOrder as doubt:
         unclear = scan.table.column(column).filter(stamps[0]["day_first"].ne_missing(stamps[0]["month_first"]))
-        example = f", such as {shown(unclear[0])}," if len(unclear) else ""
-        raise scan.unclear(f"the dates{example} {doubt}", "day_first", [True, False]) from None
+        dates = say("reading.dates.such_as", example=shown(unclear[0])) if len(unclear) else say("reading.dates.these")
+        raise scan.unclear(f"{dates} {doubt}", "day_first", [True, False]) from None
     _warn_of_turned_dates(scan, stamps[0], column)
     return order
 
@@ -120,10 +151,7 @@ def _warn_of_turned_dates(scan: ReadContext, stamps: pl.DataFrame, column: int) 
     text = stamps.filter(~typed & stamps["dated"])
     late = text["day_first"].is_null() | text["month_first"].is_null()
     if len(days) > 2 and len(text) > 2 and (days <= 12).all() and late.all():
-        scan.warn(
-            "dates after the 12th are text and the others are date cells, so the spreadsheet may have swapped their "
-            "days and months. Check them, or import the file that it was made from."
-        )
+        scan.warn("turned_dates")
 
 
 def _side(stamps: pl.DataFrame, order: DateOrder | None) -> pl.DataFrame:
@@ -162,10 +190,7 @@ def _check_offsets(scan: ReadContext, rows: pl.DataFrame) -> bool:
         )
         lines = scan.table.cells[LINE].filter(rows.select(bare_start | bare_end).to_series())
         if len(lines):
-            raise InputError(
-                f"{scan.place}, line {lines[0]}: a time has no offset from UTC, though others have. "
-                'Set the plant\'s zone at the top of the plant file, such as timezone = "Europe/Helsinki".'
-            )
+            raise InputError(say("reading.some_offsets", place=scan.place, lines=scan.lines(lines.head(1))))
     return offsets.count() > 0
 
 
@@ -184,6 +209,7 @@ def _moments(rows: pl.DataFrame, timezone: str | None) -> pl.DataFrame:
     ).with_columns(end_offset.fill_null(pl.when(by_clock).then(offset)))
     rows = rows.with_columns(
         start=_utc(wall, offset, timezone, "earliest"),
+        start_remark=_clock_change(wall, offset, timezone),
         first_end=_utc(end_wall, end_offset, timezone, "earliest"),
         second_end=_utc(end_wall, end_offset, timezone, "latest"),
     )
@@ -211,10 +237,15 @@ def _moments(rows: pl.DataFrame, timezone: str | None) -> pl.DataFrame:
         "end_by_clock",
         "end_by_date",
         end=end,
+        offset=offset,
+        start_repeated=pl.col("start_remark") == "repeated_hour",
+        later_date=end_day > day,
+        later_end=pl.max_horizontal(end, second),
+        same_date=(end_day == day) & (end < start),
         next_day=by_clock & (second < start),
         date_only=seconds.is_null() & end_seconds.is_null(),
         problem=problem,
-        remark=pl.coalesce(_clock_change(wall, offset, timezone), _clock_change(end_wall, end_offset, timezone)),
+        remark=pl.coalesce("start_remark", _clock_change(end_wall, end_offset, timezone)),
     )
 
 
@@ -222,19 +253,14 @@ def _utc(wall: pl.Expr, offset: pl.Expr, timezone: str | None, repeated: Literal
     if timezone is None:
         return wall - offset.fill_null(0)
     # A skipped hour keeps the offset of the day before, which moves it forward.
-    moved = _localise(wall - DAY, timezone, repeated) + DAY
-    return pl.coalesce(wall - offset, _localise(wall, timezone, repeated), moved)
-
-
-def _localise(wall: pl.Expr, timezone: str, repeated: Literal["earliest", "latest"]) -> pl.Expr:
-    local = (wall * 1000).cast(pl.Datetime("ms"))
-    return local.dt.replace_time_zone(timezone, ambiguous=repeated, non_existent="null").dt.epoch("s")
+    moved = localise(wall - DAY, timezone, repeated) + DAY
+    return pl.coalesce(wall - offset, localise(wall, timezone, repeated), moved)
 
 
 def _clock_change(wall: pl.Expr, offset: pl.Expr, timezone: str | None) -> pl.Expr:
     if timezone is None:
         return pl.lit(None, pl.String)
-    earliest, latest = _localise(wall, timezone, "earliest"), _localise(wall, timezone, "latest")
+    earliest, latest = localise(wall, timezone, "earliest"), localise(wall, timezone, "latest")
     change = (
         pl.when(earliest.is_null()).then(pl.lit("skipped_hour")).when(earliest != latest).then(pl.lit("repeated_hour"))
     )

@@ -20,6 +20,7 @@ from pathlib import Path, PurePath
 from ....errors import InputError
 from .. import limits
 from ..settings import ReadingSettings
+from ..text.messages import say, speaking
 
 Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
@@ -52,8 +53,12 @@ class LogFile:
 def find_logs(paths: Paths, settings: ReadingSettings) -> Iterator[LogFile]:
     """The logs in these files, archives and folders, one at a time. A folder's are in the order of their names."""
     given = [paths] if isinstance(paths, str | os.PathLike) else paths
-    for path in [file for each in given for file in _files_at(Path(each))]:
-        for inner, content in unpack(path):
+    with speaking(settings.language):
+        files = [file for each in given for file in _files_at(Path(each))]
+    for path in files:
+        with speaking(settings.language):
+            tables = list(unpack(path))
+        for inner, content in tables:
             whole = path.absolute()
             bare = whole.with_suffix("") if whole.suffix.lower() in _COMPRESSED else whole
             source = settings.source_of(*_in_both_forms(whole / inner, whole, bare))
@@ -90,14 +95,14 @@ def unpack(path: Path) -> Iterator[tuple[str, bytes]]:
         with path.open("rb") as file:
             content = file.read(size) + _read_rest(name, file)  # A pipe has no size, and a file may have grown.
     except OSError as error:
-        raise InputError(f"{name} cannot be read: {error.strerror}. Check the path, and close the file.") from None
+        raise InputError(say("reading.file.unreadable", name=name, cause=error.strerror)) from None
     limits.check_size(name, len(content))
     try:
         yield from _unpack(name, content, _DEEPEST)
     except RuntimeError:
-        raise InputError(f"{name} has a password or an unusual packing. Unpack it, and give the files.") from None
+        raise InputError(say("reading.file.packing", name=name)) from None
     except _DAMAGE as error:
-        raise InputError(f"{name} is damaged or cut short ({error}). Export or copy it again.") from None
+        raise InputError(say("reading.file.damaged", name=name, cause=error)) from None
 
 
 def _in_both_forms(*paths: PurePath) -> list[PurePath]:
@@ -107,13 +112,13 @@ def _in_both_forms(*paths: PurePath) -> list[PurePath]:
 
 def _files_at(path: Path) -> list[Path]:
     if not os.path.exists(path):
-        raise InputError(f"{path_text(path)} does not exist. Check the path.")
+        raise InputError(say("reading.file.missing", name=path_text(path)))
     if not path.is_dir():
         return [path]
     found = [each for each in path.rglob("*") if _offered(each.relative_to(path)) and each.is_file()]
     found = [each for each in found if not (each.stem == "report" and each.with_name("results.json").exists())]
     if not found:
-        raise InputError(f"The folder {path_text(path)} holds no log: no CSV, workbook, Parquet file or archive.")
+        raise InputError(say("reading.file.empty_folder", name=path_text(path)))
     return sorted(found, key=_natural_order)
 
 
@@ -131,9 +136,9 @@ def _unpack(name: str, content: bytes, depth: int) -> Iterator[tuple[str, bytes]
         yield "", content
         return
     if depth == 0:
-        raise InputError(f"{name} is an archive within archives. Unpack it, and give the files.")
+        raise InputError(say("reading.file.nested", name=name))
     if not members:
-        raise InputError(f"The archive {name} holds no log: no CSV, workbook or Parquet file.")
+        raise InputError(say("reading.file.empty_archive", name=name))
     for member in sorted(members, key=_natural_order):
         for inner, table in _unpack(str(PurePath(name, member)), members.pop(member), depth - 1):
             yield "/".join(filter(None, [member.lstrip("/"), inner])), table
@@ -143,7 +148,7 @@ def _members(name: str, content: bytes) -> dict[str, bytes] | None:
     """What an archive holds, told by its first bytes; None for any other file."""
     for magic, opener in _STREAMS.items():
         if re.match(magic, content):
-            return {"": _read_rest(f"{name}, unpacked,", opener(io.BytesIO(content)))}
+            return {"": _read_rest(say("reading.file.unpacked", name=name), opener(io.BytesIO(content)))}
     if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             _check_members(name, [each.file_size for each in archive.infolist()])
@@ -189,6 +194,6 @@ def _read_rest(name: str, stream: io.BufferedIOBase) -> bytes:
 
 def _check_members(name: str, sizes: list[int]) -> None:
     if len(sizes) > limits.MOST_MEMBERS:
-        raise InputError(f"{name} holds {len(sizes):,} files, and the limit is {limits.MOST_MEMBERS:,}. Split it.")
-    limits.check_size(f"{name}, unpacked,", sum(sizes))
+        raise InputError(say("reading.file.members", name=name, count=len(sizes), limit=limits.MOST_MEMBERS))
+    limits.check_size(say("reading.file.unpacked", name=name), sum(sizes))
     limits.check_memory(name, sum(sizes))

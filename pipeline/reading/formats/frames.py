@@ -9,6 +9,7 @@ import polars as pl
 
 from ....errors import InputError
 from .. import limits
+from ..text.messages import say
 from .grid import Grid, tidy
 
 
@@ -22,7 +23,7 @@ def read_parquet(name: str, content: bytes) -> Grid:
         limits.check_shape(name, scan.select(pl.len()).collect().item(), len(scan.collect_schema()))
         return frame_grid(name, scan.collect())
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-        raise InputError(f"{name} is a damaged Parquet file ({error}). Export or copy it again.") from None
+        raise InputError(say("reading.file.damaged_parquet", name=name, cause=str(error))) from None
 
 
 def frame_grid(name: str, frame: Any) -> Grid:
@@ -30,7 +31,7 @@ def frame_grid(name: str, frame: Any) -> Grid:
     if isinstance(frame, pl.LazyFrame):
         frame = frame.collect()
     if not isinstance(frame, pl.DataFrame) and not hasattr(frame, "iloc"):
-        raise InputError(f"{name} is a {type(frame).__name__}. Give a path, or a pandas or polars DataFrame.")
+        raise InputError(say("reading.file.no_frame", name=name, kind=type(frame).__name__))
     columns = frame.get_columns() if isinstance(frame, pl.DataFrame) else _pandas_columns(frame)
     limits.check_shape(name, len(frame), len(columns))
     texts = pl.DataFrame(

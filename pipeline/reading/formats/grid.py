@@ -7,8 +7,14 @@ import polars as pl
 
 from ....errors import InputError
 from .. import limits
+from ..text.messages import say
 
 LINE = "line"
+JUDGED_ROWS = 5000
+"""Readings are compared on so many rows: enough to see a sign in 1% of them, and quick whatever the log's size."""
+JUDGED_WHOLE_ROWS = 30_000
+"""A log of up to so many rows is judged whole, so that its doubts give exact figures."""
+_BLOCKS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,10 +29,26 @@ class Grid:
     headed: bool = False
     """The first row is known to be the header."""
     warnings: tuple[str, ...] = ()
+    from_1904: bool = False
+    """The workbook counts its days from 1904."""
+    fault: str | None = None
+    """Why the sheet could not be read."""
 
     @property
     def place(self) -> str:
-        return self.name if self.sheet is None else f'{self.name}, sheet "{self.sheet}"'
+        return place_of(self.name, self.sheet)
+
+
+def place_of(name: str, sheet: str | None) -> str:
+    return name if sheet is None else say("reading.sheet_of", name=name, sheet=sheet)
+
+
+def in_blocks(rows: pl.DataFrame, most: int = JUDGED_ROWS) -> pl.DataFrame:
+    """At most so many rows, in a few unbroken runs from the first to the last, so that neighbours stay together."""
+    if len(rows) <= most:
+        return rows
+    size = most // _BLOCKS
+    return pl.concat(rows.slice(block * (len(rows) - size) // (_BLOCKS - 1), size) for block in range(_BLOCKS))
 
 
 def tidy(name: str, texts: pl.DataFrame, lines: pl.Series) -> pl.DataFrame:
@@ -56,7 +78,4 @@ def from_rows(name: str, rows: Iterable[Sequence[str]], width: int = 0) -> pl.Da
 def _check_lengths(name: str, cells: pl.DataFrame) -> None:
     long = cells.filter(pl.any_horizontal(pl.exclude(LINE).str.len_chars() > limits.LONGEST_CELL))
     if len(long):
-        raise InputError(
-            f"{name}, line {long[LINE][0]}: a cell is longer than the limit of {limits.LONGEST_CELL:,} characters. "
-            "Shorten it."
-        )
+        raise InputError(say("reading.file.long_cell", name=name, line=str(long[LINE][0]), limit=limits.LONGEST_CELL))

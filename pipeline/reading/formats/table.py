@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import polars as pl
 
 from ....errors import InputError
+from ..text.messages import say
 from ..text.spelling import fold
 from .delimited import split_text
 from .discover import path_text, unpack
@@ -19,7 +20,17 @@ from .html_xml import is_markup, split_markup
 from .workbooks import is_workbook, plain_times, read_sheets
 
 HEADER_WITHIN_ROWS = 100
+SHEET_LINES = 10**9
 _RULE = r"^([-=_+:| ]{3,}|```\w*)$"
+
+
+@dataclass(frozen=True)
+class Derived:
+    """A column that the file lacks, made from others."""
+
+    tags: frozenset[str]
+    """What a header would say of it."""
+    parts: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +44,26 @@ class TextTable:
     """The grid's rows below the header."""
     overflowing: pl.Series
     """The lines that had more cells than the header. The surplus is joined to their last cell."""
+    derived: Mapping[int, Derived] = field(default_factory=dict)
+    sheets: tuple[str, ...] = ()
+    """Where several sheets are read as one table, their titles. A line is then raised by `SHEET_LINES` a sheet."""
+
+    @property
+    def place(self) -> str:
+        return self.grid.name if self.sheets else self.grid.place
+
+    def line_name(self, line: int) -> str:
+        return f"{line % SHEET_LINES} ({self.sheets[line // SHEET_LINES]})" if self.sheets else str(line)
+
+    def with_column(self, name: str, cells: pl.Series, derived: Derived) -> "TextTable":
+        index = len(self.header)
+        return replace(
+            self,
+            header=_distinct([*self.header, name]),
+            written=(*self.written, ""),
+            cells=self.cells.with_columns(cells.alias(str(index))),
+            derived={**self.derived, index: derived},
+        )
 
     def column(self, index: int) -> pl.Series:
         return self.cells[str(index)]
@@ -44,6 +75,32 @@ class TextTable:
 
     def where(self, wanted: pl.Series) -> "TextTable":
         return self if wanted.all() else replace(self, cells=self.cells.filter(wanted))
+
+
+def stacked(tables: Sequence[TextTable]) -> TextTable:
+    """Sheets with the same headers, in any order, as one table."""
+    if len(tables) == 1:
+        return tables[0]
+    names = {
+        fold(name): (name, written)
+        for each in tables[::-1]
+        for name, written in zip(each.header, each.written, strict=True)
+    }
+    order = list(dict.fromkeys(fold(name) for each in tables for name in each.header))
+    parts = [
+        each.cells.select(
+            pl.col(LINE) + number * SHEET_LINES,
+            *(pl.col(str(index)).alias(str(order.index(fold(name)))) for index, name in enumerate(each.header)),
+        )
+        for number, each in enumerate(tables)
+    ]
+    return replace(
+        tables[0],
+        header=tuple(names[key][0] for key in order),
+        written=tuple(names[key][1] for key in order),
+        cells=pl.concat(parts, how="diagonal"),
+        sheets=tuple(each.grid.sheet or "" for each in tables),
+    )
 
 
 def read_table(
@@ -62,17 +119,17 @@ def read_table(
 
 
 def read_grids(name: str, content: bytes, encoding: str | None) -> list[Grid]:
-    """The sheets that hold anything. The format is told by the content, since exports are often misnamed."""
+    """The sheets that hold anything, the faulty ones last. The content tells the format, as exports are misnamed."""
     if is_workbook(content):
-        grids = list(read_sheets(name, content))
+        grids = read_sheets(name, content)
     elif is_parquet(content):
         grids = [read_parquet(name, content)]
     else:
         grids = _text_grids(name, content, encoding)
-    grids = [grid for grid in grids if len(grid.cells)]
-    if not grids:
-        raise InputError(f"{name} is empty. Export it again.")
-    return grids
+    filled, faulty = [grid for grid in grids if len(grid.cells)], [grid for grid in grids if grid.fault]
+    if not filled:
+        raise InputError(faulty[0].fault if faulty else say("reading.file.empty", name=name))
+    return filled + faulty
 
 
 def opening_rows(grid: Grid) -> list[tuple[str, ...]]:
@@ -95,16 +152,16 @@ def table_under(grid: Grid, index: int, written: Sequence[str] | None = None) ->
 
 def _text_grids(name: str, content: bytes, encoding: str | None) -> list[Grid]:
     decoded = decode(name, content, encoding)
-    warnings = (f"{name}: {decoded.doubt}. If names look wrong, set `encoding`.",) if decoded.doubt else ()
+    warnings = (say("reading.file.encoding", name=name, doubt=decoded.doubt),) if decoded.doubt else ()
     opening = decoded.utf8[:1000].decode(errors="ignore")
     if re.match(r'[\ufeff\s]*(\[\s*)?\{\s*"', opening):
-        raise InputError(f"{name} is JSON, not a table. Give a CSV, xlsx, xls, ods or Parquet file.")
+        raise InputError(say("reading.file.json", name=name))
     if not is_markup(opening):
         cells, separator = split_text(name, decoded.utf8)
         return [Grid(name, cells, encoding=decoded.encoding, separator=separator, warnings=warnings)]
     sheets = split_markup(name, decoded.utf8.decode())
     if not sheets:
-        raise InputError(f"{name} is a page with no table in it. Give a CSV, xlsx, xls, ods or Parquet file.")
+        raise InputError(say("reading.file.no_table", name=name))
     return [
         Grid(name, cells.with_columns(map(plain_times, cells.drop(LINE))), sheet, False, decoded.encoding)
         for sheet, cells in sheets

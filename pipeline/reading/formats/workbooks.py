@@ -4,50 +4,106 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 from xml.etree import ElementTree
 
 import polars as pl
 
 from ....errors import InputError
 from .. import limits
+from ..text.messages import say
+from .error_cells import errors_as_text, errors_as_truth_values
 from .frames import elapsed_text
-from .grid import Grid, tidy
+from .grid import LINE, Grid, place_of, tidy
+
+if TYPE_CHECKING:
+    from fastexcel import ExcelReader
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
 _MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):[A-Z]{1,3}(?!\2")(\d+)"')
+_XLSX_1904 = re.compile(rb"""date1904=["'](1|true)""")
+_XLS_1904 = re.compile(rb"\x22\x00\x02\x00\x01\x00(?=.[\x00-\x08].\x00)", re.DOTALL)
+"""The record Date1904, set, and the head of another record."""
+_ERROR = "#VALUE!"
+
+
+@dataclass(frozen=True)
+class _Survey:
+    """What calamine does not tell of a workbook."""
+
+    content: bytes
+    from_1904: bool
+    marked_errors: bytes | None
+    merged: Mapping[str, list[tuple[int, int, int]]] = field(default_factory=dict)
+    """Each sheet's cells that are merged down: column, first row and last row."""
+    faults: Mapping[str, InputError] = field(default_factory=dict)
+    """Of the sheets too large to load."""
 
 
 def is_workbook(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", _OLD_OFFICE))
 
 
-def read_sheets(name: str, content: bytes) -> Iterator[Grid]:
+def read_sheets(name: str, content: bytes) -> list[Grid]:
+    """A sheet that cannot be read has a `fault` and no cells, since it may be no part of the log."""
     import fastexcel
 
     if content.startswith(_OLD_OFFICE) and "EncryptedPackage".encode("utf-16-le") in content:
-        raise InputError(f"{name} has a password. Save a copy without one.")
-    try:
-        merged = _survey(name, content)
-        book = fastexcel.read_excel(content)
-        for title in book.sheet_names:
-            sheet = book.load_sheet(title, header_row=None, skip_rows=0, dtypes="string")
-            limits.check_shape(name, sheet.height, sheet.width)
-            texts = sheet.to_polars()
-            if texts.width:
-                texts = _fill_merged(texts, merged.get(title, []), sheet.selected_columns[0].absolute_index)
-            cells = tidy(name, pl.DataFrame(map(plain_times, texts)), pl.int_range(1, len(texts) + 1, eager=True))
-            yield Grid(name, cells, sheet=title, hidden=sheet.visible != "visible")
-    except (
+        raise InputError(say("reading.file.password", name=name))
+    damage = (
         fastexcel.FastExcelError,
         zipfile.BadZipFile,
         zlib.error,
         ElementTree.ParseError,
         pl.exceptions.PanicException,
-    ) as error:
-        cause = str(error).partition("\n")[0]
-        raise InputError(f"{name} cannot be opened as a workbook ({cause}). Save it again as xlsx or CSV.") from None
+    )
+    try:
+        survey = _survey(name, content)
+        book = fastexcel.read_excel(survey.content)
+    except damage as error:
+        raise _damaged(name, error) from None
+    marked = None
+    with suppress(*damage):
+        marked = survey.marked_errors and fastexcel.read_excel(survey.marked_errors)
+    grids = []
+    for title in book.sheet_names:
+        fault = survey.faults.get(title)
+        try:
+            if fault is None:
+                grids.append(_sheet(name, title, book, marked or None, survey))
+        except InputError as error:
+            fault = error
+        except damage as error:
+            fault = _damaged(place_of(name, title), error)
+        if fault:
+            grids.append(Grid(name, pl.DataFrame(schema={LINE: pl.Int64}), sheet=title, fault=str(fault)))
+    return grids
+
+
+def _damaged(place: str, error: BaseException) -> InputError:
+    return InputError(say("reading.file.damaged_workbook", name=place, cause=str(error).partition("\n")[0]))
+
+
+def _sheet(name: str, title: str, book: "ExcelReader", marked: "ExcelReader | None", survey: _Survey) -> Grid:
+    place = place_of(name, title)
+    sheet = book.load_sheet(title, header_row=None, skip_rows=0, dtypes="string")
+    limits.check_shape(place, sheet.height, sheet.width)
+    texts = sheet.to_polars()
+    if marked:
+        others = marked.load_sheet(title, header_row=None, skip_rows=0, dtypes="string").to_polars()
+        if others.shape == texts.shape:
+            pairs = zip(texts, others, strict=True)
+            texts = pl.DataFrame(
+                own.scatter((own.is_null() & other.is_not_null()).arg_true(), _ERROR) for own, other in pairs
+            )
+    if texts.width:
+        texts = _fill_merged(texts, survey.merged.get(title, []), sheet.selected_columns[0].absolute_index)
+    cells = tidy(place, pl.DataFrame(map(plain_times, texts)), pl.int_range(1, len(texts) + 1, eager=True))
+    return Grid(name, cells, sheet=title, hidden=sheet.visible != "visible", from_1904=survey.from_1904)
 
 
 def plain_times(texts: pl.Series) -> pl.Series:
@@ -70,18 +126,24 @@ def plain_times(texts: pl.Series) -> pl.Series:
     return texts
 
 
-def _survey(name: str, content: bytes) -> dict[str, list[tuple[int, int, int]]]:
-    """Refuse an xlsx sheet too large to load, and give each sheet's merged cells: column, first row and last row."""
+def _survey(name: str, content: bytes) -> _Survey:
     if content.startswith(_OLD_OFFICE):
-        return {}
-    merged = {}
+        return _Survey(content, bool(_XLS_1904.search(content)), errors_as_truth_values(content))
+    merged, faults, parts = {}, {}, {}
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        members = archive.namelist()
         for title, part in _sheet_parts(archive).items():
-            xml = archive.read(part)
-            _check_extent(f'{name}, sheet "{title}",', xml)
+            xml = parts[part] = archive.read(part)
+            try:
+                _check_extent(f"{place_of(name, title)},", xml)
+            except InputError as fault:
+                faults[title] = fault
             spans = _MERGED_DOWN.findall(xml, max(xml.rfind(b"sheetData>"), 0))
             merged[title] = [(_column_number(column) - 1, int(first), int(last)) for column, first, last in spans]
-    return merged
+        if "content.xml" in members:
+            parts["content.xml"] = archive.read("content.xml")
+        from_1904 = "xl/workbook.xml" in members and bool(_XLSX_1904.search(archive.read("xl/workbook.xml")))
+    return _Survey(errors_as_text(content, parts), from_1904, None, merged, faults)
 
 
 def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:

@@ -1,79 +1,116 @@
 """From a table and its layout to stops and rejected rows."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import polars as pl
 
-from ....errors import InputError
 from ....stats.timeline.working_time import DAY
 from ....storage.rows import READ_STOPS, REJECTED_ROWS
-from ..causes import is_planning_flag
+from ..columns.detail_columns import amounts
 from ..columns.duration_values import Lengths
 from ..columns.mapping import ColumnMapping
+from ..columns.reason_columns import reason_text
 from ..columns.start_end import Moments
-from ..context import ReadContext, shown
+from ..columns.traits import NO_NAMES
+from ..context import ReadContext
 from ..formats.grid import LINE
+from ..settings import UNASSIGNED
 from ..text.vocabulary import cell_words, spaced, word_lists
 from ..values.duration_cell import LONGEST_SECONDS
 
 DEFAULT_MACHINE = "Machine"
 _BLANK_ENDS_MEAN_NONE_FROM = 10
-_NO_NAMES = ["-", "--", "–", "—", "?", "N/A", "n/a", "#N/A", "#Н/Д", "NULL"]
+_HOUR = 3600
 
 PROBLEMS = {
-    "surplus": ("the row has more cells than the header", "columns"),
-    "no_start": ("no start", "columns.start"),
-    "bad_start": ("the start is not a possible date and time", "columns.start"),
-    "bad_end": ("the end is not a possible date and time", "columns.end"),
-    "no_start_time": ("the end has a time of day, and the start has none", "columns.start"),
-    "no_machine": ("no machine", "columns.machine"),
-    "bad_duration": ("the duration is not a length of time", "columns.duration"),
-    "backwards": ("the end is before the start", "columns.end"),
+    "surplus": "columns",
+    "no_start": "columns.start",
+    "bad_start": "columns.start",
+    "bad_end": "columns.end",
+    "no_start_time": "columns.start",
+    "bad_duration": "columns.duration",
+    "backwards": "columns.end",
 }
 """Why a row is rejected, and the setting to look at when most rows are."""
 
 
+@dataclass(frozen=True, eq=False)
+class ReadRows:
+    stops: pl.DataFrame
+    """Of the schema `READ_STOPS`."""
+    good: pl.Series
+    """Which of the table's rows they are."""
+    bad: pl.DataFrame
+    """The `line`, `text` and `problem` of the others, which is a key of `PROBLEMS`."""
+
+
 def read_stops(
-    scan: ReadContext, layout: ColumnMapping, moments: Moments, lengths: Lengths | None
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Frames of the schemas `READ_STOPS` and `REJECTED_ROWS`."""
-    rows = pl.concat([_without_dittos(_texts(scan, layout)), _with_lengths(moments.rows, lengths)], how="horizontal")
+    scan: ReadContext, mapping: ColumnMapping, moments: Moments, lengths: Lengths | None, *, has_ends: bool
+) -> ReadRows:
+    times = stop_times(moments.rows, lengths).rename({"problem": "fault"})
+    rows = pl.concat([_without_dittos(_texts(scan, mapping)), times], how="horizontal")
+    if len(lines := rows[LINE].filter(rows["overnight"])):
+        scan.warn("overnight", lines=scan.lines(lines))
     # A column of ends that nobody fills does not mean that every machine is still down.
-    timed = bool(layout.end or lengths) and (rows["end"].count() > 0 or len(rows) < _BLANK_ENDS_MEAN_NONE_FROM)
-    problem = pl.coalesce(
-        pl.when(pl.col(LINE).is_in(_shifted_lines(scan, layout, lengths).implode())).then(pl.lit("surplus")),
-        "problem",
-        pl.when(pl.col("machine").is_null()).then(pl.lit("no_machine")),
+    timed = has_ends and (rows["end"].count() > 0 or len(rows) < _BLANK_ENDS_MEAN_NONE_FROM)
+    fault = pl.coalesce(
+        pl.when(pl.col(LINE).is_in(_shifted_lines(scan, mapping, lengths).implode())).then(pl.lit("surplus")),
+        "fault",
         pl.when(pl.col("end") < pl.col("start")).then(pl.lit("backwards")),
     )
-    rows = rows.with_columns(problem=problem, timed=timed)
-    good = rows["problem"].is_null()
-    stops = rows.with_columns(problem=pl.lit(""), cost=None, meter=None).select(READ_STOPS.names()).cast(READ_STOPS)
+    numbers = {role: amounts(scan, columns) if (columns := mapping.roles[role]) else None for role in ("cost", "meter")}
+    rows = rows.with_columns(fault=fault, timed=timed, **numbers)
+    good = rows["fault"].is_null()
+    stops = rows.select(READ_STOPS.names()).cast(READ_STOPS)
     if good.all():
-        return stops, REJECTED_ROWS.to_frame()
+        return ReadRows(stops, good, REJECTED_ROWS.to_frame())
     stops = stops.filter(good)
-    bad = scan.table.cells.filter(~good).with_columns(rows["problem"].filter(~good))
+    own = scan.table.cells.drop(map(str, scan.table.derived))
+    bad = own.filter(~good).with_columns(problem=rows["fault"].filter(~good))
     bad = _without_totals(bad, last_line=stops[LINE][-1] if len(stops) else 0, lengths=lengths)
     text = pl.concat_str(pl.exclude(LINE, "problem").fill_null(""), separator=scan.table.grid.separator or " | ")
-    bad = bad.select(LINE, "problem", text=text)
-    if len(bad) > len(stops):
-        raise _misread(scan, bad, len(stops), moments)
-    wording = {code: words for code, (words, _) in PROBLEMS.items()}
-    return stops, bad.with_columns(pl.col("problem").replace_strict(wording, return_dtype=pl.String))
+    return ReadRows(stops, good, bad.select(LINE, "problem", text=text))
+
+
+def stop_times(rows: pl.DataFrame, lengths: Lengths | None) -> pl.DataFrame:
+    """The rows of `Moments` with their final start and end, and `overnight` where the end was moved a day on."""
+    start, end, length = pl.col("start"), pl.col("end"), pl.col("length")
+    wrapped = end + DAY - start
+    overnight = pl.lit(False)
+    if rows["same_date"].any():
+        # Where no end has a later date, the form has but one date, or copies it.
+        by_habit = rows["same_date"].sum() > 1 and not rows["later_date"].any()
+        agreed = (
+            pl.lit(None)
+            if lengths is None
+            else (pl.lit(lengths.seconds) - wrapped).abs() <= pl.max_horizontal(60, wrapped / 20)
+        )
+        overnight = (pl.col("same_date") & (agreed | (by_habit & (wrapped <= DAY / 2)))).fill_null(False)
+    rows = rows.with_columns(overnight=overnight).with_columns(end + DAY * pl.col("overnight").cast(pl.Int64))
+    if lengths is None:
+        return rows
+    rows = _with_lengths(rows, lengths)
+    if not (rows["remark"] == "repeated_hour").any():
+        return rows
+    return rows.with_columns(
+        start=pl.when(pl.col("start_repeated") & ((end - start - _HOUR - length).abs() <= 60))
+        .then(start + _HOUR)
+        .otherwise(start),
+        end=pl.when((pl.col("later_end") - start - length).abs() <= 60).then("later_end").otherwise(end),
+    )
 
 
 def _texts(scan: ReadContext, layout: ColumnMapping) -> pl.DataFrame:
-    fallback = scan.settings.machine or (None if layout.machine else DEFAULT_MACHINE)
-    nothing = pl.lit(None, pl.String)
+    fallback = scan.settings.machine or (UNASSIGNED if layout.machine else DEFAULT_MACHINE)
     return scan.table.cells.select(
         LINE,
-        machine=_joined(layout.machine, "/")
-        .replace(_NO_NAMES, None)
-        .fill_null(pl.lit(fallback and fallback.strip(), pl.String)),
+        machine=_joined(layout.machine, "/").replace(list(NO_NAMES), None).fill_null(pl.lit(fallback.strip())),
         unit=_joined(layout.unit, "/").fill_null(""),
-        reason=_labelled(scan, layout.reason).fill_null("") if layout.reason else nothing,
+        reason=reason_text(scan, layout.reason) if layout.reason else pl.lit(None, pl.String),
         note=_joined(layout.note, "; ").fill_null(""),
         key=_joined(layout.id, "/"),
+        problem=_joined(layout.problem, " / ").fill_null(""),
     )
 
 
@@ -93,18 +130,8 @@ def _joined(columns: Sequence[int], separator: str) -> pl.Expr:
     return pl.concat_str(map(str, columns), separator=separator, ignore_nulls=True).replace("", None)
 
 
-def _labelled(scan: ReadContext, columns: Sequence[int]) -> pl.Expr:
-    """A lone column needs no label, unless it is a flag such as `Planned`, whose yes and no mean nothing alone."""
-    if len(columns) == 1 and not is_planning_flag(scan.table.header[columns[0]]):
-        return pl.col(str(columns[0]))
-    labelled = [pl.lit(f"{scan.table.header[index]}: ") + pl.col(str(index)) for index in columns]
-    return pl.concat_str(labelled, separator="; ", ignore_nulls=True)
-
-
-def _with_lengths(rows: pl.DataFrame, lengths: Lengths | None) -> pl.DataFrame:
+def _with_lengths(rows: pl.DataFrame, lengths: Lengths) -> pl.DataFrame:
     """A duration gives the end where there is none, its time of day where it has none, and its day likewise."""
-    if lengths is None:
-        return rows
     start, end, length = pl.col("start"), pl.col("end"), pl.col("length")
     possible = lengths.seconds.is_between(0, LONGEST_SECONDS)
     rows = rows.with_columns(length=pl.when(possible).then((pl.lit(lengths.seconds) + 0.5).floor()).cast(pl.Int64))
@@ -150,16 +177,3 @@ def _without_totals(bad: pl.DataFrame, last_line: int, lengths: Lengths | None) 
     sums = undated[str(lengths.column)].is_not_null() if lengths else pl.lit(False)
     is_bare_sum = (pl.col(LINE) > last_line) & (pl.col("filled") == 1) & sums
     return bad.join(labels.filter(is_total | is_remark | is_bare_sum), on=LINE, how="anti", maintain_order="left")
-
-
-def _misread(scan: ReadContext, bad: pl.DataFrame, good: int, moments: Moments) -> InputError:
-    code = bad["problem"].mode().sort()[0]
-    line, _, text = bad.filter(problem=code).row(0)
-    words, key = PROBLEMS[code]
-    remedy = "Check the separators and quotes" if code == "surplus" else f"Check {scan.setting(key)}"
-    if moments.order and code in ("bad_start", "bad_end", "backwards"):
-        remedy += f", and {scan.setting('day_first')}"
-    return InputError(
-        f"{scan.place} was not imported: {len(bad):,} of its {len(bad) + good:,} rows are bad, so it is probably "
-        f"misread. On line {line}, {shown(text)}: {words}. {remedy}."
-    )

@@ -7,33 +7,24 @@ import numpy as np
 import polars as pl
 
 from ....stats.timeline.working_time import DAY
-from ..causes import built_in_classes, planned_among
+from ..columns.candidates import ranked
 from ..columns.duration_values import Lengths
+from ..columns.machine_columns import header_rank, shared_name
 from ..columns.mapping import ColumnMapping
-from ..columns.profiles import Profile, spread
+from ..columns.profiles import Profile
 from ..columns.start_end import Moments
-from ..context import ReadContext, shown
+from ..columns.traits import Rows, fixes
+from ..context import ReadContext, listed, shown
 from ..formats.grid import LINE
 
-_NAMED_LINES = 5
-_SAMPLE_ROWS = 300
-_CLOCK_CHANGES = {
-    "skipped_hour": "a time falls in the hour that the clocks skipped, and was moved forward",
-    "repeated_hour": "a time falls in the hour that the clocks repeated; the first is taken unless the stop would "
-    "end before it starts",
-}
-
-
-def rejections(rejected: pl.DataFrame) -> list[str]:
-    by_problem = rejected.group_by("problem", maintain_order=True)
-    return [f"{lines_text(rows[LINE])} set aside: {problem}" for (problem,), rows in by_problem]
+_MOST_GIANTS = 5
 
 
 def warn_of_slips(scan: ReadContext, stops: pl.DataFrame) -> None:
-    for remark, words in _CLOCK_CHANGES.items():
+    for remark in ("skipped_hour", "repeated_hour"):
         lines = stops[LINE].filter(stops["remark"] == remark)
         if len(lines):
-            scan.warn(f"{lines_text(lines)}: {words}.")
+            scan.warn(remark, lines=scan.lines(lines))
     _warn_of_giants(scan, stops)
     _warn_of_strays(scan, stops)
 
@@ -45,61 +36,60 @@ def warn_of_clocks(
     if lengths is None and moments.rows["next_day"].any():
         wrapped = moments.rows.select(pl.col("next_day") & (pl.col("end") - pl.col("start") > DAY / 2)).to_series()
         if wrapped.any():
-            scan.warn(
-                f"{lines_text(scan.table.cells[LINE].filter(wrapped))}: the end is before the start, so it is taken "
-                "for the next day's, which makes a stop of over 12 hours. Check for a slip, or for a missing PM."
-            )
+            scan.warn("wrapped", lines=scan.lines(scan.table.cells[LINE].filter(wrapped)))
+    if lengths is None:
+        lines = scan.table.cells[LINE].filter(moments.rows["end_by_date"] & ~moments.rows["date_only"])
+        if len(lines):
+            scan.warn("dated_end", lines=scan.lines(lines))
     if len(layout.start) == 2:
         steps = stops.filter(~pl.col("date_only")).select(LINE, step=pl.col("start").diff().over("machine"))
         back = steps.filter(pl.col("step") < 0)
         nights = back.filter(pl.col("step").is_between(-DAY, -DAY / 2))
         if 2 * len(nights) > len(back) and 2 * len(back) < steps["step"].count():
-            scan.warn(
-                f"{lines_text(nights[LINE])}: the start lies over 12 hours before that of the row above. If the date "
-                "is the night shift's, such stops are read a day early: give them the calendar date."
-            )
+            scan.warn("night_shift", lines=scan.lines(nights[LINE]))
 
 
-def warn_of_planned_stops(scan: ReadContext, layout: ColumnMapping, free: Sequence[Profile]) -> None:
-    """Planned work that is read as failures spoils every figure, and often only another column tells it apart."""
-    if scan.settings.columns.reason is not None:
+def warn_of_machines(scan: ReadContext, mapping: ColumnMapping, profiles: Sequence[Profile], rows: Rows) -> None:
+    """Of columns that may part machines, where the stops give no sign either way."""
+    rivals = [
+        profiles[each.columns[0]] for each in ranked(mapping.weighed("machine")) if each.columns != mapping.machine
+    ]
+    rivals = [each for each in rivals if each.index not in (*mapping.reason, *mapping.problem, *mapping.note)]
+    if scan.settings.machine or not rivals:
         return
-    cells = scan.table.cells
-    cells = cells[spread(pl.int_range(len(cells), eager=True), _SAMPLE_ROWS).sort()]
-    for each in free:
-        if not each.has("category", "reason", "planning") or each.has("status") or len(set(each.sample)) > 10:
-            continue
-        kinds = cells[str(each.index)].fill_null("")
-        planned = planned_among(each.name, kinds.unique().sort().to_list())
-        rows = cells.filter(kinds.is_in(planned)) if planned else cells.clear()
-        reasons = rows[str(layout.reason[0])].fill_null("").unique().to_list() if layout.reason else ["mech"]
-        if len(rows) and not {"mech", "unknown"}.isdisjoint(built_in_classes(reasons)):
-            both = (each.name, *scan.names(layout.reason))
+    if not mapping.machine:
+        if names := [each.name for each in rivals if each.kind == "text" and each.filled > 0.9]:
+            scan.warn("one_machine", names=listed(names), setting=scan.setting("columns.machine"))
+        return
+    chosen = profiles[mapping.machine[0]]
+    # A filler on each of two lines is two machines. One with several parts or sections is one.
+    for other in [each for each in rivals if header_rank(each) is not None][:5]:
+        name = shared_name(rows, chosen.index, other.index)
+        finer = rows.distinct(other.index) > rows.distinct(chosen.index)
+        inside = other.has("unit") or (finer and other.has("place") and not chosen.has("place"))
+        is_slip = fixes(rows.codes(chosen.index), rows.codes(other.index)) > 0.97
+        if name is not None and not is_slip and (other.has("site") or not inside):
+            both = (
+                (chosen.name, other.name)
+                if finer and header_rank(other) == header_rank(chosen)
+                else (other.name, chosen.name)
+            )
             scan.warn(
-                f"some stops whose {shown(each.name)} is {shown(planned[0])} may be taken for failures, as that "
-                f"column is not read. To class them by it, set {scan.setting('columns.reason', both)}."
+                "namesakes", value=shown(name), name=shown(other.name), setting=scan.setting("columns.machine", both)
             )
             return
-
-
-def lines_text(lines: pl.Series) -> str:
-    named = ", ".join(map(str, lines.head(_NAMED_LINES)))
-    more = f" and {len(lines) - _NAMED_LINES:,} more" if len(lines) > _NAMED_LINES else ""
-    return f"line{'s' if len(lines) > 1 else ''} {named}{more}"
 
 
 def _warn_of_giants(scan: ReadContext, stops: pl.DataFrame) -> None:
     """The few longest stops, where they last days and ten times as long as any other."""
     timed = stops.select(LINE, length=pl.col("end") - pl.col("start")).filter(pl.col("length") > 0)
-    longest = timed.top_k(_NAMED_LINES + 1, by="length").sort("length", descending=True).head(len(timed) // 4 + 1)
+    longest = timed.top_k(_MOST_GIANTS + 1, by="length").sort("length", descending=True).head(len(timed) // 4 + 1)
     lengths = longest["length"].to_numpy()
     steps = np.flatnonzero((lengths[:-1] > 10 * lengths[1:]) & (lengths[:-1] > 3 * DAY))
     if len(steps):
         count = steps[-1] + 1
-        scan.warn(
-            f"{lines_text(longest[LINE].head(count).sort())}: a stop of {lengths[0] / DAY:,.0f} days dwarfs the rest, "
-            f"which last {lengths[count] / 3600:,.1f} h at most. Check its dates."
-        )
+        lines = scan.lines(longest[LINE].head(count).sort())
+        scan.warn("giant", lines=lines, days=round(lengths[0] / DAY), hours=lengths[count] / 3600)
 
 
 def _warn_of_strays(scan: ReadContext, stops: pl.DataFrame) -> None:
@@ -113,10 +103,8 @@ def _warn_of_strays(scan: ReadContext, stops: pl.DataFrame) -> None:
     last = starts[min(wide[wide >= few], default=len(starts) - 1)]
     strays = stops.filter(~pl.col("start").is_between(first, last))
     if len(strays):
-        scan.warn(
-            f"{lines_text(strays[LINE])}: a start on {_day(strays['start'][0])} lies far from the rest, which run from "
-            f"{_day(first)} to {_day(last)}. Check the year."
-        )
+        days = {"day": _day(strays["start"][0]), "first": _day(first), "last": _day(last)}
+        scan.warn("stray", lines=scan.lines(strays[LINE]), **days)
 
 
 def _day(seconds: int) -> str:

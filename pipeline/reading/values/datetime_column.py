@@ -8,6 +8,7 @@ from typing import Literal
 import polars as pl
 
 from ....stats.timeline.working_time import DAY
+from ..text.messages import say
 from .datetime_cell import EXCEL_EPOCH_DAYS, Stamp, parse_stamp
 
 DateOrder = Literal["day_first", "month_first", "year_first"]
@@ -25,7 +26,7 @@ _STAMP = pl.Schema(
     }
 )
 _DAYS = ("day_first", "month_first", "year_first")
-_SERIALS = (20_000, 80_000)
+SERIALS = (20_000, 80_000)
 _UNIX_SECONDS = (3e8, 4e9)
 _USUAL_SECONDS = (0, 7e9)
 _ISO_FORMS = {
@@ -34,6 +35,7 @@ _ISO_FORMS = {
     r"\d{4}-\d\d-\d\d \d\d:\d\d": "%Y-%m-%d %H:%M",
 }
 _NUMBER = r"^[0-9]+([.,][0-9]+)?([eE]-[0-9]+)?$"
+_LATE_HOUR = r"^(?<day>.*[ T])?(?<hour>2[4-9]|3[0-9]|4[0-7])[:.h]?(?<rest>[0-5][0-9](?::[0-5][0-9])?)$"
 _EXACT_CLOCK = (
     r"^(?<h>[01]?[0-9]|2[0-3]):(?<m>[0-5][0-9]):(?<s>[0-5][0-9](?:\.[0-9]+)?)"
     r"(?<z>Z|[-+](?:0[0-9]|1[0-4]):[0-5][0-9])?$"
@@ -66,6 +68,27 @@ def parse_times(texts: pl.Series) -> pl.DataFrame:
 
 def parse_clocks(texts: pl.Series) -> pl.DataFrame:
     """The same for a column of times of day, which may also be Excel's fractions, `0830`, `083000`, `8.30` or `8.5`."""
+    return with_late_hours(_clocks(texts), texts, least=1)
+
+
+def with_late_hours(stamps: pl.DataFrame, texts: pl.Series, least: int) -> pl.DataFrame:
+    """Times such as 26:00, on the working day before. Fewer than `least` of them are slips, and stay unread."""
+    unread = (stamps["seconds"].is_null() & ~stamps["dated"] & ~stamps["blank"]).arg_true()
+    parts = texts.gather(unread).str.extract_groups(_LATE_HOUR).struct.unnest().with_columns(row=unread)
+    parts = parts.drop_nulls("hour")
+    if len(parts) < least:
+        return stamps
+    early = (
+        parts["day"].fill_null("")
+        + (parts["hour"].cast(pl.Int32) - 24).cast(pl.String).str.zfill(2)
+        + ":"
+        + parts["rest"]
+    )
+    again = parse_times(early).with_columns(pl.col("seconds") + DAY)
+    return pl.DataFrame(column.clone().scatter(parts["row"], again[column.name]) for column in stamps)
+
+
+def _clocks(texts: pl.Series) -> pl.DataFrame:
     plain = texts.str.contains(r"^[0-9]{1,6}$|^[0-9]{1,2}[.,-][0-9]+([eE]-[0-9]+)?$|^[0-9]{1,2}([.-][0-9]{2}){2}$")
     if not plain.any():
         return parse_times(texts)
@@ -76,7 +99,7 @@ def parse_clocks(texts: pl.Series) -> pl.DataFrame:
     if fractions or decimal_hours:
         seconds = numbers * (DAY if fractions else 3600)
         stamps = parse_times(texts.clone().scatter(plain.arg_true(), "no time"))
-        possible = pl.select(pl.when(seconds <= DAY).then(seconds)).to_series()
+        possible = pl.select(pl.when(seconds < 2 * DAY).then(seconds)).to_series()
         return stamps.with_columns(stamps["seconds"].scatter(plain.arg_true(), possible))
     digits = bare.filter(bare.str.contains("^[0-9]+$")).str.len_chars().to_numpy().max(initial=0)
     written = pl.col("text")
@@ -104,9 +127,9 @@ def date_order(columns: Sequence[pl.DataFrame], day_first: bool | None) -> DateO
         return "day_first"
     for_day, for_month = dates["month_first"].null_count(), dates["day_first"].null_count()
     if not for_day and not for_month:
-        raise UnclearOrder("may have the day or the month first")
+        raise UnclearOrder(say("reading.dates.either"))
     if min(for_day, for_month) > max(for_day, for_month) / 5:
-        raise UnclearOrder(f"disagree: {for_day} can only have the day first, and {for_month} only the month")
+        raise UnclearOrder(say("reading.dates.both", for_day=for_day, for_month=for_month))
     return "day_first" if for_day > for_month else "month_first"
 
 
@@ -178,7 +201,7 @@ def _plain_forms(texts: pl.Series) -> pl.DataFrame:
         text.str.extract_groups(_EXACT_CLOCK).struct.unnest(),
         number=pl.when(text.str.contains(_NUMBER)).then(text.str.replace(",", ".").cast(pl.Float64, strict=False)),
     )
-    serial = number.is_between(*_SERIALS)
+    serial = number.is_between(*SERIALS)
     unix = pl.coalesce(pl.when((number / scale).is_between(*_UNIX_SECONDS)).then(number / scale) for scale in (1, 1000))
     cells = cells.with_columns(moment=pl.when(serial).then((number - EXCEL_EPOCH_DAYS) * DAY).otherwise(unix).round(3))
     hour, minute, second, zone = pl.col("h").cast(int), pl.col("m").cast(int), pl.col("s").cast(float), pl.col("z")

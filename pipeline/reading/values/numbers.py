@@ -6,6 +6,7 @@ import polars as pl
 
 _SPACERS = r"[\s'’]"
 _CURRENCY = r"(?i)^(?:[A-Z]{0,2}\p{Sc}|usd|eur|gbp|rub|brl)|(?:\p{Sc}|usd|eur|gbp|rub|brl|руб\.?|р\.?)$"
+_MEASURE = r"^(?:[\p{L}]{0,2}\p{Sc}|[A-Z]{3}\s|Rp\.?|Rs\.?)\s*|\s*(?:\p{Sc}|\p{L}{1,5}\.?|[.,]-)$"
 _WITH_POINT = r"^[-+]?(?:(?:[0-9]+|[1-9][0-9]{0,2}(?:,[0-9]{3})+)(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?$"
 _WITH_COMMA = r"^[-+]?(?:(?:[0-9]+|[1-9][0-9]{0,2}(?:\.[0-9]{3})+)(?:,[0-9]*)?|,[0-9]+)(?:[eE][-+]?[0-9]{1,2})?$"
 
@@ -22,6 +23,11 @@ def parse_numbers(texts: Sequence[str], decimal: str | None = None) -> list[floa
     """One column's numbers, which may carry a currency sign. None stands for what is no number."""
     bare = pl.Series(texts, dtype=pl.String).str.strip_chars().str.replace_all(_CURRENCY, "").str.strip_chars()
     return numbers_in(bare, decimal, point_is_decimal=True).to_list()
+
+
+def amounts_in(texts: pl.Series, decimal: str | None = None, *, point_is_decimal: bool = False) -> pl.Series:
+    """Sums of money and readings of meters, with any short sign or word before or after, as in `12 km`."""
+    return numbers_in(texts.str.replace_all(_MEASURE, ""), decimal, point_is_decimal=point_is_decimal)
 
 
 def numbers_in(texts: pl.Series, decimal: str | None = None, *, point_is_decimal: bool = False) -> pl.Series:

@@ -6,7 +6,7 @@ from datetime import date, datetime, time, timedelta
 
 import xlsxwriter
 
-from stopbook.pipeline.reading.causes import labels
+from stopbook.pipeline.reading.causes import classes_of_stops
 from stopbook.pipeline.reading.formats.discover import LogFile
 from stopbook.pipeline.reading.read import read_log
 from stopbook.pipeline.reading.settings import ReadingSettings
@@ -37,13 +37,16 @@ def column(reading, name):
 
 
 def classes(reading, plant=""):
-    reasons = column(reading, "reason")
-    found = labels(settings(plant)).causes(reasons)
-    return [found[reason] for reason in reasons]
+    return classes_of_stops(reading.batch.stops, reading.batch.fields, settings(plant).causes).to_list()
 
 
 def warned(reading, text):
     return any(text in warning for warning in reading.batch.warnings)
+
+
+def doubts(reading):
+    """Each doubt's remedy, by its code."""
+    return {doubt.code: doubt.remedy for doubt in reading.batch.doubts}
 
 
 def workbook(sheets, options=None, finish=lambda book: None):

@@ -4,7 +4,7 @@ import pytest
 
 from stopbook.errors import InputError
 
-from .helpers import classes, column, read, spans, warned
+from .helpers import classes, column, doubts, read, spans, warned
 
 
 def minutes(reading):
@@ -73,22 +73,22 @@ def test_spells_of_running_are_no_stops():
 def test_ditto_marks_repeat_the_cell_above_and_a_dash_names_no_machine():
     rows = "".join(f"2025-03-14,5,{cells}\n" for cells in ["A,Jam", "-//-,ditto", "B,〃", "-,Motor"])
     reading = read(f"Date,Minutes,Machine,Reason\n{rows}")
-    assert (column(reading, "machine"), column(reading, "reason")) == (["A", "A", "B"], ["Jam"] * 3)
-    assert reading.batch.rejected["problem"].to_list() == ["no machine"]
+    assert column(reading, "machine") == ["A", "A", "B", "Unassigned"]
+    assert column(reading, "reason") == ["Jam", "Jam", "Jam", "Motor"]
 
 
 @pytest.mark.parametrize(("header", "yes", "no"), [("Planned", "Yes", "No"), ("Type", "Planned", "Unplanned")])
-def test_unread_mark_of_planned_stops_is_pointed_out_with_a_remedy_that_works(header, yes, no):
+def test_mark_of_planned_stops_is_heeded_whether_or_not_it_is_the_reason(header, yes, no):
     cells = [f"{yes},Bearing", f"{no},Bearing", f"{no},Jam", f"{no},No orders"]
     log = f"Date,Minutes,{header},Reason\n" + "".join(f"2025-03-14,5,{each}\n" for each in cells)
     remedy = f'reason = ["{header}", "Reason"]'
-    assert warned(read(log), remedy)
+    assert classes(read(log)) == ["ppr", "mech", "tech", "other"]
     assert classes(read(log, f"[log.columns]\n{remedy}")) == ["ppr", "mech", "tech", "other"]
 
 
 def test_flag_of_planned_stops_can_be_the_whole_reason():
     log = "Date,Minutes,Planned\n2025-03-14,5,TRUE\n2025-03-15,5,FALSE\n"
-    assert warned(read(log), 'reason = "Planned"')
+    assert doubts(read(log)) == {"planned_stops": '[log.columns]\nreason = "Planned"\n'}
     assert classes(read(log, '[log.columns]\nreason = "Planned"')) == ["ppr", "mech"]
 
 

@@ -7,7 +7,7 @@ import xlwt
 
 from stopbook.errors import InputError
 
-from .helpers import classes, column, read, spans, warned
+from .helpers import classes, column, doubts, read, spans, warned
 
 
 def test_wide_export_with_repeated_and_blank_headers_and_three_durations():
@@ -49,9 +49,9 @@ def test_sap_notifications_of_which_one_type_is_a_stop():
     assert classes(reading) == ["mech", "ppr", "tech"]
 
 
-def test_sap_notifications_of_several_types_bring_a_warning_that_names_keep():
+def test_sap_notifications_of_several_types_bring_a_doubt_that_sets_keep():
     reading = read(SAP)
-    assert warned(reading, 'keep = { "ВИД_СООБЩЕНИЯ"')
+    assert doubts(reading) == {"not_stops": '[log]\nkeep = { "ВИД_СООБЩЕНИЯ" = ["M1"] }\n'}
     assert classes(reading) == ["mech", "unknown", "ppr", "tech"]
 
 

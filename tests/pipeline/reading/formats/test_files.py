@@ -253,9 +253,9 @@ def test_typed_frames(form):
         polars = pl.from_pandas(frame)
         forms = {"indexed": frame.set_index("start"), "objects": frame.astype(object), "lazy": polars.lazy()}
         reading = read_frame((forms | {"pandas": frame, "polars": polars})[form], settings())
-    assert spans(reading) == [("2024-03-15 08:00", 26 * 60), ("2024-03-15 22:00", None)]
-    assert reading.batch.stops.select("line", "machine", "reason").rows() == [(1, "7", "NA"), (2, "8", "")]
-    assert reading.batch.rejected["line"].to_list() == [3]
+    assert spans(reading) == [("2024-03-15 08:00", 26 * 60), ("2024-03-15 22:00", None), ("2024-03-16 22:00", 60)]
+    rows = reading.batch.stops.select("line", "machine", "reason").rows()
+    assert rows == [(1, "7", "NA"), (2, "8", ""), (3, "Unassigned", "Jam")]
 
 
 def test_frame_of_a_querys_values():

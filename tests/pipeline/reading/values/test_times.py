@@ -219,7 +219,7 @@ def test_stand_ins_for_an_end_leave_the_stop_open(end):
 
 def test_bad_rows_are_set_aside_with_their_lines_and_the_rest_goes_on():
     good = "A,2025-01-01 08:00,2025-01-01 09:00\n"
-    bad = [",2025-01-02 08:00,", "A,soon,", "A,2025-01-02 08:00,later", "A,2025-01-02 08:00,2025-01-01 08:00"]
+    bad = ["A,,2025-01-02 08:00", "A,soon,", "A,2025-01-02 08:00,later", "A,2025-01-02 08:00,2025-01-01 08:00"]
     batch = read("machine,start,end\n\n" + "\n".join(bad) + "\n" + good * 4 + "Total,,\n").batch
     assert len(batch.stops) == 4
     assert batch.rejected["line"].to_list() == [3, 4, 5, 6]

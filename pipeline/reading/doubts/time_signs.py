@@ -1,0 +1,199 @@
+"""Signs that the lengths or the times are not those of the stops."""
+
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+import polars as pl
+
+from ....stats.time_zones import zone, zone_names
+from ..columns.candidates import ranked
+from ..columns.profiles import Profile
+from ..columns.traits import FEW_ROWS
+from ..context import listed, shown
+from ..formats.grid import LINE, in_blocks
+from ..remedy import Remedy
+from ..text.messages import say
+from ..values.duration_cell import parse_durations
+from .sample import FAILURES, Sample, Suspicion, amount_text
+
+_MANY_DISAGREE = 0.2
+_SHORTEST_TICKET_HOURS = 48
+_FAILURES_INSIDE = 3
+_MOST_TICKETS = 200
+_PLAIN_ZONES = (
+    "Europe/London",
+    "Europe/Berlin",
+    "Europe/Helsinki",
+    "America/New_York",
+    "America/Chicago",
+    "America/Denver",
+    "America/Los_Angeles",
+    "Asia/Kolkata",
+    "Australia/Sydney",
+)
+"""Of the many zones that keep the same clocks, those that a reader will know."""
+_LIMITS_HOURS = (24, 48, 72, 120, 168, 336, 720, 1440, 2160, 4380, 8760)
+
+
+def no_lengths(sample: Sample) -> Suspicion | None:
+    given = sample.scan.settings.columns
+    if sample.stops["timed"].any() or given.duration is not None or given.end is not None or len(sample) < FEW_ROWS:
+        return None
+    columns = [each for each in sample.free if _looks_like_lengths(sample, each)]
+    if not columns:
+        return None
+    options = [sample.scan.remedy({"columns.duration": (each.name,)}) for each in columns]
+    return Suspicion(
+        "no_lengths",
+        say("doubts.no_lengths", names=listed([each.name for each in columns], 3), stake=sample.stake()),
+        1.0,
+        options,
+        lambda tried: tried.hours.any() and tried.cover(*FAILURES)[0] < 0.5,
+        {"columns.duration": ()},
+        needs_remedy=True,
+    )
+
+
+def _looks_like_lengths(sample: Sample, column: Profile) -> bool:
+    """Lengths of stops are many and skewed: most are short, and a few are far longer."""
+    if column.kind not in ("number", "span", "clock") or not column.tags <= {
+        "total",
+        "clock",
+        "stoppage",
+        "fault",
+        "halt",
+    }:
+        return False
+    cells = parse_durations(sample.column(column.index), ".")
+    values = cells["number"].fill_null(cells["seconds"]).drop_nulls().to_numpy()
+    if len(values) < len(sample) / 2 or len(np.unique(values)) < 4 or values.min() < 0:
+        return False
+    return values.std() > 0.35 * values.mean() and 0.2 < np.mean(np.diff(values) > 0) < 0.8
+
+
+def disagreeing_lengths(sample: Sample) -> Suspicion | None:
+    scan, mapping, found = sample.scan, sample.mapping, sample.times.disagreement
+    given = scan.settings.columns
+    if (
+        found is None
+        or found.share < _MANY_DISAGREE
+        or given.end is not None
+        or given.duration is not None
+        or len(sample) < FEW_ROWS
+    ):
+        return None
+    column = sample.profiles[found.column]
+    by_length = scan.remedy({"columns.end": (), "columns.duration": (column.name,)})
+    rivals = [each for each in ranked(mapping.weighed("end")) if each.columns[-1] not in mapping.end]
+    options = [scan.remedy({"columns.end": scan.names(each.columns)}) for each in rivals[:2]]
+    if given.start is None:
+        rivals = [
+            each for each in ranked(mapping.weighed("start")) if each.columns[-1] not in mapping.start + mapping.end
+        ]
+        options += [scan.remedy({"columns.start": scan.names(each.columns)}) for each in rivals[:1]]
+    confirmed = {"columns.end": scan.names(mapping.end)}
+    total = sample.hours.sum()
+
+    def is_cleared(tried: Sample) -> bool:
+        if tried.mapping.end:
+            other = tried.times.disagreement
+            return tried.scan.settings.columns.end == confirmed["columns.end"] or bool(
+                tried.mapping.duration and (not other or other.share < _MANY_DISAGREE)
+            )
+        # A ticket stays open for longer than the machine stands, and a header such as "Downtime" says which is which.
+        own_times = all(sample.profiles[index].has("stoppage") for index in mapping.end[-1:])
+        return column.has("stoppage") and not own_times and 0 < tried.hours.sum() < 0.9 * total
+
+    names = {
+        "name": shown(column.name),
+        "start": listed(scan.names(mapping.start)),
+        "end": listed(scan.names(mapping.end)),
+    }
+    message = say("doubts.lengths_disagree", share=found.share, stake=sample.stake(), **names)
+    return Suspicion(
+        "lengths_disagree",
+        message,
+        found.share,
+        [*options[:2], by_length, scan.remedy(confirmed)],
+        is_cleared,
+        confirmed,
+    )
+
+
+def no_timezone(sample: Sample) -> Suspicion | None:
+    """Times with offsets are shown in UTC, where the plant's working hours do not hold."""
+    scan, moments = sample.scan, sample.times.moments
+    if scan.timezone or not moments.has_offsets or not scan.plant.has_working_hours:
+        return None
+    seen = in_blocks(moments.rows).select("start", "offset").drop_nulls()
+    seen = seen.gather_every(max(len(seen) // 50, 1)).rows()
+    fitting = _zone_with(seen) if any(offset for _, offset in seen) else None
+    message = say("doubts.timezone", names=listed(scan.names(sample.mapping.start)), stake=sample.stake())
+    return Suspicion("timezone", message, 1.0, [Remedy(scan.source, plant={"timezone": fitting})] if fitting else [])
+
+
+def _zone_with(offsets: list[tuple[int, int]]) -> str | None:
+    """A fixed zone where the offset never changes; else the first whose clock changes fit."""
+    moments = [(datetime.fromtimestamp(moment, UTC), timedelta(seconds=offset)) for moment, offset in offsets]
+    names = sorted(
+        zone_names().values(), key=lambda name: (not name.startswith("Etc/"), name not in _PLAIN_ZONES, name)
+    )
+    return next(
+        (name for name in names if all(moment.astimezone(zone(name)).utcoffset() == east for moment, east in moments)),
+        None,
+    )
+
+
+def tickets_left_open(sample: Sample) -> Suspicion | None:
+    """Every row is looked at, since one ticket can outweigh a large log."""
+    if sample.longest_hours or sample.size > 1:
+        return None
+    stops = sample.read.stops.select(
+        LINE, "machine", "start", "end", "reason", "date_only", hours=(pl.col("end") - pl.col("start")) / 3600
+    )
+    usual = np.median(sample.hours[sample.hours > 0]) if sample.hours.any() else np.inf
+    long = stops.filter(pl.col("hours") > _LIMITS_HOURS[0]).top_k(_MOST_TICKETS, by="hours")
+    suspects = long.filter(pl.col("hours") >= max(_SHORTEST_TICKET_HOURS, 10 * usual))
+    suspects = suspects.filter(sample.classes(suspects["reason"]).is_in(FAILURES))
+    if suspects.is_empty():
+        return None
+    others = stops.filter(pl.col("machine").is_in(suspects["machine"].unique().implode())).sort("start")
+    by_machine = others.partition_by("machine", as_dict=True)
+    inside = pl.concat(
+        _inside(by_machine[machine,], start, end).with_columns(ticket=line)
+        for line, machine, start, end, *_ in suspects.iter_rows()
+    )
+    # A large repair brings several work orders at once, where a running machine fails on day after day.
+    days = (
+        inside.filter(sample.classes(inside["reason"]).is_in(FAILURES))
+        .group_by("ticket")
+        .agg(days=(pl.col("start") // 86400).n_unique())
+    )
+    long = long.with_columns(
+        is_ticket=pl.col(LINE).is_in(days.filter(pl.col("days") >= _FAILURES_INSIDE)["ticket"].implode())
+    )
+    tickets = long.filter("is_ticket").sort("hours", LINE, descending=[True, False])
+    share = float(tickets["hours"].sum()) / float(stops["hours"].sum())
+    if share < 0.1:
+        return None
+    # Cutting a real stop is worse than keeping a ticket.
+    gains = long["hours"] * (4 * long["is_ticket"].cast(pl.Int8) - 3)
+    limit = max(_LIMITS_HOURS, key=lambda limit: (round(float(gains.filter(long["hours"] > limit).sum())), limit))
+    message = say(
+        "doubts.tickets",
+        lines=sample.scan.lines(tickets[LINE]),
+        machine=shown(tickets["machine"][0]),
+        hours=tickets["hours"][0],
+        names=listed(sample.scan.names(sample.mapping.end or sample.mapping.duration or sample.mapping.start)),
+        stake=amount_text(len(tickets), float(tickets["hours"].sum())),
+        share=share,
+    )
+    options = [Remedy(sample.scan.source, plant={"analysis.longest_stop_hours": limit})] * (limit < tickets["hours"][0])
+    return Suspicion("tickets_left_open", message, share, options)
+
+
+def _inside(stops: pl.DataFrame, start: int, end: int) -> pl.DataFrame:
+    """Some of a machine's stops, sorted by start, that begin well inside a span and end within it."""
+    first, last = stops["start"].search_sorted(start + 3600), stops["start"].search_sorted(end - 3600)
+    within = stops.slice(first, max(last - first, 0)).filter(pl.col("end") < end)
+    return within.gather_every(max(len(within) // 20, 1)).select("start", "reason")
