@@ -108,26 +108,15 @@ def init(
     logs: Logs,
     plant: Annotated[Path, typer.Option(metavar="FILE", help="The file to write.")] = Path("plant.toml"),
     as_json: AsJson = False,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Show the columns that were weighed for each role, and why each lost.")
+    ] = False,
+    language: Annotated[Literal["en", "ru"], typer.Option(help="The language of messages and reports.")] = "en",
 ) -> None:
     """Draft a plant file from a log. It never overwrites one."""
-    from ..config.draft import draft_plant
-    from .output import print_json
+    from .drafting import draft
 
-    taken = InputError(f"{plant} exists, and is left as it is. Draft into another file with --plant draft.toml.")
-    if os.path.lexists(plant):
-        raise taken
-    text = draft_plant(logs)
-    try:
-        with plant.open("x", encoding="utf-8") as file:
-            file.write(text)
-    except FileExistsError:
-        raise taken from None
-    except (FileNotFoundError, NotADirectoryError):
-        raise InputError(f"The folder of {plant} is missing. Make it, or give another --plant.") from None
-    if as_json:
-        print_json({"plant": str(plant)})
-    else:
-        print(f"Wrote {plant}. Check the class of each reason under [causes], then use `stopbook run`.")
+    draft(logs, plant, language, explain=explain, as_json=as_json)
 
 
 @app.command(epilog="Example: stopbook ingest exports/ --plant mill.toml")

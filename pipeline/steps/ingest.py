@@ -8,12 +8,13 @@ from pathlib import Path
 from ...storage.database import NoDatabase, open_database
 from ...storage.imports.history import ImportResult, Notice, already_imported
 from ...storage.imports.write import import_batch
-from ...storage.rows import Batch
+from ...storage.rows import Batch, Doubt
 from ..job import Job
 from ..reading.causes import labels
 from ..reading.detected import Reading
 from ..reading.formats.discover import LogFile, find_logs
 from ..reading.read import read_log
+from ..reading.text.messages import say, speaking
 from ..runner import Watcher
 
 _NOTICES = {
@@ -41,6 +42,8 @@ class Ingested:
     withdrawn: int
     imports: tuple[int, ...]
     """The id of each file's import."""
+    doubts: tuple[Doubt, ...] = ()
+    """Signs that a file was misread, the worst first."""
 
 
 def ingest(job: Job, paths: Sequence[Path], watcher: Watcher, replace: bool = False) -> Ingested:
@@ -49,12 +52,13 @@ def ingest(job: Job, paths: Sequence[Path], watcher: Watcher, replace: bool = Fa
 
 
 def read_new(job: Job, paths: Sequence[Path], watcher: Watcher, replace: bool = False) -> list[Batch | LogFile]:
-    """The rows of each file. One that is stored already is not parsed, and stands for itself."""
+    """The rows of each file. One that is stored already, and in no doubt, is not parsed, and stands for itself."""
     files = list(find_logs(paths, job.plant))
     known: set[int] = set()
     with suppress(NoDatabase), open_database(job.database) as database:
         for index, file in enumerate(files):
-            if not replace and already_imported(database, file.source, file.content_digest, file.settings_digest):
+            earlier = already_imported(database, file.source, file.content_digest, file.settings_digest)
+            if earlier and not earlier.doubts and not replace:
                 known.add(index)
     found: list[Batch | LogFile] = []
     for index, file in enumerate(files):
@@ -69,6 +73,10 @@ def told(reading: Reading, watcher: Watcher) -> Batch:
     watcher.say("\n  ".join([f"{batch.file}:", *reading.detected.lines()]))
     for warning in batch.warnings:
         watcher.warn(warning)
+    with speaking(reading.detected.language):
+        for doubt in batch.doubts:
+            remedy = [say("doubts.remedy"), doubt.remedy.rstrip()] if doubt.remedy else []
+            watcher.warn("\n".join([say("doubts.doubt", message=doubt.message), *remedy]))
     return batch
 
 
@@ -86,8 +94,9 @@ def store(job: Job, files: Sequence[Batch | LogFile], watcher: Watcher, replace:
     for name, result in results:
         for notice in result.notices:
             (watcher.say if notice.code == "already_imported" else watcher.warn)(f"{name}: {_worded(notice)}")
-    counts = {field.name: sum(getattr(result, field.name) for _, result in results) for field in fields(Ingested)[:-1]}
-    return Ingested(**counts, imports=tuple(result.import_id for _, result in results))
+    counts = {field.name: sum(getattr(result, field.name) for _, result in results) for field in fields(Ingested)[:-2]}
+    doubts = sorted((doubt for _, result in results for doubt in result.doubts), key=lambda doubt: not doubt.headline)
+    return Ingested(**counts, imports=tuple(result.import_id for _, result in results), doubts=tuple(doubts))
 
 
 def _worded(notice: Notice) -> str:

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any, Literal
 
@@ -107,6 +107,14 @@ def already_imported(database: Database, source: str, content_digest: str, setti
     last = earlier[-1]
     notice = Notice("already_imported", files=(last.file,))
     return ImportResult(last.id, last.row_count, unchanged=last.row_count, notices=(notice,), doubts=_doubts(last))
+
+
+def with_doubts(connection: Connection, result: ImportResult, doubts: tuple[Doubt, ...]) -> ImportResult:
+    """A stored import, judged anew: settings such as `[causes]` settle a doubt, and change no row."""
+    if doubts != result.doubts:
+        revised = list(map(asdict, doubts))
+        connection.execute(imports.update().where(imports.c.id == result.import_id).values(doubts=revised))
+    return replace(result, doubts=doubts)
 
 
 def readings_of(connection: Connection, content_digest: str) -> list[Row[Any]]:

@@ -19,7 +19,16 @@ from ..schema import imports, rejected_rows, stops
 from ..state import raise_data_version
 from .candidates import earlier_reading, load_candidates, pack_held, spellings_of, with_names
 from .changes import Changes, work_out
-from .history import COUNTS, RECORD, ImportResult, Notice, already_imported, files_in_other_timezone, wall_clock_offset
+from .history import (
+    COUNTS,
+    RECORD,
+    ImportResult,
+    Notice,
+    already_imported,
+    files_in_other_timezone,
+    wall_clock_offset,
+    with_doubts,
+)
 from .labels import apply_labels, class_new_stops, with_label_ids
 from .matching import Match, match
 
@@ -51,6 +60,7 @@ def import_batch(database: Database, batch: Batch, labels: Labels, *, replace: b
     with database.writing() as connection:
         apply_labels(connection, labels)
         repeated = already_imported(database, batch.source, batch.content_digest, batch.settings_digest)
+        repeated = repeated and with_doubts(connection, repeated, batch.doubts)
         if repeated and not replace:
             return repeated
         pending = _work_out(connection, batch, labels, replace)
