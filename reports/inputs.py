@@ -43,6 +43,11 @@ class ReportInputs:
     provisional: bool = False
     """Whether the log may not yet cover the whole period."""
     sources: Sequence[Source] = ()
+    corrected_stops: int = 0
+    """The rows of the whole log that are corrected, split or left out."""
+    left_out_stops: int = 0
+    lapsed_corrections: int = 0
+    """Those that no longer apply, since an import took away or moved their rows."""
     reading_doubted: bool = False
     """Whether the reader has an open doubt that could move the headline figures."""
     causes_snippet: str = ""

@@ -3,14 +3,14 @@
 import io
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from typing import Any
 
 import polars as pl
 from sqlalchemy import BigInteger, Boolean, Connection, Double, Integer, Select, Table, Text, cast, func, select
 
 from ..stats.arrays import Integers
-from ..stats.time_zones import clock_changes
+from ..stats.time_zones import clock_changes, zone
 from ..stats.timeline.working_time import moment_of
 
 TableRows = tuple[Table, pl.DataFrame]
@@ -46,6 +46,12 @@ def without_nul(frame: pl.DataFrame) -> pl.DataFrame:
 def wall_seconds(moment: datetime | date) -> int:
     """A wall-clock time as the tables of results hold it."""
     return moment_of(moment.replace(tzinfo=None) if isinstance(moment, datetime) else moment, None)
+
+
+def wall_clock_offset(timezone: str | None) -> int:
+    """The seconds by which the plant's clocks are now ahead of UTC; with no time zone, this computer's."""
+    offset = datetime.now(UTC).astimezone(zone(timezone) if timezone else None).utcoffset()
+    return round(offset.total_seconds()) if offset else 0
 
 
 def utc_offset(column: str, timezone: str | None) -> pl.Expr:

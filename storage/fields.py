@@ -7,7 +7,7 @@ from sqlalchemy import JSON, ColumnElement, Connection, Text, cast, func, select
 
 from .bulk import insert_frame, next_id, select_frame, storable, without_nul
 from .database import Database
-from .schema import field_names, stops
+from .schema import corrected_stops, field_names, stops
 
 _STOP_ID = func.coalesce(stops.c.origin_id, stops.c.id).label("stop_id")
 _STANDS = (stops.c.retired_by.is_(None), stops.c.fields.is_not(None))
@@ -48,9 +48,14 @@ def load_fields(database: Database, headers: Sequence[str], stop_ids: Sequence[i
         ids = header_ids(connection)
         headers = [header for header in headers if header in ids]
         query = select(_STOP_ID, *(cell_of(connection, f"f{ids[header]}") for header in headers)).where(*_STANDS)
+        later = select(corrected_stops.c.id, corrected_stops.c.logged_id.label("stop_id"))
+        parts = select_frame(connection, corrected_stops, later).filter(pl.col("id") != pl.col("stop_id"))
         if stop_ids is not None:
-            query = query.where(_STOP_ID.in_(stop_ids))
-        rows = select_frame(connection, stops, query).sort("stop_id")
+            query = query.where(_STOP_ID.in_([*stop_ids, *parts.filter(pl.col("id").is_in(stop_ids))["stop_id"]]))
+        rows = select_frame(connection, stops, query)
+    of_parts = rows.join(parts, on="stop_id").with_columns(stop_id="id").drop("id")  # A split's parts share its cells.
+    rows = pl.concat([rows, of_parts]).sort("stop_id")
+    rows = rows if stop_ids is None else rows.filter(pl.col("stop_id").is_in(stop_ids))
     return _named(rows["stop_id"], rows.drop("stop_id"), headers)
 
 

@@ -121,6 +121,41 @@ field_names = Table("stored_field_names", metadata, _id(), *_required(Text, "hea
 problems = Table("stored_problems", metadata, _id(), *_required(Text, "name"))
 stop_problems = Table("stored_stop_problems", metadata, _id(), *_required(Integer, "problem_id"))  # by `stop_id`
 
+# A row of the log that has, or had, a correction. `logged` is its latest version, by which it is known again.
+corrected_rows = Table(
+    "stored_corrected_rows", metadata, _id(), *_optional(BigInteger, "stop_id"), *_required(JSON, "logged")
+)
+
+corrections = Table(
+    "stored_corrections",
+    metadata,
+    _id(),
+    *_required(Integer, "row_id"),
+    *_optional(BigInteger, "part_id", "new_part_id"),  # the part of a split stop that it bears on; the one it makes
+    *_required(Text, "action", "state", "reason"),
+    *_required(BigInteger, "made_at", "made_offset"),
+    *_optional(BigInteger, "undone_at", "starts", "ends", "was_starts", "was_ends"),  # wall-clock time
+    *_optional(Text, "machine", "cause", "problem", "was_machine", "was_cause", "was_problem"),
+    *_optional(Integer, "machine_id"),
+    *_optional(Text, "problem_label"),  # after the plant file's renames
+)
+
+# Derived from those two: what stands in for the version `version_id`. A null machine, cause or problem is the row's.
+corrected_stops = Table(
+    "stored_corrected_stops",
+    metadata,
+    _id(),  # the `stop_id` shown, which is `logged_id` for all but the later parts of a split
+    *_required(Integer, "row_id"),
+    *_required(BigInteger, "version_id", "logged_id", "starts", "future_after"),
+    *_optional(BigInteger, "ends"),
+    *_required(Integer, "start_offset", "end_offset"),
+    *_required(Boolean, "timed", "date_only"),
+    *_required(Double, "share"),  # of the row's length, and so of its cost
+    *_optional(Integer, "machine_id"),
+    *_optional(Text, "cause", "problem"),
+    Index("stored_corrected_stops_by_version", "version_id"),
+)
+
 rejected_rows = Table(
     "stored_rejected_rows",
     metadata,

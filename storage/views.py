@@ -4,16 +4,20 @@ import re
 
 from sqlalchemy import Connection
 
-_STOP_COLUMNS = """
-    m.label AS machine, NULLIF(u.label, '') AS unit,
-    TIME(s.starts + s.start_offset) AS started_at, TIME(s.ends + s.end_offset) AS ended_at,
-    CAST(s.ends - s.starts AS DOUBLE PRECISION) / 3600 AS hours,
-    COALESCE(own.label, r.label) AS cause, r.written AS reason, NULLIF(s.note, '') AS note,
-    i.source, s.line, i.file, s.import_id, COALESCE(s.origin_id, s.id) AS stop_id"""
+_CORRECTED = "stored_stops s LEFT JOIN stored_corrected_stops c ON c.version_id = s.id"
+_STOP_ID = "COALESCE(c.id, s.origin_id, s.id) AS stop_id"
 
-_STOP_TABLES = """
-    stored_stops s
-    JOIN stored_machines m ON m.id = s.machine_id
+_STOP_COLUMNS = f"""
+    m.label AS machine, NULLIF(u.label, '') AS unit,
+    TIME(CASE WHEN c.id IS NULL THEN s.starts + s.start_offset ELSE c.starts + c.start_offset END) AS started_at,
+    TIME(CASE WHEN c.id IS NULL THEN s.ends + s.end_offset ELSE c.ends + c.end_offset END) AS ended_at,
+    CAST(COALESCE(c.ends - c.starts, s.ends - s.starts) AS DOUBLE PRECISION) / 3600 AS hours,
+    COALESCE(c.cause, own.label, r.label) AS cause, r.written AS reason, NULLIF(s.note, '') AS note,
+    i.source, s.line, i.file, s.import_id, {_STOP_ID}"""
+
+_STOP_TABLES = f"""
+    {_CORRECTED}
+    JOIN stored_machines m ON m.id = COALESCE(c.machine_id, s.machine_id)
     JOIN stored_units u ON u.id = s.unit_id
     JOIN stored_reasons r ON r.id = s.reason_id
     JOIN stored_imports i ON i.id = s.import_id
@@ -33,15 +37,26 @@ VIEWS = {
             TIME(later.imported_at + later.imported_offset) AS retired_at
         FROM {_STOP_TABLES} JOIN stored_imports later ON later.id = s.retired_by
         WHERE s.fate <> 'confirmed'""",
-    "stop_fields": """
-        SELECT COALESCE(s.origin_id, s.id) AS stop_id, n.header AS field, c.value AS value
-        FROM stored_stops s CROSS JOIN CELLS(s.fields) c
-        JOIN stored_field_names n ON n.id = CAST(SUBSTR(c.key, 2) AS INTEGER)
-        WHERE s.retired_by IS NULL AND c.value <> ''""",
+    "stop_fields": f"""
+        SELECT {_STOP_ID}, n.header AS field, cell.value AS value
+        FROM {_CORRECTED} CROSS JOIN CELLS(s.fields) cell
+        JOIN stored_field_names n ON n.id = CAST(SUBSTR(cell.key, 2) AS INTEGER)
+        WHERE s.retired_by IS NULL AND cell.value <> ''""",
     "stop_problems": """
-        SELECT g.id AS stop_id, p.name AS problem
-        FROM stops s JOIN stored_stop_problems g ON g.id = s.stop_id JOIN stored_problems p ON p.id = g.problem_id
-        WHERE s.cause IN ('mech', 'tech', 'unknown')""",
+        SELECT s.stop_id, COALESCE(c.problem, p.name) AS problem
+        FROM stops s LEFT JOIN stored_corrected_stops c ON c.id = s.stop_id
+        LEFT JOIN stored_stop_problems g ON g.id = COALESCE(c.logged_id, s.stop_id)
+        LEFT JOIN stored_problems p ON p.id = g.problem_id
+        WHERE s.cause IN ('mech', 'tech', 'unknown') AND COALESCE(c.problem, p.name) IS NOT NULL""",
+    "corrections": """
+        SELECT c.id AS correction_id,
+            CASE WHEN r.stop_id IS NOT NULL THEN COALESCE(c.part_id, r.stop_id) END AS stop_id,
+            c.action, c.state, c.reason, TIME(c.made_at + c.made_offset) AS made_at, TIME(c.undone_at) AS undone_at,
+            c.was_machine AS machine, TIME(c.was_starts) AS started_at, TIME(c.was_ends) AS ended_at,
+            c.was_cause AS cause, c.was_problem AS problem,
+            c.machine AS new_machine, TIME(c.starts) AS new_started_at, TIME(c.ends) AS new_ended_at,
+            c.cause AS new_cause, c.problem AS new_problem, c.new_part_id AS new_stop_id
+        FROM stored_corrections c JOIN stored_corrected_rows r ON r.id = c.row_id""",
     "rejected_rows": """
         SELECT i.source, i.file, r.line, r.problem, r.text, r.import_id
         FROM stored_rejected_rows r JOIN stored_imports i ON i.id = r.import_id
@@ -160,6 +175,8 @@ def pandas_type(view: str, column: str) -> str:
     """The type of a column, which its name all but decides."""
     if (view == "stop_fields" and column != "stop_id") or (view, column) == ("findings", "value"):
         return "object"
+    if view == "corrections" and not column.endswith("_at"):
+        return "Int64" if column.endswith("_id") else "object"
     if column.endswith(("_at", "_day")) or column == "month":
         return "datetime64[s]"
     return next((kind for kind, columns in _PANDAS_TYPES.items() if column in columns.split()), "float64")

@@ -1,8 +1,10 @@
 """Keeping each stored stop's problem up to date with the log and the plant file."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 from ... import __version__
+from ...storage.corrections.overlay import rename_problems
 from ...storage.database import Database
 from ...storage.problems import load_texts, save_problems
 from ...storage.state import data_version, get_state, set_state
@@ -10,6 +12,8 @@ from ..job import digest_of
 from ..problems.assign import Assignment, assign_problems
 from ..problems.free_text import Definitions
 from ..problems.settings import problem_matcher
+from ..reading.text.patterns import literal
+from ..reading.text.spelling import fold
 
 _STATE = "problems"
 _ROWS_TO_KEEP = 20
@@ -29,8 +33,16 @@ def update_problems(database: Database, patterns: Patterns) -> None:
     with database.writing():
         unchanged = data_version(database) == version
         save_problems(database, found.problems.select(stops["stop_id"], "problem"))
+        rename_problems(database, partial(_renamed, patterns))
         key = _key(data_version(database), patterns) if unchanged else None
         set_state(database, _STATE, {"key": key, "kept": _worth_keeping(found, patterns)})
+
+
+def _renamed(patterns: Patterns, name: str) -> str:
+    """A corrected stop's problem was chosen on purpose, so only a pattern that is its very name moves it."""
+    spelled = fold(literal(name))
+    owners = (problem for problem, each in patterns.items() if spelled in map(fold, (literal(problem), *each)))
+    return name if name in patterns else next(owners, name)
 
 
 def _key(version: int, patterns: Patterns) -> str:

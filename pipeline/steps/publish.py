@@ -8,6 +8,7 @@ from ...reports.inputs import ReportInputs, Source
 from ...reports.publish.publish import Published
 from ...reports.publish.publish import publish as publish_material
 from ...stats.analysis.results import Analysis
+from ...storage.corrections.history import CorrectionCounts, count_corrections
 from ...storage.database import NoDatabase, open_database
 from ...storage.imports.history import ImportRecord, list_imports
 from ..job import Job
@@ -18,9 +19,9 @@ _MOST_UNKNOWN_REASONS = 20
 
 
 def publish(job: Job, analysis: Analysis | None, plan: Plan) -> Published:
-    plant, imports, provisional = job.plant, (), False
+    plant, imports, provisional, corrections = job.plant, (), False, CorrectionCounts()
     with suppress(NoDatabase), open_database(job.database) as database:
-        imports = list_imports(database)
+        imports, corrections = list_imports(database), count_corrections(database)
         provisional = analysis is not None and is_provisional(database, plant, job.period, analysis.log_ends_at)
     unknown = [share.reason or "" for share in analysis.plant.reasons if share.cause == "unknown"] if analysis else []
     material = ReportInputs(
@@ -35,6 +36,9 @@ def publish(job: Job, analysis: Analysis | None, plan: Plan) -> Published:
         simulated=plant.simulated,
         provisional=provisional,
         sources=[_source(record) for record in imports if record.superseded_by is None],
+        corrected_stops=corrections.corrected,
+        left_out_stops=corrections.left_out,
+        lapsed_corrections=corrections.not_applied,
         reading_doubted=any(doubt.headline for each in imports if each.superseded_by is None for doubt in each.doubts),
         causes_snippet=causes_snippet(unknown[:_MOST_UNKNOWN_REASONS]) if unknown else "",
     )

@@ -6,7 +6,7 @@ from ...stats.analysis.results import Analysis
 from ..content import Block, Code, Column, Paragraph, Section, Table
 from ..inputs import ReportInputs, Source
 from ..wording import Wording, shortened
-from .names import DOZEN, columns, is_timed, reason_name
+from .names import DOZEN, columns, is_timed, reason_name, sentences
 from .summary.observation import observation_details
 
 _MOST_SNIPPET_LINES = 40
@@ -14,11 +14,21 @@ _MOST_SNIPPET_LINES = 40
 
 def sources_section(material: ReportInputs, say: Wording) -> Section:
     zone = say("sources.zone", zone=material.timezone) if material.timezone else say("sources.no_zone")
-    blocks: list[Block] = [Paragraph(zone), *_of_files(material.sources, say)]
+    blocks: list[Block] = [Paragraph(zone), *_of_corrections(material, say), *_of_files(material.sources, say)]
     if material.analysis:
         blocks += [*_unknown_reasons(material.analysis, material.causes_snippet, say)]
         blocks += [*_of_stops(material.analysis, say), *observation_details(material.analysis, say)]
     return Section(say("sources.title"), blocks)
+
+
+def _of_corrections(material: ReportInputs, say: Wording) -> Iterator[Paragraph]:
+    counts = {
+        "corrected": material.corrected_stops,
+        "left_out": material.left_out_stops,
+        "lapsed": material.lapsed_corrections,
+    }
+    if told := [say(f"sources.corrections.{key}", count=count) for key, count in counts.items() if count]:
+        yield Paragraph(sentences(*told, say("sources.corrections.where")))
 
 
 def _of_files(sources: Sequence[Source], say: Wording) -> Iterator[Table]:

@@ -10,7 +10,7 @@ from ... import __version__
 from ..bulk import in_chunks, insert_frame, next_id, select_frame
 from ..database import Database
 from ..rows import Labels
-from ..schema import machines, plant, reasons, stops, units
+from ..schema import corrections, machines, plant, reasons, stops, units
 from ..state import raise_data_version
 from .stop_causes import class_stops, forget_stop_causes, logged_classes
 
@@ -20,20 +20,20 @@ _Rule = Callable[[Sequence[Any]], Mapping[Any, str]]
 def relabel(database: Database, labels: Labels) -> bool:
     """Apply the plant's present aliases and causes to all stored stops, and say whether any changed."""
     with database.reading() as connection:
-        if _digest_stands(connection, labels) and not any(_corrections(connection, labels).values()):
+        if _digest_stands(connection, labels) and not any(_new_labels(connection, labels).values()):
             return False
     with database.writing() as connection:
         return apply_labels(connection, labels)
 
 
 def apply_labels(connection: Connection, labels: Labels) -> bool:
-    corrections = _corrections(connection, labels)
-    for table, rows in corrections.items():
+    new_labels = _new_labels(connection, labels)
+    for table, rows in new_labels.items():
         if rows:
             connection.execute(
                 table.update().where(table.c.id == bindparam("row")).values(label=bindparam("new")), rows
             )
-    changed = any(corrections.values())
+    changed = any(new_labels.values())
     if labels.stops and not (labels.digest and _digest_stands(connection, labels)):
         changed |= class_stops(connection, labels.stops)
     connection.execute(plant.update().values(labels_digest=_digest(connection, labels)))
@@ -75,7 +75,8 @@ def entries_of(connection: Connection, table: Table, ids: pl.Series) -> pl.DataF
 def forget_unused(connection: Connection) -> None:
     forget_stop_causes(connection)
     for table, used in ((machines, stops.c.machine_id), (units, stops.c.unit_id), (reasons, stops.c.reason_id)):
-        unused = connection.scalars(select(table.c.id).except_(select(used))).all()
+        corrected = [select(corrections.c.machine_id)] if table is machines else []
+        unused = connection.scalars(select(table.c.id).except_(select(used), *corrected)).all()
         for ids in in_chunks(unused):
             connection.execute(table.delete().where(table.c.id.in_(ids)))
 
@@ -92,18 +93,18 @@ def _unit_rule(labels: Labels) -> _Rule:
     return lambda written: {**labels.unit_names([each for each in written if each]), "": ""}
 
 
-def _corrections(connection: Connection, labels: Labels) -> dict[Table, list[dict[str, Any]]]:
+def _new_labels(connection: Connection, labels: Labels) -> dict[Table, list[dict[str, Any]]]:
     rules: dict[Table, _Rule] = {machines: labels.names, units: _unit_rule(labels)}
     if not labels.digest or not _digest_stands(connection, labels):  # Free text can give as many reasons as stops.
         rules[reasons] = labels.causes
-    corrections = {}
+    new_labels = {}
     for table, rule in rules.items():
         stored = read_labels(connection, table)
         wanted = rule(stored["written"].to_list()) if len(stored) else {}
-        corrections[table] = [
+        new_labels[table] = [
             {"row": row, "new": wanted[written]} for row, written, label in stored.rows() if wanted[written] != label
         ]
-    return corrections
+    return new_labels
 
 
 def _add_spellings(connection: Connection, table: Table, written: pl.Series, rule: _Rule) -> pl.DataFrame:

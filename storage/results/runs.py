@@ -11,9 +11,8 @@ from ...models.maintenance.results import PreviousStop
 from ...models.plan import Plan
 from ...stats.analysis.results import Analysis
 from ...stats.timeline.working_time import local_time
-from ..bulk import next_id, replace_rows, storable, wall_seconds
+from ..bulk import next_id, replace_rows, storable, wall_clock_offset, wall_seconds
 from ..database import Database
-from ..imports.history import wall_clock_offset
 from ..schema import ANALYSIS_TABLES, PLAN_TABLES, planned_stops, plant, results, runs
 from .analysis_rows import analysis_rows
 from .calendars import came_within_reach

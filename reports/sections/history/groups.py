@@ -18,7 +18,7 @@ def groups_section(analysis: Analysis, say: Wording) -> Section:
     table = Table(say("groups.table"), heads, [_row(name, group, say) for name, group in groups.items()], limit=DOZEN)
     blocks: list[Block] = [
         Paragraph(say("groups.introduction")),
-        with_life_units(table, [group.sampled("mech").up for group in groups.values()], say, in_hours=1),
+        with_life_units(table, [group.sampled("mech").up for group in groups.values()], say, before=1),
     ]
     for name, group in list(groups.items())[:_MOST_IN_DETAIL]:
         lives = group.sampled("mech").up

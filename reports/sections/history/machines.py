@@ -8,6 +8,7 @@ from ...wording import Wording
 from ..names import DOZEN, columns, law_name, sentences, worst_first
 from .forecast import machine_forecast, ranged
 from .machine_charts import backtest_chart, probability_chart, rate_chart, renewal_chart
+from .meters import meter_note, with_life_units
 from .planned_rate import planned_rate_note
 from .statistics import machine_tables, workbook_tables
 from .verdicts import (
@@ -38,6 +39,7 @@ def machines_section(analysis: Analysis, say: Wording) -> Section:
 
 def _machine_section(name: str, machine: MachineAnalysis, say: Wording) -> Section:
     lives = machine.sampled("mech").up
+    renews = machine.verdict.status != "only_ppr_renews"
     tables = machine_tables(machine, say)
     blocks: list[Block | None] = [
         verdict_finding(machine, say),
@@ -45,9 +47,10 @@ def _machine_section(name: str, machine: MachineAnalysis, say: Wording) -> Secti
         machine_forecast(machine, say),
         planned_rate_note(machine, say),
         Paragraph(say("machines.retired", day=machine.observed_until), small=True) if machine.retired else None,
-        probability_chart(name, lives.study, say),
-        rate_chart(name, machine.ageing, say),
-        renewal_chart(name, lives.curves, say, renews=machine.verdict.status != "only_ppr_renews"),
+        meter_note(machine, say),
+        probability_chart(name, lives.study, say, lives.meter),
+        rate_chart(name, machine.ageing, say, lives.meter),
+        renewal_chart(name, lives.curves, say, lives.meter, renews),
         backtest_chart(name, machine.backtest, say),
         _units_table(machine, say),
         Folded(say("machines.tests"), tables) if tables else None,
@@ -108,7 +111,8 @@ def _units_table(machine: MachineAnalysis, say: Wording) -> Table | None:
     known = [(name, unit) for name, unit in machine.units.items() if unit.causes["mech"].up.study.law]
     known.sort(key=lambda item: -item[1].causes["mech"].up.study.complete)
     rows = [_unit_cells(name, unit, say) for name, unit in known]
-    return Table(say("machines.table.units"), _unit_columns(say), rows, limit=8, place="report") if rows else None
+    table = Table(say("machines.table.units"), _unit_columns(say), rows, limit=8, place="report")
+    return with_life_units(table, [unit.causes["mech"].up for _, unit in known], say, before=2) if rows else None
 
 
 def _all_units_table(analysis: Analysis, say: Wording) -> Table:
@@ -118,4 +122,5 @@ def _all_units_table(analysis: Analysis, say: Wording) -> Table:
         for unit_name, unit in machine.units.items()
     ]
     heads = [Column(say("common.machine")), *_unit_columns(say)]
-    return Table(say("machines.table.units"), heads, rows, place="workbook")
+    lives = [unit.causes["mech"].up for machine in analysis.machines.values() for unit in machine.units.values()]
+    return with_life_units(Table(say("machines.table.units"), heads, rows, place="workbook"), lives, say, before=2)

@@ -27,14 +27,14 @@ def life_axis(key: str, meter: MeterRate | None, say: Wording) -> str:
     return say(f"meters.axis.{key}", unit=meter_unit(meter.unit, say)) if meter else say(f"machines.axis.{key}")
 
 
-def with_life_units(table: Table, samples: Sequence[SampleAnalysis], say: Wording, in_hours: int = 0) -> Table:
+def with_life_units(table: Table, samples: Sequence[SampleAnalysis], say: Wording, before: int = 0) -> Table:
     """Where a row's sample is by the meter, hours become numbers with a column for their unit.
 
-    The last `in_hours` columns are hours in any case.
+    It stands `before` that many last columns, which stay as they are.
     """
     if not any(sample.meter for sample in samples):
         return table
-    place = len(table.columns) - in_hours
+    place = len(table.columns) - before
     heads = [replace(each, kind="number") if each.kind == "hours" else each for each in table.columns[:place]]
     units = (meter_unit(sample.meter.unit, say) if sample.meter else say("common.hour_unit") for sample in samples)
     return replace(

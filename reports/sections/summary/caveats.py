@@ -10,6 +10,7 @@ from ...content import Statement
 from ...inputs import ReportInputs
 from ...wording import Wording, shortened
 from ..names import amounts, is_timed, sentences, worst_first
+from .observation import observation_caveats
 from .plan_caveats import missing_studies, overruled_laws, withheld_plans
 
 _NOTABLE_UNKNOWN = 0.02
@@ -32,7 +33,8 @@ def caveats(material: ReportInputs, say: Wording) -> list[Statement]:
     analysis = material.analysis
     found = list(_of_sources(material, say))
     if analysis and analysis.machines:
-        found = [*_of_coverage(analysis, say), *found, *_of_stops(analysis, say), *_of_models(analysis, say)]
+        found = [*_of_coverage(analysis, say), *found, *observation_caveats(analysis, say)]
+        found += [*_of_stops(analysis, say), *_of_models(analysis, say)]
     return [*missing_studies(material.plan, say), *withheld_plans(material.plan, say), *found]
 
 

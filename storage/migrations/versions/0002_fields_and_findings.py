@@ -18,6 +18,7 @@ def upgrade() -> None:
     _findings()
     _storeroom()
     _alerts()
+    _corrections()
 
 
 def _fields() -> None:
@@ -98,6 +99,40 @@ def _alerts() -> None:
         Column("mailed_at", BigInteger),
         Column("ongoing", Boolean, nullable=False),
     )
+
+
+def _corrections() -> None:
+    op.create_table(
+        "stored_corrected_rows",
+        Column("id", ROW_ID, primary_key=True, autoincrement=False),
+        Column("stop_id", BigInteger),
+        Column("logged", JSON, nullable=False),
+    )
+    op.create_table(
+        "stored_corrections",
+        Column("id", ROW_ID, primary_key=True, autoincrement=False),
+        Column("row_id", Integer, nullable=False),
+        *(Column(name, BigInteger) for name in ("part_id", "new_part_id")),
+        *(Column(name, Text, nullable=False) for name in ("action", "state", "reason")),
+        *(Column(name, BigInteger, nullable=False) for name in ("made_at", "made_offset")),
+        *(Column(name, BigInteger) for name in ("undone_at", "starts", "ends", "was_starts", "was_ends")),
+        *(Column(name, Text) for name in ("machine", "cause", "problem", "was_machine", "was_cause", "was_problem")),
+        Column("machine_id", Integer),
+        Column("problem_label", Text),
+    )
+    op.create_table(
+        "stored_corrected_stops",
+        Column("id", ROW_ID, primary_key=True, autoincrement=False),
+        Column("row_id", Integer, nullable=False),
+        *(Column(name, BigInteger, nullable=False) for name in ("version_id", "logged_id", "starts", "future_after")),
+        Column("ends", BigInteger),
+        *(Column(name, Integer, nullable=False) for name in ("start_offset", "end_offset")),
+        *(Column(name, Boolean, nullable=False) for name in ("timed", "date_only")),
+        Column("share", Double, nullable=False),
+        Column("machine_id", Integer),
+        *(Column(name, Text) for name in ("cause", "problem")),
+    )
+    op.create_index("stored_corrected_stops_by_version", "stored_corrected_stops", ["version_id"])
 
 
 def _findings() -> None:

@@ -38,9 +38,9 @@ def test_the_page_sorts_fits_a_phone_and_fetches_nothing(browser, tmp_path):
 
     table = page.get_by_role("table", name="Machines, the worst first")
     table.get_by_role("button", name="Lost to failures").click()
-    assert table.locator("td:nth-child(4)").all_inner_texts() == ["0.9", "9.0", "90.0", "1,200.0"]
+    assert table.locator("td:nth-child(3)").all_inner_texts() == ["0.9", "9.0", "90.0", "1,200.0"]
     table.get_by_role("button", name="Lost to failures").click()
-    assert table.locator("td:nth-child(4)").all_inner_texts() == ["1,200.0", "90.0", "9.0", "0.9"]
+    assert table.locator("td:nth-child(3)").all_inner_texts() == ["1,200.0", "90.0", "9.0", "0.9"]
     table.get_by_role("button", name="Machine").click()
     assert table.locator("td:first-child").all_inner_texts()[1:3] == ["M2", "M10"]
 

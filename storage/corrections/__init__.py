@@ -1,0 +1,1 @@
+"""Corrections of single stops. They lie over the imported rows, which never change."""
