@@ -6,10 +6,13 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from .distributions.parametric import Law
+from .renewal.generalised import virtual_age
 
-Clock = Literal["since_repair", "since_ppr", "since_start", "none"]
+Clock = Literal["since_repair", "since_ppr", "partial", "since_start", "none"]
 
-RESTARTED_BY_PPR: frozenset[Clock] = frozenset({"since_repair", "since_ppr"})
+RESTARTED_BY_PPR: frozenset[Clock] = frozenset({"since_repair", "since_ppr", "partial"})
+COUNTED_FROM_PPR: frozenset[Clock] = frozenset({"since_ppr", "partial"})
+"""The clocks that PPR alone sets back to 0."""
 
 
 @dataclass(frozen=True)
@@ -24,12 +27,22 @@ class FailureModel:
     draws: tuple["FailureModel", ...] = ()
     """Bootstrap replicates, all equally likely; empty where the laws were given."""
     oldest_hours: float = math.inf
-    """Under minimal repair, the age beyond which the failure rate stays as it is, since the log cannot vouch for it."""
+    """The hours since PPR beyond which the failure rate stays as it is, since the log cannot vouch for it."""
+    repair_effect: float = 0.0
+    """On `partial`, the share of each run that its repair takes back. `age_hours` is then all the hours since PPR."""
+    since_repair_hours: float = math.inf
+    """On `partial`, the last of those hours, which no repair has followed yet."""
 
     @property
     def repair_hours(self) -> float:
         """The mean repair; 0 where the log gives no down times."""
         return self.repair.mean if self.repair else 0.0
+
+    @property
+    def virtual_age_hours(self) -> float:
+        """The age at which the law gives the present failure rate."""
+        effect = self.repair_effect if self.clock == "partial" else 0.0
+        return virtual_age(effect, self.age_hours, self.since_repair_hours)
 
     @property
     def wears(self) -> bool:

@@ -8,6 +8,7 @@ from functools import cache, cached_property
 from ...errors import InputError
 from ...stats.arrays import Floats
 from ...stats.distributions.parametric import Exponential, Law
+from ...stats.failure_model import COUNTED_FROM_PPR
 from ...stats.repairable.steady_state import equivalent_renewal, steady_state
 from ..inputs import ModelInputs
 from ..reserve.diagram import ENTRY, EXIT, Diagram, KOutOfN, LinkedBlocks, block_names, series_modules
@@ -196,10 +197,11 @@ class _Builder:
         model = replace(model, life=model.life.stretched(stretch))
         today = steady_state(model, profile)
         pace = self._inputs.working_share(life.from_log) * today.running_share
-        if model.clock not in ("since_ppr", "since_start"):
+        if model.clock not in ("since_ppr", "partial", "since_start"):
             model = equivalent_renewal(model, profile)
-        restarts = today.pm_running_hours if model.clock == "since_ppr" else None
-        return FailureProcess(model.life, model.age_hours, None, model.clock, pace, restarts, model.oldest_hours)
+        restarts = today.pm_running_hours if model.clock in COUNTED_FROM_PPR else None
+        process = FailureProcess(model.life, model.age_hours, None, model.clock, pace, restarts, model.oldest_hours)
+        return replace(process, repair_effect=model.repair_effect, since_repair_hours=model.since_repair_hours)
 
     def _plan_replacements(self) -> None:
         """A part's planned use goes round its running positions. A logged life has today's PPR in it already."""

@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from ..failure_model import Clock, FailureModel
+from ..failure_model import RESTARTED_BY_PPR, Clock, FailureModel
 from ..repairable.ageing import FEW_DRAWS, Ageing, ageing_of
 from ..timeline.kpis import tally
 from ..timeline.period import Period
@@ -38,7 +38,7 @@ class LawForecasts:
 
 def wears_clearly(ageing: Ageing | None, timeline: Timeline) -> bool:
     """Whether the rate climbs steeply after each repair or PPR, and has not moved from its long-run level lately."""
-    if ageing is None or ageing.clock not in ("since_repair", "since_ppr") or (ageing.shape or 0) < CLEAR_SHAPE:
+    if ageing is None or ageing.clock not in RESTARTED_BY_PPR or (ageing.shape or 0) < CLEAR_SHAPE:
         return False
     return ageing.model.wears and _rate_is_steady(timeline)
 

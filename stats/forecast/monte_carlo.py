@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Integers
 from ..distributions.parametric import Law, Weibull
-from ..failure_model import FailureModel
+from ..failure_model import RESTARTED_BY_PPR, FailureModel
 from ..timeline.process import Process
 
 _PATHS = 1000
@@ -69,7 +69,7 @@ def simulate_futures(
 ) -> SamplePaths:
     """Run the process for `hours` of up and repair time. `in_repair_hours` is the length so far of an open repair.
 
-    A law on a clock that repairs leave as it is must be Weibull or exponential.
+    A law on a clock that repairs do not restart must be Weibull or exponential.
     """
     paths = _Paths(draws, hours, rhythm, rng)
     if in_repair_hours is not None:
@@ -106,8 +106,11 @@ class _Paths:
         shapes = [d.life.shape if d.clock != "since_repair" and isinstance(d.life, Weibull) else 0.0 for d in draws]
         self._unrenewed = np.flatnonzero(np.repeat(shapes, self._each))
         self._shapes = np.repeat(shapes, self._each)[self._unrenewed]
-        self._age = np.repeat([float(draw.age_hours) for draw in draws], self._each)
-        restarted = np.repeat([draw.clock in ("since_repair", "since_ppr") for draw in draws], self._each)
+        self._age = np.repeat([float(draw.virtual_age_hours) for draw in draws], self._each)
+        self._since_ppr = np.repeat([float(draw.age_hours) for draw in draws], self._each)
+        self._effects = np.repeat([d.repair_effect if d.clock == "partial" else 0.0 for d in draws], self._each)
+        self._partial = bool(self._effects.any())
+        restarted = np.repeat([draw.clock in RESTARTED_BY_PPR for draw in draws], self._each)
         self._to_restart = np.where(restarted, rhythm.first(rng, size), np.inf)
         self.left = np.full(size, float(hours))
         self.failures, self.down_hours = np.zeros(size), np.zeros(size)
@@ -147,9 +150,12 @@ class _Paths:
         self.failures += failed
         self._age += ran
         self._to_restart -= ran
+        if self._partial:
+            self._since_ppr += ran
+            self._age = np.where(failed, (1 - self._effects) * self._since_ppr, self._age)
         due = np.flatnonzero(self._to_restart <= 0)
         if len(due):
-            self._age[due] = 0.0
+            self._age[due] = self._since_ppr[due] = 0.0
             self._to_restart[due] = self._rhythm.later(self._rng, len(due))
 
     def life_left(self, fresh: Floats) -> Floats:

@@ -6,9 +6,8 @@ from datetime import date
 import numpy as np
 
 from ..arrays import Flags, Integers, Moments
-from ..distributions.parametric import Law
 from ..distributions.sample import Sample
-from ..failure_model import Clock, FailureModel
+from ..failure_model import COUNTED_FROM_PPR, Clock, FailureModel
 from ..fitting.bootstrap import rounded
 from ..fitting.select import FEWEST_FOR_A_SHAPE
 from ..timeline.process import Process
@@ -38,9 +37,9 @@ def check_process(
     if max(process.up.complete_count, process.down.complete_count) < 2 * FEWEST_TO_COMPARE:
         return ProcessChecks()
     up, known, on_ppr_clock = process.up, np.ones(len(process.up), dtype=bool), False
-    if model is not None and model.clock == "since_ppr":
+    if model is not None and model.clock in COUNTED_FROM_PPR:
         known, on_ppr_clock = np.isfinite(process.ppr_age_hours) & (up.hours >= blind_hours), True
-        up = _hazard_used(process, known, model.life, blind_hours)
+        up = _hazard_used(process, known, model, blind_hours)
     enough, blurred = up.complete_count >= FEWEST_FOR_A_SHAPE, _is_blurred(process.up)
     periods = _periods(np.concatenate((process.up_began_at, process.down_began_at)), timezone)
     following = process.following_down[known]
@@ -81,7 +80,7 @@ def machine_verdict(
         status = "broken"
     elif mech:
         status = "no_law_fits"
-    elif clock == "since_ppr":
+    elif clock in COUNTED_FROM_PPR:
         status = "only_ppr_renews"
     else:
         status = "holds" if trend else "too_little_data"
@@ -129,10 +128,10 @@ def _is_blurred(up: Sample) -> bool:
     return 10 * int(np.count_nonzero(up.complete & (up.hours < up.resolution))) > up.complete_count
 
 
-def _hazard_used(process: Process, known: Flags, life: Law, blind_hours: float) -> Sample:
+def _hazard_used(process: Process, known: Flags, model: FailureModel, blind_hours: float) -> Sample:
     """Λ(age at the end) − Λ(age on coming into view) of each up time; a rounded one ends at random in its interval."""
     hours, complete, age = process.up.hours[known], process.up.complete[known], process.ppr_age_hours[known]
-    half = process.up.resolution / 2 * complete
+    life, age, half = model.life, (1 - model.repair_effect) * age, process.up.resolution / 2 * complete
     hours = np.random.default_rng(0).uniform(np.maximum(hours - half, 0.0), hours + half)
     used = life.cumulative_hazard(age + hours) - life.cumulative_hazard(age + blind_hours)
     return Sample(np.clip(np.nan_to_num(used), 1e-12, 1e12), complete)

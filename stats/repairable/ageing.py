@@ -7,7 +7,7 @@ import numpy as np
 
 from ..distributions.parametric import Exponential, Law, Weibull
 from ..distributions.sample import Sample
-from ..failure_model import Clock, FailureModel
+from ..failure_model import COUNTED_FROM_PPR, Clock, FailureModel
 from ..fitting.replicates import draw_laws
 from ..fitting.select import FEWEST_FOR_A_MEAN, FEWEST_FOR_A_SHAPE, choose_law
 from ..thresholds import BEYOND_THE_LOG
@@ -45,6 +45,10 @@ class Ageing:
     model: FailureModel = field(metadata={"json": False})
     tabled_family: str | None = field(default=None, metadata={"json": False})
     """The family that the table of lives must show, so as not to contradict the clock; None where any may stand."""
+    repair_effect: float | None = None
+    """On `partial`, the share of each run's ageing that its repair takes back."""
+    repair_effect_range: tuple[float, float] | None = None
+    """Its 95% interval."""
 
 
 def ageing_of(
@@ -62,11 +66,12 @@ def ageing_of(
     shown: Clock = "since_repair" if chosen == "none" else chosen
     runs = clocks.runs(shown)
     charted = runs.failures >= FEWEST_FOR_A_SHAPE and runs.hours.any()
+    partial = clocks.partial_repair if chosen == "partial" else None
     return Ageing(
         clock=chosen,
         shape=_shape(clocks, chosen, comparison),
         life=life,
-        age_hours=clocks.age_hours(chosen),
+        age_hours=model.virtual_age_hours if partial else clocks.age_hours(chosen),
         forced=clock is not None,
         failures=comparison.failures,
         p_value=comparison.p_value,
@@ -75,6 +80,8 @@ def ageing_of(
         rate=failure_rate(runs, shown, life) if charted else None,
         model=model,
         tabled_family=None if clock or not comparison.log_ratios else _tabled_family(chosen, life, process.up),
+        repair_effect=partial.repair_effect if partial else None,
+        repair_effect_range=partial.repair_effect_range() if partial else None,
     )
 
 
@@ -119,7 +126,7 @@ def _constant_life(up: Sample) -> Exponential | None:
 def _life_on(clocks: Clocks, clock: Clock) -> Law | None:
     if clock == "since_repair":
         return max(clocks.renewal_laws.values(), key=clocks.runs(clock).log_likelihood, default=None)
-    found = None if clock == "none" else clocks.power_law(clock)
+    found = None if clock == "none" else clocks.partial_repair if clock == "partial" else clocks.power_law(clock)
     return found.law if found else None
 
 
@@ -160,6 +167,10 @@ def _model(
         (point,), drawn = _on_clock(clocks, clock, [held]), []
         counts = np.diff(np.rint(np.cumsum([0.0, *chances.values()]) * draws)).astype(int).tolist()
         for (on, family), count in zip(chances, counts, strict=True):
+            if (on, family) == ("partial", "weibull") and clocks.partial_repair:
+                laws = clocks.partial_repair.draws(count, rng)
+                drawn += [replace(point, life=law, repair_effect=effect) for law, effect in laws]
+                continue
             lives = _drawn_lives(clocks, on, family, count, rng) if count else []
             if failures and failures.moved and on == clock:
                 lives = [each.stretched(failures.fitted / failures.used) for each in lives]
@@ -175,9 +186,13 @@ def _on_clock(clocks: Clocks, clock: Clock, lives: list[Law]) -> list[FailureMod
     age_hours, oldest_hours = clocks.age_hours(clock), math.inf
     if clock == "since_start" and (constant := _constant_life(clocks.all_runs)):
         lives = [levelled_trend(life, age_hours, constant.mean) for life in lives]
-    if clock == "since_ppr" and len((runs := clocks.runs(clock)).hours):
+    if clock in COUNTED_FROM_PPR and len((runs := clocks.runs("since_ppr")).hours):
         oldest_hours = BEYOND_THE_LOG * max(float((runs.age_hours + runs.hours).max()), runs.resolution)
-    return [FailureModel(clock, life, None, age_hours, oldest_hours=oldest_hours) for life in lives]
+    models = [FailureModel(clock, life, None, age_hours, oldest_hours=oldest_hours) for life in lives]
+    if clock == "partial" and clocks.partial_repair:
+        effect, since_repair = clocks.partial_repair.repair_effect, clocks.age_hours("since_repair")
+        return [replace(model, repair_effect=effect, since_repair_hours=since_repair) for model in models]
+    return models
 
 
 def _constant_models(clocks: Clocks, count: int, rng: np.random.Generator) -> list[FailureModel]:
@@ -191,7 +206,7 @@ def _constant_models(clocks: Clocks, count: int, rng: np.random.Generator) -> li
 
 def _drawn_lives(clocks: Clocks, clock: Clock, family: str, count: int, rng: np.random.Generator) -> list[Law]:
     if family != "exponential" and clock != "since_repair" and (power_law := clocks.power_law(clock)):
-        return power_law.draws(count, rng)
+        return [*power_law.draws(count, rng)]
     if family != "exponential":
         return draw_laws(clocks.up, clocks.renewal_laws[family], count, rng)
     constant = _constant_life(clocks.all_runs)

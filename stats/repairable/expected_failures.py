@@ -5,19 +5,22 @@ This is the one place that turns a failure model into counts. A clock that repai
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
-from ..distributions.parametric import Exponential, Law
+from ..distributions.parametric import Exponential, Law, Weibull
 from ..failure_model import FailureModel
+from ..renewal.generalised import generalised_renewal
 from ..renewal.process import Renewal, remaining_life
 from ..renewal.solver import DiscretisedTransform, TabulatedSolution, Transform, checked_hours
 
 _MOST_HAZARD = 1e300
+_SHARES = np.geomspace(1e-5, 1, 2049)
 
 
 class Expected(NamedTuple):
@@ -94,6 +97,8 @@ class PmIntervalModel:
         repair_hours = model.repair_hours if self._timed else 0.0
         if model.clock == "none" or isinstance(model.life, Exponential):
             return times / (model.life.mean + repair_hours)
+        if model.clock == "partial":
+            return _with_partial_repairs(replace(model, age_hours=self._age(model)), times, repair_hours, rough)
         if model.clock == "since_ppr":
             return _MinimalRepair(model, self._age(model), repair_hours).failures(times, rough)
         horizon = np.array(max(self._horizon_hours, 1.0))
@@ -111,11 +116,50 @@ def minimal_repair_failures(
             return hazard
         return hazard + np.maximum(ages - oldest_hours, 0.0) * life.hazard(oldest_hours)
 
+    def from_now(hours: Floats) -> Floats:
+        return np.clip(spent(age_hours + hours) - spent(age_hours), 0.0, _MOST_HAZARD)
+
+    return across_pprs(from_now, spent, age_hours, running, ppr_every_hours)
+
+
+def partial_repair_failures(
+    model: FailureModel, running: Floats, ppr_every_hours: float | None = None, rough: bool = False
+) -> Floats:
+    """The generalised renewal function over the running hours, which starts again at each PPR."""
+    life = model.life
+    assert isinstance(life, Weibull), "partial repair is fitted and given with no other law"
+
+    def counted(hours: Floats, age_hours: float = 0.0) -> Floats:
+        return generalised_renewal(
+            life, model.repair_effect, hours, age_hours, model.since_repair_hours, model.oldest_hours, rough
+        )
+
+    return across_pprs(
+        lambda hours: counted(hours, model.age_hours), counted, model.age_hours, running, ppr_every_hours
+    )
+
+
+def across_pprs(
+    from_now: Callable[[Floats], Floats],
+    from_new: Callable[[Floats], Floats],
+    age_hours: float,
+    running: Floats,
+    ppr_every_hours: float | None,
+) -> Floats:
+    """A count up to the next PPR, and from new after each."""
     if ppr_every_hours is None:
-        return np.clip(spent(age_hours + running) - spent(age_hours), 0.0, _MOST_HAZARD)
+        return from_now(running)
     before_ppr = np.minimum(running, max(ppr_every_hours - age_hours, 0.0))
     cycles, rest = np.divmod(running - before_ppr, ppr_every_hours)
-    return spent(age_hours + before_ppr) - spent(age_hours) + cycles * spent(ppr_every_hours) + spent(rest)
+    return from_now(before_ppr) + cycles * from_new(np.array(ppr_every_hours)) + from_new(rest)
+
+
+def _with_partial_repairs(model: FailureModel, times: Floats, repair_hours: float, rough: bool) -> Floats:
+    """Repairs pause the clock, as in `_MinimalRepair`."""
+    if repair_hours and times.any():
+        running = np.append(0.0, times.max() * _SHARES[:: 8 if rough else 1])
+        times = np.interp(times, running + repair_hours * partial_repair_failures(model, running, rough=rough), running)
+    return partial_repair_failures(model, times, rough=rough)
 
 
 class _MinimalRepair:

@@ -91,6 +91,7 @@ class VirtualAgeFit:
         """Laws with their effects, as likely as the runs make them."""
         edges = np.linspace(*self.repair_effect_range(0.999), _DRAWN_EFFECTS + 1)
         effects = ((edges[1:] + edges[:-1]) / 2).tolist()
+        effects = [effect for effect in effects if self._profile.fit(effect)] or [self.repair_effect]
         shares = special.softmax([self._profile(effect) for effect in effects])
         counts = np.diff(np.rint(np.cumsum([0.0, *shares]) * count)).astype(int).tolist()
         return [
@@ -120,7 +121,7 @@ def fit_virtual_age(
         return None
     width = resolution or min(1e-5 * float(lengths.mean()), 1e-2 * float(lengths[lengths > 0].min()))
     runs = Runs(np.zeros(len(lengths)), lengths, failed, width)
-    profile = _Profile(runs, _virtual_ages(lengths, failed, starts, memory), repair_effect)
+    profile = _Profile(runs, virtual_ages(lengths, failed, starts, memory), repair_effect)
     found = _fitted(profile, memory, profile.best_effect() if repair_effect is None else repair_effect)
     if found is None or resolution:
         return found
@@ -140,7 +141,7 @@ def _fitted(profile: _Profile, memory: Memory, effect: float | None) -> VirtualA
     return VirtualAgeFit(memory, best.law, effect, best.log_likelihood, profile)
 
 
-def _virtual_ages(hours: Floats, failed: Flags, renewed: Flags, memory: Memory) -> Callable[[float], Floats]:
+def virtual_ages(hours: Floats, failed: Flags, renewed: Flags, memory: Memory) -> Callable[[float], Floats]:
     """The age at the start of each run, by the repair effect."""
     ran, repaired, goes_on = np.append(0.0, hours[:-1]), np.append(False, failed[:-1]), ~renewed
     if memory == "ara_inf":

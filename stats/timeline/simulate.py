@@ -18,7 +18,9 @@ class SimulatedPart:
     repair: Law
     unit: str = ""
     repair_renews: bool = True
-    """If not, a repair leaves the age as it is."""
+    """If not, a repair leaves the age as it is, but for `repair_effect`."""
+    repair_effect: float = 0.0
+    """The share of the last run that such a repair takes back."""
 
 
 @dataclass(frozen=True)
@@ -63,19 +65,19 @@ def _alternate(
 
     now = 0.0
     fails_at = np.array([failure_age(part, 0) for part in parts])
-    ages = np.zeros(len(parts))
+    ages, repaired_at = np.zeros((2, len(parts)))
     for interruption in [*outer, Stop(hours, hours, "other")]:
         while now + (left := (fails_at - ages).min()) < interruption.start:
             index = int((fails_at - ages).argmin())
             part, start = parts[index], now + float(left)
             now = start + float(part.repair.draw(rng, 1)[0])
             ages += left
-            if part.repair_renews:
-                ages[index] = 0
+            ages[index] -= ages[index] if part.repair_renews else part.repair_effect * (ages - repaired_at)[index]
+            repaired_at[index] = ages[index]
             fails_at[index] = failure_age(part, ages[index])
             yield Stop(start, now, cause, part.unit)
         ages += max(interruption.start - now, 0)
         now = max(now, interruption.end)
         if interruption.cause != "other":
-            ages[:] = 0
+            ages[:] = repaired_at[:] = 0
             fails_at = np.array([failure_age(part, 0) for part in parts])

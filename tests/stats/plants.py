@@ -11,9 +11,10 @@ from .logs import timeline
 REPAIR = Lognormal(0.5, 0.7)
 
 
-def simulated(life, hours, seed=0, renews=True, ppr_every=720, per_hour=60):
+def simulated(life, hours, seed=0, renews=True, ppr_every=720, per_hour=60, effect=0.0):
     """A timeline whose moments are rounded to a share of an hour."""
-    machine = SimulatedMachine([SimulatedPart(life, REPAIR, repair_renews=renews)], ppr_every_hours=ppr_every)
+    part = SimulatedPart(life, REPAIR, repair_renews=renews, repair_effect=effect)
+    machine = SimulatedMachine([part], ppr_every_hours=ppr_every)
     stops = simulate(machine, hours, np.random.default_rng(seed))
     return timeline(
         *((round(s.start * per_hour) / per_hour, round(s.end * per_hour) / per_hour, s.cause) for s in stops)

@@ -2,17 +2,18 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ....stats.arrays import Floats, Integers
-from ....stats.distributions.parametric import Exponential, Law
-from ....stats.failure_model import Clock
+from ....stats.distributions.parametric import Exponential, Law, Weibull
+from ....stats.failure_model import Clock, FailureModel
+from ....stats.renewal.generalised import simulate_failures
 from ....stats.renewal.process import Renewal, remaining_life
-from ....stats.repairable.expected_failures import minimal_repair_failures
+from ....stats.repairable.expected_failures import across_pprs, minimal_repair_failures, partial_repair_failures
 
 _MOST_REPLACEMENTS = 100
 """Past so many planned replacements in a period, the rare failures between them are drawn as a Poisson process."""
@@ -39,8 +40,10 @@ class FailureProcess:
     pace: float = 1.0
     """Running hours in a calendar hour."""
     ppr_every_hours: float | None = None
-    """The interval at which PPR restarts the `since_ppr` clock, or replaces a part that repairs renew too."""
+    """The interval at which PPR restarts its clock, or replaces a part that repairs renew too."""
     oldest_hours: float = math.inf
+    repair_effect: float = 0.0
+    since_repair_hours: float = math.inf
 
     @property
     def is_steady(self) -> bool:
@@ -53,8 +56,17 @@ class FailureProcess:
         return self.first is not None or (self.clock == "since_repair" and not self.is_steady)
 
     @property
+    def is_partial(self) -> bool:
+        return self.clock == "partial" and not self.is_steady
+
+    @property
+    def _model(self) -> FailureModel:
+        state = (self.oldest_hours, self.repair_effect, self.since_repair_hours)
+        return FailureModel(self.clock, self.life, None, self.age_hours or 0.0, (), *state)
+
+    @property
     def is_renewal_count(self) -> bool:
-        """Any other count is Poisson, or is taken for Poisson where planned replacement cuts the lives short."""
+        """Any other count is Poisson, or is taken for it under planned replacement or partial repair."""
         return self.renews and self.ppr_every_hours is None
 
     def renewal(self, rough: bool = False) -> Renewal:
@@ -72,6 +84,8 @@ class FailureProcess:
             return running / self.life.mean
         if self.renews and self.ppr_every_hours:
             return self._under_block_replacement(running, self.ppr_every_hours)
+        if self.is_partial:
+            return partial_repair_failures(self._model, running, self.ppr_every_hours, rough=True)
         age = self.age_hours or 0.0
         return minimal_repair_failures(self.life, age, running, self.oldest_hours, self.ppr_every_hours)
 
@@ -84,6 +98,10 @@ class FailureProcess:
 
     def unfailed(self, hours: float) -> float:
         """P0: the chance of no failure."""
+        if self.is_partial:
+            now = partial(minimal_repair_failures, self.life, self._model.virtual_age_hours)
+            running, age = np.array(hours * self.pace), self._model.age_hours
+            return math.exp(-across_pprs(now, self.life.cumulative_hazard, age, running, self.ppr_every_hours))
         if not self.is_renewal_count:
             return math.exp(-self.poisson_mean(hours))
         return float((self.first or remaining_life(self.life, self.age_hours)).sf(hours * self.pace))
@@ -95,12 +113,14 @@ class FailureProcess:
     def sample(self, rng: np.random.Generator, positions: int, until: Floats) -> Failures:
         """The failures of so many positions, in each run up to its own time."""
         every = self.ppr_every_hours
-        if not self.renews or (every and until.max() * self.pace > _MOST_REPLACEMENTS * every):
+        stepped = self.renews or (self.is_partial and every)
+        if not stepped or (every and until.max() * self.pace > _MOST_REPLACEMENTS * every):
             return self._poisson_sample(rng, positions, until)
         ends = np.repeat(until * self.pace, positions)
-        history, running = (
-            self._replaced(rng, ends, every) if every else self._renewals(rng, self._firsts(rng, ends), ends)
-        )
+        if every:
+            history, running = (self._replaced if self.renews else self._partly_repaired)(rng, ends, every)
+        else:
+            history, running = self._renewals(rng, self._firsts(rng, ends), ends)
         return Failures(*np.divmod(history, positions), running / self.pace)
 
     def _under_block_replacement(self, running: Floats, every: float) -> Floats:
@@ -139,6 +159,17 @@ class FailureProcess:
             going, times = going[within], times[within]
             found.append((going, times))
             times = times + self.life.draw(rng, len(times))
+        return np.concatenate([each for each, _ in found]), np.concatenate([each for _, each in found])
+
+    def _partly_repaired(self, rng: np.random.Generator, ends: Floats, every: float) -> tuple[Integers, Floats]:
+        assert isinstance(self.life, Weibull)
+        began, age, virtual, found = 0.0, self._model.age_hours, self._model.virtual_age_hours, []
+        while not found or began < ends.max():
+            due = began + max(every - age, 0.0)
+            left = np.minimum(due, ends) - began
+            history, times = simulate_failures(self.life, self.repair_effect, age, virtual, left, rng)
+            found.append((history, began + times))
+            began, age, virtual = due, 0.0, 0.0
         return np.concatenate([each for each, _ in found]), np.concatenate([each for _, each in found])
 
     def _replaced(self, rng: np.random.Generator, ends: Floats, every: float) -> tuple[Integers, Floats]:

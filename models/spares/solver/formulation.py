@@ -252,7 +252,7 @@ class Stocking:
         groups = [self.base.groups[name] for name in point.groups]
         kinds = [kind for group in groups for kind in group.running]
         laws = [process for process, _ in kinds if isinstance(process, FailureProcess)]
-        if any(process.renews and not process.is_renewal_count for process in laws):
+        if any(process.is_partial or (process.renews and not process.is_renewal_count) for process in laws):
             return False
         positions = sum(sum(group.positions.values()) for group in groups)
         if positions > 1 and any(self.may_be_late(name, subject.cyclic) for name in measured):

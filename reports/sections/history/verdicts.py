@@ -105,11 +105,12 @@ def ageing_finding(machine: MachineAnalysis, say: Wording) -> Statement | None:
         return None
     shape = say("machines.shape", shape=say.number(ageing.shape, 2)) if isinstance(ageing.life, Weibull) else ""
     untried = ageing.chances and "since_ppr" not in ageing.chances and not ageing.forced
-    by_units = kind == "since_ppr_rising" and any(
+    by_units = kind in ("since_ppr_rising", "partial_rising") and any(
         ageing_kind(unit.ageing) == "since_repair_rising" for unit in machine.units.values()
     )
     detail = sentences(
         say("machines.ageing.by_units" if by_units else f"machines.ageing.{kind}_detail"),
+        _repair_effect(ageing, say),
         shape,
         say("machines.forced") if ageing.forced else "",
         say("machines.no_ppr_logged") if untried else "",
@@ -117,6 +118,13 @@ def ageing_finding(machine: MachineAnalysis, say: Wording) -> Statement | None:
     # A trend breaks the renewal model, and is then the very thing that this finding reports.
     shaken = machine.verdict.status == "broken" and ageing.clock != "since_start" and not ageing.forced
     return Statement(say(f"machines.ageing.{kind}"), detail, sure="tentative" if shaken else _clock_sureness(ageing))
+
+
+def _repair_effect(ageing: Ageing, say: Wording) -> str:
+    if ageing.repair_effect is None or ageing.repair_effect_range is None:
+        return ""
+    effect, low, high = (round(share, 2) for share in (ageing.repair_effect, *ageing.repair_effect_range))
+    return say("machines.ageing.repair_effect", effect=effect, low=low, high=high)
 
 
 def _clock_sureness(ageing: Ageing) -> Sureness:
