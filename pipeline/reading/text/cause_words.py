@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from .headers import is_planning_flag, tags_of
 from .lexicon import Hit, Lexicon, longest
-from .spelling import tokens_of
+from .spelling import UNSPACED, tokens_of
 from .vocabulary import cell_words, spaced, word_lists
 
 # The class is named early, and a long note would only add chance words.
@@ -16,6 +16,7 @@ _LONGEST_TEXT = 400
 # "During the changeover": how many tokens may stand between such a word and what it governs.
 _ASIDE_REACH = 1
 _HEADING = re.compile(r"[^:;,/|]+?(?=[:;,/|]| [-–—] )")
+_UNSPACED_LETTER = re.compile(f"[{UNSPACED}]")
 _COLUMN_LABEL = re.compile(r"(?:^|(?<=; ))([^:;]{1,60}): ")
 _FLAG = re.compile(r"(?:^|(?<=; ))([^:;]{1,60}): (\w{1,5})(?=$|;)")
 
@@ -45,9 +46,15 @@ class Clue(NamedTuple):
 NO_CLUE = Clue("unknown", Rank.NONE)
 _RANKS = {rank.name.lower(): rank for rank in Rank} | {"circumstance": Rank.DEPARTMENT}
 # A word of failure outweighs these.
-_CIRCUMSTANCES = frozenset({"circumstance.other", "circumstance.tech", "event.other", "work.other"})
+_CIRCUMSTANCES = frozenset({"circumstance.other", "circumstance.tech", "department.other", "event.other", "work.other"})
 # With a part's name too, it also outweighs these: "Process water pump failure", "Jam sensor broken".
 _OF_THE_PROCESS = frozenset({"department.tech", "event.tech"})
+_UPKEEP = frozenset({"work.ppr", "work.light_ppr"})
+_EQUIPMENT = frozenset({"parts", "machines", "department.mech"})
+_SUPPLIES = frozenset({"materials", "tooling", "resources"})
+# How many tokens may stand between "no" and what is lacking.
+_LACK_REACH = 1
+_LONGEST_SMALL_WORD = 3
 
 
 def reason_clue(reason: str) -> Clue:
@@ -68,12 +75,15 @@ def clue_in(text: str) -> Clue:
         return NO_CLUE
     if whole := _whole(hits, len(tokens)):
         return Clue(whole, Rank.WHOLE)
-    hits = _without_asides(hits)
+    hits = _without_asides([hit for hit in hits if not _is_code(hit, tokens)])
     planned = _planned(hits)
-    named = _telling([hit for hit in longest(hits) if _rank(hit) is not None], text)
+    phrases = longest(hits)
+    named = _telling([hit for hit in phrases if _rank(hit) is not None], text)
     if planned is False:
         named = [hit for hit in named if hit.label != "stated.ppr"] or named
     best = min(named, key=lambda hit: (_rank(hit), hit.start), default=None)
+    if composed := _composed(phrases, tokens, best):
+        return with_plan(composed, planned)
     if best is None:
         flagless = _whole(hits, len(tokens), ("filler", "planned", "unplanned", "negation"))
         return with_plan(Clue(flagless, Rank.WHOLE) if flagless else NO_CLUE, planned)
@@ -108,6 +118,58 @@ def _without_labels(reason: str) -> str:
         return reason
     reason = _FLAG.sub(lambda flag: flag_meaning(flag[1], flag[2]) or flag[0], reason)
     return _COLUMN_LABEL.sub(lambda label: "" if tags_of(label[1]) & {"reason", "category"} else label[0], reason)
+
+
+def _is_code(hit: Hit, tokens: Sequence[str]) -> bool:
+    """Two letters beside a number are a name or a time: `PM1`, `3 pm`."""
+    word = tokens[hit.start]
+    if hit.end - hit.start > 1 or len(word) != 2 or not word.isascii():
+        return False
+    return any(map(str.isdigit, tokens[max(hit.start - 1, 0) : hit.end + 1]))
+
+
+def _composed(hits: Sequence[Hit], tokens: Sequence[str], best: Hit | None) -> Clue | None:
+    """The class of words that give none alone: what was waited for, changed or wrong. `best` is the surest other."""
+    rank = _rank(best) if best else Rank.NONE
+    labels = {hit.label for hit in hits}
+    equipment = not labels.isdisjoint(_EQUIPMENT)
+    if rank is None or rank < Rank.FAILURE:
+        return None
+    if "materials" in labels and labels & {"failure", "trouble"} and not equipment and _all_known(hits, tokens):
+        return Clue("tech", Rank.EVENT)  # "Film torn", but not "Film unwinder broken".
+    if rank == Rank.FAILURE:
+        return None
+    if "waiting" in labels:
+        if labels & {"maintenance", "work.ppr"}:
+            return Clue("mech", Rank.STATED)
+        if labels & _SUPPLIES or rank == Rank.NONE:
+            return Clue("other", Rank.WORK)
+        return Clue("tech", Rank.WORK) if rank == Rank.WORK else None
+    if rank == Rank.WORK or "parts" in labels:
+        return None
+    if "change" in labels and labels & {"materials", "tooling"}:
+        return Clue("tech", Rank.WORK)
+    if "trouble" in labels and labels & {"machines", "tooling"}:
+        return Clue("mech", Rank.FAILURE)
+    return Clue("other", Rank.WORK) if rank == Rank.NONE and _lacks_supplies(hits) else None
+
+
+def _lacks_supplies(hits: Sequence[Hit]) -> bool:
+    """`No cartons`, `Kasa yok`."""
+    return any(
+        max(lack.start - each.end, each.start - lack.end) <= _LACK_REACH
+        for lack in hits
+        if lack.label == "lack"
+        for each in hits
+        if each.label in _SUPPLIES
+    )
+
+
+def _all_known(hits: Sequence[Hit], tokens: Sequence[str]) -> bool:
+    """Whether the lists hold every word but numbers and small ones such as `de`."""
+    known = {at for hit in hits for at in range(hit.start, hit.end)}
+    rest = [token for at, token in enumerate(tokens) if at not in known and not token.isdigit()]
+    return all(len(token) <= _LONGEST_SMALL_WORD and not _UNSPACED_LETTER.match(token) for token in rest)
 
 
 def _rank(hit: Hit) -> Rank | None:
@@ -155,8 +217,12 @@ def _planned(hits: Sequence[Hit]) -> bool | None:
 
 def _telling(named: list[Hit], text: str) -> list[Hit]:
     labels = {hit.label for hit in named}
+    if "parts" in labels:  # In "Standby pump" the first word only says which.
+        named = [hit for hit in named if hit.label != "circumstance.other" or hit.end - hit.start > 1]
     if "failure" not in labels:
-        return named
+        # "Electrical inspection" is no failure, but "Mechanical: lubrication" is one.
+        upkeep = not labels.isdisjoint(_UPKEEP) and not _HEADING.match(text)
+        return [hit for hit in named if hit.label != "department.mech"] if upkeep else named
     named = [hit for hit in named if hit.label not in _CIRCUMSTANCES]
     if "parts" in labels and not labels.isdisjoint(_OF_THE_PROCESS):
         # In "Process: pump trip" the plant has given the class as a heading.

@@ -1,6 +1,8 @@
 import re
+import tomllib
 import unicodedata
 from collections import defaultdict
+from pathlib import Path
 
 import pytest
 
@@ -42,6 +44,14 @@ SAMPLES = {
     "ko": "설비명|시작 시간|종료 시간|비가동 시간(분)|비가동 사유|펌프 고장|비계획 정비"
     "|금형 교체|예방 정비|일상 점검|자재 대기|2025년 3월 5일|1시간 30분",
 }
+
+REASONS = tomllib.loads(Path(__file__).with_name("reasons.toml").read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("code", REASONS)
+def test_reasons_get_their_classes(code):
+    meant = {reason.strip(): cause for cause, reasons in REASONS[code].items() for reason in reasons.split("|")}
+    assert {reason: clue_in(reason).cause for reason in meant} == meant
 
 
 @pytest.mark.parametrize("code", SAMPLES)
@@ -140,7 +150,7 @@ def test_every_language_has_the_lists_that_reading_needs():
     for code in languages().keys() - {"codes"}:
         tables = languages()[code]
         assert {"start", "end", "machine", "duration", "person", "problem", "cost"} <= tables["headers"].keys(), code
-        assert {"planned", "unplanned", "failure"} <= tables["causes"].keys(), code
+        assert {"planned", "unplanned", "failure", "waiting", "change", "materials"} <= tables["causes"].keys(), code
         assert problem_words()[code].keys() == {"filler", "actions", "positions", "classes"}
 
 
