@@ -4,9 +4,11 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from ..forecast.results import MONTH_DAYS, YEAR_DAYS
 from ..repairable.ageing import Ageing
 from ..repairable.fallback import TOLERANCE, HeldFigure, compared, with_mtbf
 from ..repairable.steady_state import OperatingProfile, steady_state
+from ..thresholds import YEAR_HOURS
 from .results import MachineAnalysis, UnitAnalysis
 
 MOST_ABOVE_THE_LOG = 2.25
@@ -52,20 +54,28 @@ def logged_rates(machine: MachineAnalysis, unit: UnitAnalysis | None = None) -> 
 
 def with_planned_rates(machine: MachineAnalysis) -> MachineAnalysis:
     """The machine must have its forecasts."""
-    rate, year = machine.forecast_rate, machine.forecast_year.get("mech")
-    if not (rate and rate.per_hour and year and year.working_hours and machine.history.observed_hours):
+    logged, rate = logged_rates(machine), machine.forecast_rate
+    year, month = machine.forecast_year.get("mech"), machine.forecast.get("mech")
+    # A short log has a forecast for a month alone, and a retired machine has none.
+    hours = (year.working_hours if year else month and month.working_hours * YEAR_DAYS / MONTH_DAYS) or YEAR_HOURS
+    if rate and rate.per_hour and machine.history.observed_hours:
+        # The forecast's doubt also holds the swings from month to month, which a year averages out.
+        count = hours * rate.per_hour
+        recent = _Year(hours, count, min(rate.doubt, 1 / math.sqrt(count)))
+    elif logged.failures:
+        recent = _Year(hours, hours * logged.failures, math.inf)
+    else:
         return machine
-    hours, from_law = year.working_hours, year.method == "law" and year.failures.expected > 0
-    drift = 1.0 if from_law or not rate.long_run_per_hour else rate.per_hour / rate.long_run_per_hour
-    units = {name: _with_drift(machine, unit, hours, drift, rate.doubt) for name, unit in machine.units.items()}
+    by_law = year if year and year.method == "law" and year.failures.expected > 0 else None
+    drift = rate.per_hour / rate.long_run_per_hour if rate and rate.long_run_per_hour and not by_law else 1.0
+    units = {name: _with_drift(machine, unit, hours, drift, recent.error) for name, unit in machine.units.items()}
     if machine.ageing is None:
         return replace(machine, units=units)
-    profile, limits = profile_of(machine), None if machine.law_from_group else logged_rates(machine)
-    recent = _Year(hours, hours * rate.per_hour, rate.doubt)
-    if from_law:
+    profile, limits = profile_of(machine), None if machine.law_from_group else logged
+    if by_law:
         # That forecast is the same law's. Uneven PPR raises it, and is no reason to doubt the law; restarts that the
         # plans know nothing of lower it, and are. The present age moves it by a failure or so.
-        count, own = year.failures.expected, hours * steady_state(machine.ageing.model, profile).failures_per_hour
+        count, own = by_law.failures.expected, hours * steady_state(machine.ageing.model, profile).failures_per_hour
         recent = _Year(hours, count, math.inf if own < count else 1 / count)
     return replace(machine, ageing=_held(machine.ageing, profile, recent, limits), units=units)
 

@@ -12,20 +12,17 @@ import numpy as np
 
 from ..arrays import Floats
 from ..distributions.kaplan_meier import kaplan_meier
-from ..distributions.parametric import Exponential, Law, Lognormal, Weibull
+from ..distributions.parametric import Exponential, Law, Lognormal
 from ..distributions.sample import Sample
 from ..failure_model import FailureModel
 from ..renewal.process import Renewal
 from ..thresholds import FEWEST_PPR_OCCASIONS
-from .steady_state import WIDEST_DRAW, OperatingProfile, steady_state
+from .steady_state import MOST_DRAW_BIAS, WIDEST_DRAW, OperatingProfile, elasticity, log_stretches, steady_state
 
 TOLERANCE = math.log(1.15)
 """A sound law comes this near to the count and the mean of the sample that it was fitted to."""
-_MOST_DRAW_BIAS = 1.1
-"""The mean repair over the draws may exceed the fitted one by this factor, as a small sample's rightly does."""
 _WIDEST_ERROR = 0.5
 _NARROWEST_SPREAD = 0.05
-_SECANT_STEPS = 6
 
 
 @dataclass(frozen=True)
@@ -102,7 +99,7 @@ def held_repairs(
     scale = found.used / found.fitted
     ratios = np.array([draw.mean for draw in draws]) / repair.mean
     kept = np.clip(ratios, 1 / WIDEST_DRAW, WIDEST_DRAW)
-    factor = scale * min(_MOST_DRAW_BIAS / kept.mean(), 1.0) if draws else scale
+    factor = scale * min(MOST_DRAW_BIAS / kept.mean(), 1.0) if draws else scale
     held = [
         repair.stretched(factor * limited) if limited != ratio else draw if factor == 1 else draw.stretched(factor)
         for draw, ratio, limited in zip(draws, ratios.tolist(), kept.tolist(), strict=True)
@@ -113,23 +110,12 @@ def held_repairs(
 def with_mtbf(model: FailureModel, profile: OperatingProfile, mtbf_hours: float) -> FailureModel:
     """The model with its lives scaled until it has this MTBF under the profile. Its draws move with it."""
     point = replace(model, draws=())
-
-    def miss(log_factor: float) -> float:
-        scaled = replace(point, life=point.life.stretched(math.exp(log_factor)))
-        return math.log(steady_state(scaled, profile).mtbf_hours / mtbf_hours)
-
-    first = error = miss(0.0)
-    place, slope = 0.0, _elasticity(point)
-    for _ in range(_SECANT_STEPS):
-        if abs(error) < 1e-3:
-            break
-        step = -error / slope
-        place, before, error = place + step, error, miss(place + step)
-        slope = max((error - before) / step, 0.1)
+    first = math.log(steady_state(point, profile).mtbf_hours / mtbf_hours)
+    place = float(log_stretches(point, profile, np.array([mtbf_hours]))[0])
 
     def scaled(each: FailureModel) -> FailureModel:
         alike = each.clock == point.clock == "since_repair" and each.wears == point.wears
-        log_factor = place if alike or each is model else -first / _elasticity(each)
+        log_factor = place if alike or each is model else -first / elasticity(each)
         return replace(each, life=each.life.stretched(math.exp(log_factor)))
 
     return model.each(scaled)
@@ -144,11 +130,6 @@ def levelled_trend(life: Law, age_hours: float, mean_hours: float) -> Exponentia
         failures = float(np.diff(life.cumulative_hazard([age_hours / 2, age_hours]))[0])
     later = age_hours / 2 / failures if failures > 0 else mean_hours
     return Exponential(max(later, mean_hours / 2))
-
-
-def _elasticity(model: FailureModel) -> float:
-    """About how many per cent the MTBF grows when lives grow by one."""
-    return model.life.shape if model.clock != "since_repair" and isinstance(model.life, Weibull) else 1.0
 
 
 def _moments(sample: Sample) -> tuple[float, float]:

@@ -36,4 +36,5 @@ def logged_interval(runs: Floats, until_first: float, since_last: float) -> Logg
         return None
     # A run cut short by the log's edge counts if it is the longest, or a busy month would pass for the whole year.
     edges = [run for run in (until_first, since_last) if run > longest]
-    return LoggedInterval(float(np.mean([*apart, *edges])), max(longest, since_last))
+    usual = float(np.mean([*apart, *edges]))
+    return LoggedInterval(usual, max(longest, since_last, usual))

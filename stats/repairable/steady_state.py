@@ -3,13 +3,14 @@
 All follows from N(u) and D(u) of `expected_failures`, so a new clock needs nothing in this module.
 """
 
+import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from ..arrays import Floats
-from ..distributions.parametric import Exponential, Law
+from ..distributions.parametric import Exponential, Law, Weibull
 from ..failure_model import RESTARTED_BY_PPR, FailureModel
 from ..thresholds import YEAR_HOURS
 from .expected_failures import PmIntervalModel
@@ -19,6 +20,9 @@ _KEEPS_ITS_SHAPE = (1 / 1.5, 1.1)
 """PPR that changes the mean life by a factor outside these cuts most lives short, and their law then tells little."""
 WIDEST_DRAW = 3.0
 """A draw's mean is kept within this factor of the fitted one. Beyond that it rests on a tail that no log shows."""
+MOST_DRAW_BIAS = 1.1
+"""A mean over the draws may exceed the fitted figure by this factor, as a small sample's rightly does."""
+_SECANT_STEPS, _LONGEST_STEP = 6, 10.0
 
 
 @dataclass(frozen=True)
@@ -100,8 +104,50 @@ def with_wear_alone(model: FailureModel, profile: OperatingProfile) -> FailureMo
     if len(means):  # The calendar takes the mean over the draws, which must fail as often as the model does.
         means *= fitted * np.mean(1 / means)
     constants = map(_constant, levelled.draws, means.tolist())
-    draws = tuple(draw if stands(draw) else next(constants) for draw in model.draws)
+    wearing = iter(_near_the_rate(replace(model, draws=tuple(filter(stands, model.draws))), profile, fitted))
+    draws = tuple(next(wearing if stands(draw) else constants) for draw in model.draws)
     return replace(model if stands(model) else _constant(model, fitted), draws=draws)
+
+
+def _near_the_rate(model: FailureModel, profile: OperatingProfile, mtbf_hours: float) -> tuple[FailureModel, ...]:
+    """The draws, their lives scaled as little as brings their rates under the profile into line with this MTBF.
+
+    A rival clock may have been fitted to a busy part of the log alone, or be followed beyond the ages that it saw.
+    """
+    if not (model.draws and profile.pm_interval_hours):
+        return model.draws
+    rates = mtbf_hours / _mtbf_hours(model, profile)
+    wanted = np.clip(rates, 1 / WIDEST_DRAW, WIDEST_DRAW)
+    wanted *= np.clip(wanted.mean(), 1 / MOST_DRAW_BIAS, MOST_DRAW_BIAS) / wanted.mean()
+    return tuple(map(_stretched, model.draws, log_stretches(model, profile, mtbf_hours / wanted).tolist()))
+
+
+def log_stretches(model: FailureModel, profile: OperatingProfile, mtbf_hours: Floats) -> Floats:
+    """For each draw, ln of the factor on its lives that gives it this MTBF under the profile. By the secant method."""
+    draws = model.draws or (model,)
+
+    def misses(places: Floats) -> Floats:
+        moved = tuple(map(_stretched, draws, places.tolist()))
+        return np.log(_mtbf_hours(replace(model, draws=moved) if model.draws else moved[0], profile) / mtbf_hours)
+
+    places, slopes = np.zeros(len(draws)), np.array([elasticity(draw) for draw in draws])
+    errors = misses(places)
+    for _ in range(_SECANT_STEPS):
+        if not (far := np.abs(errors) > (2e-2 if model.draws else 1e-3)).any():
+            break
+        steps = np.where(far, np.clip(-errors / slopes, -_LONGEST_STEP, _LONGEST_STEP), 0.0)
+        places, before, errors = places + steps, errors, misses(places + steps)
+        slopes[far] = np.maximum((errors - before)[far] / steps[far], 0.1)
+    return places
+
+
+def elasticity(model: FailureModel) -> float:
+    """About how many per cent the MTBF grows when lives grow by one."""
+    return model.life.shape if model.clock != "since_repair" and isinstance(model.life, Weibull) else 1.0
+
+
+def _stretched(model: FailureModel, log_factor: float) -> FailureModel:
+    return replace(model, life=model.life.stretched(math.exp(log_factor))) if log_factor else model
 
 
 def _constant(model: FailureModel, mtbf_hours: float) -> FailureModel:

@@ -18,7 +18,7 @@ def planned_rate_note(machine: MachineAnalysis, say: Wording) -> Paragraph | Non
     lines = [say(f"plans.held.{key}", **vars(each)) for key, each in held.items() if each and _is_told(each, say)]
     if machine.ageing.clock == "since_start":
         lines.append(say("plans.held.trend"))
-    year = fallback.failures_per_year
+    year = machine.forecast_rate and fallback.failures_per_year
     if year and abs(year.used - year.logged) >= 1 and abs(math.log(year.used / year.logged)) > TOLERANCE:
         why = "capped" if _is_capped(machine, year) else "wear" if machine.ageing.model.wears else "uncertain"
         lines.append(sentences(say("plans.differs.text", **vars(year)), say(f"plans.differs.{why}")))
