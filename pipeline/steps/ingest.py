@@ -26,6 +26,8 @@ _NOTICES = {
     "other_source": "some of its stops ({count}) are also stored from {files}, of another source.",
     "other_timezone": "another time zone was used for {files}. Import those rows again.",
     "future": "stops dated in the future ({count}) are stored, and left out of the analysis.",
+    "lapsed": "it withdrew or moved corrected stops, so some corrections ({count}) no longer apply. "
+    "`stopbook correct list` shows them.",
 }
 
 

@@ -3,15 +3,15 @@
 import time
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any, Literal
 
 from sqlalchemy import Connection, Row, func, select
 
 from ...errors import InputError
-from ...stats.time_zones import zone
 from ...stats.timeline.working_time import local_time
-from ..bulk import storable
+from ..bulk import storable, wall_clock_offset
+from ..corrections.overlay import following_rows
 from ..database import Database
 from ..rows import Doubt
 from ..schema import imports, rejected_rows, stops
@@ -34,9 +34,10 @@ class Notice:
     other_source      `count` of its new stops are also stored from `files`, of another source
     other_timezone    `files` are stored in another time zone, and should be imported again
     future            `count` stops are dated after the import, and are left out of analyses
+    lapsed            `count` corrections ceased to apply, since it withdrew or moved their rows
     """
 
-    code: Literal["already_imported", "read_again", "new_book", "other_source", "other_timezone", "future"]
+    code: Literal["already_imported", "read_again", "new_book", "other_source", "other_timezone", "future", "lapsed"]
     count: int = 0
     files: tuple[str, ...] = ()
 
@@ -155,9 +156,10 @@ def undo_import(database: Database, import_id: int | None = None) -> Undone:
     """Take back an import, by default the last, and restore what it changed or withdrew."""
     with database.writing() as connection:
         record = _undoable(connection, import_id)
-        removed = connection.execute(stops.delete().where(stops.c.import_id == record.id)).rowcount
         restore = stops.update().where(stops.c.retired_by == record.id).values(retired_by=None, fate=None)
-        restored = connection.execute(restore).rowcount
+        with following_rows(connection):
+            removed = connection.execute(stops.delete().where(stops.c.import_id == record.id)).rowcount
+            restored = connection.execute(restore).rowcount
         undone_at = int(time.time()) + wall_clock_offset(record.timezone)
         for statement in (
             rejected_rows.delete().where(rejected_rows.c.import_id == record.id),
@@ -171,12 +173,6 @@ def undo_import(database: Database, import_id: int | None = None) -> Undone:
         if connection.scalar(select(stops.c.id).where(stops.c.retired_by.is_(None)).limit(1)) is None:
             forget_shown_results(connection)
     return Undone(record.id, record.file, removed, restored)
-
-
-def wall_clock_offset(timezone: str | None) -> int:
-    """The seconds by which the plant's clocks are now ahead of UTC; with no time zone, this computer's."""
-    offset = datetime.now(UTC).astimezone(zone(timezone) if timezone else None).utcoffset()
-    return round(offset.total_seconds()) if offset else 0
 
 
 def _undoable(connection: Connection, import_id: int | None) -> Row[Any]:

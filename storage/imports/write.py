@@ -11,7 +11,8 @@ from sqlalchemy import Connection, Row, select
 
 from ...errors import InputError
 from ...stats.timeline.working_time import DAY
-from ..bulk import in_chunks, insert_frame, next_id, storable, utc_offset, without_nul
+from ..bulk import in_chunks, insert_frame, next_id, storable, utc_offset, wall_clock_offset, without_nul
+from ..corrections.overlay import following_rows, next_stop_id
 from ..database import Database
 from ..fields import packed
 from ..rows import LAST_MOMENT, Batch, Labels
@@ -26,7 +27,6 @@ from .history import (
     Notice,
     already_imported,
     files_in_other_timezone,
-    wall_clock_offset,
     with_doubts,
 )
 from .labels import apply_labels, class_new_stops, with_label_ids
@@ -66,21 +66,32 @@ def import_batch(database: Database, batch: Batch, labels: Labels, *, replace: b
         pending = _work_out(connection, batch, labels, replace)
         if repeated and pending.changes.written.is_empty() and pending.changes.retired.is_empty():
             return repeated
-        first_id = next_id(connection, stops)
-        _write_stops(connection, pending)
-        class_new_stops(connection, labels, first_id)
-        _write_rejected(connection, pending)
-        result = ImportResult(
-            pending.id,
-            rows=len(batch.stops) + len(batch.rejected) + batch.skipped,
-            skipped=batch.skipped,
-            rejected=len(batch.rejected),
-            notices=_notices(pending, files_in_other_timezone(database, batch.timezone)),
-            doubts=batch.doubts,
-            **pending.changes.counts,
-        )
-        _write_record(connection, pending, result)
+        with following_rows(connection) as lapsed:
+            result = _write(database, connection, pending, labels)
+        if lapsed:
+            result = amended(result, notices=(*result.notices, Notice("lapsed", len(lapsed))))
+            notices = [asdict(notice) for notice in result.notices]
+            connection.execute(imports.update().where(imports.c.id == pending.id).values(notices=notices))
         return result
+
+
+def _write(database: Database, connection: Connection, pending: _Import, labels: Labels) -> ImportResult:
+    batch = pending.batch
+    first_id = next_id(connection, stops)
+    _write_stops(connection, pending)
+    class_new_stops(connection, labels, first_id)
+    _write_rejected(connection, pending)
+    result = ImportResult(
+        pending.id,
+        rows=len(batch.stops) + len(batch.rejected) + batch.skipped,
+        skipped=batch.skipped,
+        rejected=len(batch.rejected),
+        notices=_notices(pending, files_in_other_timezone(database, batch.timezone)),
+        doubts=batch.doubts,
+        **pending.changes.counts,
+    )
+    _write_record(connection, pending, result)
+    return result
 
 
 def _work_out(connection: Connection, batch: Batch, labels: Labels, replace: bool) -> _Import:
@@ -95,7 +106,7 @@ def _work_out(connection: Connection, batch: Batch, labels: Labels, replace: boo
     import_id, now = next_id(connection, imports), int(time.time())
     future_after = now + DAY  # The plant's clocks may be ahead of ours, and an end is often written in advance.
     changes = work_out(
-        new, stored, found, import_id=import_id, first_id=next_id(connection, stops), future_after=future_after
+        new, stored, found, import_id=import_id, first_id=next_stop_id(connection), future_after=future_after
     )
     wall_start = pl.col("starts") + pl.col("start_offset")
     return _Import(
