@@ -107,7 +107,7 @@ def study_lives(
         ranking=ranking,
         goodness={} if shape is not None else _goodness(sample, {name: fits[name].law for name in ranking}),
         wear=wear_of(fits["weibull"].intervals["shape"]) if shape is None and "weibull" in fits else None,
-        mean_at_least_hours=None if law else _mean_at_least(sample, confidence),
+        mean_at_least_hours=None if law else mean_at_least(sample, confidence),
         sample=sample,
     )
 
@@ -189,7 +189,7 @@ def _as_rounded(sample: Sample) -> Sample:
     return Sample(sample.hours, sample.complete, math.gcd(*np.unique(thousandths).astype(np.int64).tolist()) / 1000)
 
 
-def _mean_at_least(sample: Sample, confidence: float) -> float | None:
+def mean_at_least(sample: Sample, confidence: float) -> float | None:
     one_sided = max(2 * confidence - 1, 0.5) if sample.complete_count else confidence
     try:
         return fit(sample, "weibull", confidence=one_sided, shape=1.0).intervals["mean_hours"][0]

@@ -1,0 +1,1 @@
+"""The one-page report of a table of lives, and its plots."""
