@@ -6,13 +6,20 @@ from typing import TYPE_CHECKING
 from .errors import InputError, PassingFault
 
 if TYPE_CHECKING:
-    from .pipeline.api import ingest
+    from .models.maintenance.replacement_age import best_replacement
+    from .pipeline.api import analyse, ingest, plan, run
+    from .reports.figures import plot
     from .storage.query import read_view
 
-__all__ = ["InputError", "PassingFault", "ingest", "read_view"]
+__all__ = ["InputError", "PassingFault", "analyse", "best_replacement", "ingest", "plan", "plot", "read_view", "run"]
 __version__ = "0.1.0"
 
-_HOMES = {"ingest": ".pipeline.api", "read_view": ".storage.query"}
+_HOMES = {
+    **dict.fromkeys(("analyse", "ingest", "plan", "run"), ".pipeline.api"),
+    "best_replacement": ".models.maintenance.replacement_age",
+    "plot": ".reports.figures",
+    "read_view": ".storage.query",
+}
 
 
 def __getattr__(name: str) -> object:
@@ -20,3 +27,7 @@ def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

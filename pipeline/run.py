@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..errors import InputError
 from ..models.plan import Plan
 from ..stats.analysis.results import Analysis
 from ..storage.database import NoDatabase
@@ -26,6 +27,26 @@ class Outcome:
     analysis: Analysis | None
     plan: Plan
     published: "Published"
+
+    @property
+    def files(self) -> dict[str, str]:
+        return {kind: str(self.published.folder.absolute() / f"report.{kind}") for kind in ("html", "pdf", "xlsx")}
+
+    @property
+    def document(self) -> dict[str, object]:
+        """What `--json` prints."""
+        steps = {"ingest": self.ingested, "analyse": self.analysis, "plan": self.plan}
+        return {**steps, "actions": self.published.actions, "report": self.files}
+
+
+def analyse_alone(job: Job, runner: Runner) -> Analysis:
+    analysed = runner.step("analyse", partial(analyse, job, runner))
+    if analysed is None:
+        raise InputError(
+            "The database holds no stop to analyse: it is empty, or all its rows are ignored or dated in the future. "
+            "Import a log with `stopbook ingest LOG`, and check [causes] ignore."
+        )
+    return analysed.analysis
 
 
 def analyse_and_plan(job: Job, runner: Runner) -> tuple[Analysis | None, Plan]:

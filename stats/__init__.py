@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from .distributions.kaplan_meier import kaplan_meier
     from .distributions.parametric import Erlang, Exponential, Gamma, Lognormal, Weibull
     from .distributions.sample import Sample
     from .fitting.estimate import fit
@@ -12,11 +13,14 @@ if TYPE_CHECKING:
     from .hypothesis_tests.homogeneity import homogeneity
     from .hypothesis_tests.independence import independence
     from .renewal.process import renewal_function
+    from .repairable.histories import Histories, mean_cumulative_function, trend
+    from .repairable.repair_models import repair_models
 
 __all__ = [
     "Erlang",
     "Exponential",
     "Gamma",
+    "Histories",
     "Lognormal",
     "NotEstimable",
     "Sample",
@@ -25,18 +29,25 @@ __all__ = [
     "goodness_of_fit",
     "homogeneity",
     "independence",
+    "kaplan_meier",
+    "mean_cumulative_function",
     "renewal_function",
+    "repair_models",
+    "trend",
 ]
 
 _HOMES = (
     "distributions.sample",
     "distributions.parametric",
+    "distributions.kaplan_meier",
     "fitting.select",
     "fitting.estimate",
     "hypothesis_tests.goodness_of_fit",
     "hypothesis_tests.homogeneity",
     "hypothesis_tests.independence",
     "renewal.process",
+    "repairable.histories",
+    "repairable.repair_models",
 )
 
 

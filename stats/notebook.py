@@ -18,6 +18,10 @@ def html_table(caption: str, columns: Sequence[str], rows: Iterable[Sequence[obj
     return f"<table><caption>{_written(caption)}</caption><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
+def html_line(text: str) -> str:
+    return f"<p>{_written(text)}</p>"
+
+
 def level_of(confidence: float) -> str:
     return f"{100 * confidence:g}%"
 

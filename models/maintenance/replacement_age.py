@@ -13,7 +13,7 @@ from ...stats.distributions.parametric import Law, Weibull
 from ...stats.fitting.confidence import Interval
 from ...stats.fitting.estimate import BoundedFit
 from ...stats.notebook import html_table
-from ...stats.renewal.generalised import generalised_renewal
+from ...stats.repairable.repair_models import failures_from_new
 from ..inputs import ModelInputs
 from .replacement import cost_per_hour, plan_replacement
 from .results import ChartPoints
@@ -60,8 +60,8 @@ def best_replacement(
 
     `policy` is "age", "block" or "minimal_repair". A fit, unlike a law, also gives ranges.
 
-    >>> round(best_replacement(Weibull(2, 1000), replacement_cost=1, failure_cost=4, policy="minimal_repair").interval_hours)
-    500
+    >>> round(best_replacement(Weibull(2, 1000), replacement_cost=1, failure_cost=5).interval_hours)
+    511
     """
     if policy not in get_args(Policy):
         raise ValueError(f"there is no policy named {policy!r}: choose from {', '.join(get_args(Policy))}")
@@ -82,14 +82,14 @@ def replacement_in(study: LifeStudy | HistoryStudy, planned: float, failure: flo
         return None
     if isinstance(study, LifeStudy) or study.repair_model in ("constant", "perfect"):
         return _under_policy("age", law, [each for rival in rivals for each in rival.extreme_laws], planned, failure)
-    if study.repair_model == "ara_inf":  # Its expected failures solve no equation of one variable.
-        return None
     return _with_repairs(study, law, planned, failure)
 
 
 def _under_policy(policy: Policy, law: Law, others: Sequence[Law], planned: float, failure: float) -> ReplacementAge:
     def settings(life: Law) -> ReplacementSettings:
-        return ReplacementSettings(policy=policy, life=life, replacement_cost=float(planned), failure_cost=float(failure))
+        return ReplacementSettings(
+            policy=policy, life=life, replacement_cost=float(planned), failure_cost=float(failure)
+        )
 
     laws = [law, *(each for each in others if 0 < each.mean < 1e100)]
     with np.errstate(all="ignore"):
@@ -119,20 +119,21 @@ def _under_policy(policy: Policy, law: Law, others: Sequence[Law], planned: floa
 
 
 def _with_repairs(study: HistoryStudy, law: Law, planned: float, failure: float) -> ReplacementAge:
-    """The least of (c_p + c_f·M(T)) / T, where M is the generalised renewal function."""
+    """The least of (c_p + c_f·M(T)) / T, where M counts the failures that repairs leave."""
     hours = _FARTHEST_WATCHES * float(study.histories.watched_hours.max()) * np.geomspace(1e-3, 1, 600)
-    models = [(law, study.rival_effects[0])]
-    for rival, effect in zip(study.estimates.rivals, study.rival_effects, strict=True):
-        models += [(each, effect) for each in rival.extreme_laws[:: len(rival.extreme_laws) // _SLOW_LAWS or 1]]
+    models = [(law, study.rival_repairs[0])]
+    for rival, repair in zip(study.estimates.rivals, study.rival_repairs, strict=True):
+        models += [(each, repair) for each in rival.extreme_laws[:: len(rival.extreme_laws) // _SLOW_LAWS or 1]]
     costs = [
-        (planned + failure * generalised_renewal(life, effect, hours)) / hours
-        for life, effect in models
+        (planned + failure * failures_from_new(life, repair, hours)) / hours
+        for life, repair in models
         if isinstance(life, Weibull)
     ]
-    ages = [float(hours[each.argmin()]) if each.argmin() < len(hours) - 1 else math.inf for each in costs]
-    age, policy = ages[0] if math.isfinite(ages[0]) else None, "partial_repair" if models[0][1] else "minimal_repair"
+    known = [each[np.isfinite(each)] for each in costs]
+    ages = [float(hours[each.argmin()]) if len(each) and each.argmin() < len(each) - 1 else math.inf for each in known]
+    age, policy = ages[0] if math.isfinite(ages[0]) else None, "partial_repair" if models[0][1][1] else "minimal_repair"
     shown = (hours > 0.1 * (age or hours[-1] / 3)) & (hours <= 3 * (age or hours[-1]))
-    cost = float(costs[0].min()) if age else None
+    cost = float(np.nanmin(costs[0])) if age else None
     return ReplacementAge(policy, age, cost, None, None, _range(ages), None, ChartPoints(hours[shown], costs[0][shown]))
 
 

@@ -67,7 +67,9 @@ def fit(
     _require(0.5 <= round(level, 9) <= 0.9999, "--confidence must lie between 50 and 99.99, or 0.5 and 0.9999.")
     _require(all(0 < age < math.inf for age in at or ()), "--at must be an age above 0.")
     _require(all(0 < percent < 100 for percent in b_life or ()), "--b-life must be a percentage between 0 and 100.")
-    _require(shape is None or SHAPES[0] <= shape <= SHAPES[1], "--shape must lie between {:g} and {:g}.".format(*SHAPES))
+    _require(
+        shape is None or SHAPES[0] <= shape <= SHAPES[1], "--shape must lie between {:g} and {:g}.".format(*SHAPES)
+    )
     _require(shape is None or law in (None, "weibull"), "--shape is that of a Weibull law, so leave out --law.")
     costs = [cost for cost in (replacement_cost, failure_cost) if cost is not None]
     _require(len(costs) != 1, "Give both --replacement-cost and --failure-cost, or neither.")

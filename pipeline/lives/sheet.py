@@ -97,7 +97,7 @@ class LifeSheet:
 def open_sheet(path: Path, options: TableOptions) -> LifeSheet:
     name = path_text(path)
     grids = [grid for _, content in unpack(path) for grid in read_grids(name, content, options.encoding)]
-    grids = [grid for grid in grids if not grid.fault]
+    grids = [grid for grid in grids if len(grid.cells)]
     titles = [grid.sheet or "" for grid in grids]
     if options.sheet is not None:
         grids = [grid for grid in grids if fold(grid.sheet or "") == fold(options.sheet)]

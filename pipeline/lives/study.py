@@ -43,4 +43,6 @@ def study_table(path: Path, options: TableOptions, asked: LifeQuestions) -> Life
     else:
         study = study_histories(table.data, asked.confidence, percents=percents, ages=ages)
     replacement = asked.costs and replacement_in(study, *asked.costs)
-    return LifeResults(name, table.unit, table.columns, dict(options.where), table.notices, study, asked.costs, replacement)
+    return LifeResults(
+        name, table.unit, table.columns, dict(options.where), table.notices, study, asked.costs, replacement
+    )

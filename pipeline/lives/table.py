@@ -169,7 +169,9 @@ def _sample(sheet: LifeSheet, rows: _Rows) -> Sample:
 
 
 def _histories(sheet: LifeSheet, rows: _Rows, system: int | None) -> Histories:
-    unfit = (rows.entry > 0) | ((rows.events == "start") & (rows.hours > 0)) | (rows.failed & (rows.last_good < rows.hours))
+    unfit = (
+        (rows.entry > 0) | ((rows.events == "start") & (rows.hours > 0)) | (rows.failed & (rows.last_good < rows.hours))
+    )
     if unfit.any():
         raise sheet.fault("history_from_new", int(rows.places[unfit.argmax()]))
     if (several := (rows.quantity != 1) & (rows.quantity != 0)).any():
@@ -196,7 +198,9 @@ def _told(sheet: LifeSheet, rows: _Rows, bad: BadValue) -> Exception:
 def _note_unused(sheet: LifeSheet, used: set[int], has_events: bool) -> None:
     table = sheet.table
     used = used | set(map(sheet.index_of, sheet.options.where))
-    unused = [index for index in range(len(table.header)) if index not in used and sheet.texts(index).is_not_null().any()]
+    unused = [
+        index for index in range(len(table.header)) if index not in used and sheet.texts(index).is_not_null().any()
+    ]
     if not has_events and any(map(sheet.is_dated, unused)):
         sheet.note("maybe_log")
     if unused:

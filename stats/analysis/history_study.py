@@ -9,7 +9,7 @@ from scipy import special
 from ..fitting.estimate import BoundedFit, fit
 from ..fitting.select import NotEstimable
 from ..repairable.histories import FailureCount, Histories, mean_cumulative_function, trend
-from ..repairable.repair_models import RepairModel, RepairModels, repair_models, runs_by_age
+from ..repairable.repair_models import Repair, RepairModel, RepairModels, repair_models, runs_by_age
 from ..verdicts import LEVEL, Trend
 from .life_data import B_PERCENTS, LifeEstimates, Wear, estimates_of, mean_at_least, wear_of, widest
 
@@ -24,8 +24,8 @@ class HistoryStudy:
     repair_models: dict[str, RepairModel]
     estimates: LifeEstimates = field(metadata={"json": "inline"})
     """Of the time from new to the first failure."""
-    rival_effects: tuple[float, ...] = field(metadata={"json": False})
-    """The repair effect behind each of the estimates' rivals."""
+    rival_repairs: tuple[Repair, ...] = field(metadata={"json": False})
+    """The repair behind each of the estimates' rivals."""
     wear: Wear | None
     trend: Trend | None
     mean_cumulative: FailureCount
@@ -46,7 +46,10 @@ def study_histories(
     with suppress(NotEstimable):
         models = repair_models(histories, confidence)
         rivals = _rivals(histories, models, confidence)
-    fits, shapes = [each for each, _ in rivals], [each.intervals["shape"] for each, _ in rivals if "shape" in each.intervals]
+    fits, shapes = (
+        [each for each, _ in rivals],
+        [each.intervals["shape"] for each, _ in rivals if "shape" in each.intervals],
+    )
     return HistoryStudy(
         systems=histories.systems,
         failures=histories.failures,
@@ -54,7 +57,7 @@ def study_histories(
         repair_model=models.best if models is not None and fits else None,
         repair_models=dict(models or {}),
         estimates=estimates_of(fits[0].law, fits, percents, ages) if fits else LifeEstimates(),
-        rival_effects=tuple(effect for _, effect in rivals),
+        rival_repairs=tuple(repair for _, repair in rivals),
         wear=wear_of(widest(shapes)) if shapes else None,
         trend=found_trend,
         mean_cumulative=mean_cumulative_function(histories, confidence),
@@ -63,15 +66,18 @@ def study_histories(
     )
 
 
-def _rivals(histories: Histories, models: RepairModels, confidence: float) -> list[tuple[BoundedFit, float]]:
+def _rivals(histories: Histories, models: RepairModels, confidence: float) -> list[tuple[BoundedFit, Repair]]:
     """The best model's fit, and then those at the other repair effects that the histories do not rule out."""
-    rivals = []
-    if models.best == "constant":
-        rivals.append((fit(runs_by_age(histories, "ara1", 1.0), "exponential", confidence=confidence), 1.0))
+    tried: list[tuple[str, Repair]] = [("exponential", ("ara1", 1.0))] if models.best == "constant" else []
     floor = max((each.log_likelihood for each in models.values()), default=0) - special.chdtri(1, 1 - confidence) / 2
-    kept = [name for name in models if name == models.best or models[name].log_likelihood >= floor]
-    for model in (models[name] for name in sorted(kept, key=lambda name: name != models.best)):
-        for effect in dict.fromkeys((model.repair_effect, *(model.repair_effect_range or ()))):
-            with suppress(NotEstimable):
-                rivals.append((fit(runs_by_age(histories, model.memory, effect), "weibull", confidence=confidence), effect))
+    for name, model in sorted(models.items(), key=lambda each: each[0] != models.best):
+        if name == models.best or model.log_likelihood >= floor:
+            effects = (model.repair_effect, *(model.repair_effect_range or ()))
+            tried += [("weibull", (model.memory if 0 < effect < 1 else "ara1", effect)) for effect in effects]
+    rivals = []
+    for family, repair in dict.fromkeys(tried):
+        with suppress(NotEstimable):
+            rivals.append((fit(runs_by_age(histories, *repair), family, confidence=confidence), repair))
+        if not rivals:
+            break
     return rivals

@@ -5,15 +5,22 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..arrays import Floats
+from ..distributions.parametric import Weibull
 from ..distributions.sample import Sample
 from ..fitting.confidence import Interval
 from ..fitting.estimate import fit
 from ..fitting.select import FEWEST_FOR_A_MEAN, FEWEST_FOR_A_SHAPE, NotEstimable, aicc, constant_rate_p_value
 from ..notebook import html_table
+from ..renewal.generalised import generalised_renewal
 from ..verdicts import LEVEL, checked_confidence
 from .histories import Histories
-from .virtual_age import Memory, fit_virtual_age, virtual_ages
+from .virtual_age import Memory, _virtual_ages, fit_virtual_age
 
+Repair = tuple[Memory, float]
+"""Which age a repair acts on, and the share of it that is taken back."""
+
+_SIMULATED_SYSTEMS, _SIMULATED_FAILURES = 1500, 200
 _MODELS: dict[str, tuple[Memory, float | None]] = {
     "minimal": ("ara1", 0.0),
     "perfect": ("ara1", 1.0),
@@ -66,7 +73,9 @@ def repair_models(histories: Histories, confidence: float = 1 - LEVEL) -> Repair
             value, free = found.log_likelihood - per_hour, effect is None
             bounds = found.repair_effect_range(confidence) if free else None
             score = aicc(value, 2 + free, failures)
-            models[name] = RepairModel(found.law.shape, found.law.scale, found.repair_effect, value, score, bounds, memory)
+            models[name] = RepairModel(
+                found.law.shape, found.law.scale, found.repair_effect, value, score, bounds, memory
+            )
     constant = fit(Sample(histories.run_hours, histories.failed, step), "exponential").log_likelihood - per_hour
     models.best = _best(models, aicc(constant, 1, failures))
     return models
@@ -74,9 +83,30 @@ def repair_models(histories: Histories, confidence: float = 1 - LEVEL) -> Repair
 
 def runs_by_age(histories: Histories, memory: Memory, repair_effect: float) -> Sample:
     """The runs as lives that enter late, each at its virtual age. Their likelihood is the model's, at that effect."""
-    began = virtual_ages(histories.run_hours, histories.failed, histories.renewed, memory)(repair_effect)
+    began = _virtual_ages(histories.run_hours, histories.failed, histories.renewed, memory)(repair_effect)
     ended, half = began + histories.run_hours, histories.failed * _resolution(histories) / 2
     return Sample(ended + half, histories.failed, last_good_hours=np.maximum(ended - half, began), entry_hours=began)
+
+
+def failures_from_new(life: Weibull, repair: Repair, hours: Floats) -> Floats:
+    """The expected failures by each of the rising `hours`.
+
+    Those of "ara_inf" solve no equation in one variable, so they are simulated, and are NaN past the simulation's end.
+    """
+    memory, effect = repair
+    if memory == "ara1":
+        return generalised_renewal(life, effect, hours)
+    rng, counts = np.random.default_rng(0), np.zeros(len(hours) + 1)
+    clock, age = np.zeros((2, _SIMULATED_SYSTEMS))
+    for _ in range(_SIMULATED_FAILURES):
+        # Stratified draws leave far less noise than independent ones.
+        hazards = -np.log((rng.permutation(len(age)) + 0.5) / len(age))
+        reached = life.age_at(life.cumulative_hazard(age) + hazards)
+        clock, age = clock + reached - age, (1 - effect) * reached
+        counts += np.bincount(np.searchsorted(hours, clock), minlength=len(counts))
+        if clock.min() > hours[-1]:
+            break
+    return np.where(hours <= clock.min(), np.cumsum(counts[:-1]) / len(age), np.nan)
 
 
 def _resolution(histories: Histories) -> float:
@@ -90,7 +120,9 @@ def _resolution(histories: Histories) -> float:
 
 def _best(models: RepairModels, constant_aicc: float) -> str:
     def likeliest(*names: str) -> str | None:
-        return max((name for name in names if name in models), key=lambda name: models[name].log_likelihood, default=None)
+        return max(
+            (name for name in names if name in models), key=lambda name: models[name].log_likelihood, default=None
+        )
 
     best, partial = likeliest("minimal", "perfect"), likeliest("ara1", "ara_inf")
     if partial and (not best or models[partial].log_likelihood > models[best].log_likelihood + _CLEAR_GAIN):

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ....stats.analysis.results import MeterRate
-from ....stats.arrays import Floats
 from ....stats.distributions.kaplan_meier import kaplan_meier
 from ....stats.forecast.results import Backtest
 from ....stats.hypothesis_tests.sample_study import SampleStudy
@@ -13,6 +12,7 @@ from ...charts import ACCENT, BAND, CAUSE_COLOURS, MUTED, SECOND, Axes, chart, l
 from ...content import Chart
 from ...wording import Wording, shortened
 from ..names import law_name, sentences
+from ..weibull_paper import on_paper
 from .meters import life_axis, life_words, meter_unit
 
 _LOGGED = CAUSE_COLOURS["mech"]
@@ -28,19 +28,19 @@ def probability_chart(name: str, lives: SampleStudy, say: Wording, meter: MeterR
     positive = np.flatnonzero(steps.hours > 0)
     if law is None or len(positive) < _FEWEST_POINTS:
         return None
-    heights = _on_paper((steps.survival + np.append(1.0, steps.survival[:-1])) / 2)
+    heights = on_paper((steps.survival + np.append(1.0, steps.survival[:-1])) / 2)
     wanted = np.linspace(heights[positive[0]], heights[-1], _MOST_POINTS)
     shown = np.unique(np.searchsorted(heights, wanted).clip(positive[0], positive[-1]))
     hours, banded = steps.hours[shown], shown[steps.survival[shown] > 0]
     grid = np.geomspace(hours[0] / 1.3, hours[-1] * 1.3, 50)
 
     def draw(axes: Axes) -> None:
-        band = _on_paper(steps.high[banded]), _on_paper(steps.low[banded])
+        band = on_paper(steps.high[banded]), on_paper(steps.low[banded])
         axes.fill_between(np.log10(steps.hours[banded]), *band, color=BAND, linewidth=0)
         axes.plot(np.log10(hours), heights[shown], "o", color=_LOGGED, markersize=2.4, label=say("machines.mark.log"))
         fitted = say("machines.mark.law_of", law=law_name(law, say))
-        axes.plot(np.log10(grid), _on_paper(law.sf(grid)), color=ACCENT, linewidth=1.2, label=fitted)
-        axes.set_yticks(_on_paper(1 - _PAPER_TICKS), [_tick_percent(share, say) for share in _PAPER_TICKS])
+        axes.plot(np.log10(grid), on_paper(law.sf(grid)), color=ACCENT, linewidth=1.2, label=fitted)
+        axes.set_yticks(on_paper(1 - _PAPER_TICKS), [_tick_percent(share, say) for share in _PAPER_TICKS])
         marks = log_ticks(grid[0], grid[-1])
         axes.set_xticks(np.log10(marks), [say.number(mark) for mark in marks])
         axes.set(xlim=np.log10(grid[[0, -1]]), ylim=(heights[shown[0]] - 0.5, max(heights[-1] + 0.3, -0.3)))
@@ -53,10 +53,6 @@ def probability_chart(name: str, lives: SampleStudy, say: Wording, meter: MeterR
 
 def _title(name: str, key: str, say: Wording) -> str:
     return f"{shortened(name, 14)} · {say(f'machines.chart.{key}')}"
-
-
-def _on_paper(survival: Floats) -> Floats:
-    return np.log(-np.log(np.clip(survival, 1e-12, 1 - 1e-12)))
 
 
 def _tick_percent(share: float, say: Wording) -> str:

@@ -62,19 +62,19 @@ def _charts(results: LifeResults, say: Wording) -> list[Chart]:
 
 def _estimates_table(results: LifeResults, say: Wording) -> Table:
     study, (first, last), rows = results.study, results.seen_ages, []
-    estimates, outside = study.estimates, Cell(say("lives.outside"), tone="warning")
+    estimates, inside, outside = study.estimates, Cell(""), Cell(say("lives.outside"), tone="warning")
 
     def add(name: str, age: float | None, *values: float | None, shares: bool = False) -> None:
         cells = [Cell(each, say.share(each) if shares else significant(each, say, _DIGITS)) for each in values]
-        rows.append([name, *cells, None if age is None or first <= age <= last else outside])
+        rows.append([name, *cells, inside if age is None or first <= age <= last else outside])
 
-    if estimates.law and isinstance(study, LifeStudy):
-        for name, value in estimates.law.parameters.items():
-            bounds = estimates.rivals[0].intervals[name]
-            if name != "mean" and bounds[0] < bounds[1]:
-                title = say(f"lives.parameter.{estimates.law.family}_{name}")
-                title = results.with_unit(title, say) if name == "scale" else title
-                add(title, None, value if study.failures else None, *bounds)
+    # The Weibull parameters are what engineers compare, whichever law is used.
+    shown = study.fits.get("weibull") if isinstance(study, LifeStudy) else None
+    for name, value in shown.law.parameters.items() if shown else ():
+        if shown and shown.intervals[name][0] < shown.intervals[name][1]:
+            title = say(f"lives.parameter.{name}")
+            title = results.with_unit(title, say) if name == "scale" else title
+            add(title, None, value if study.failures else None, *shown.intervals[name])
     for life in estimates.b_lives:
         title = results.with_unit(say("lives.b_life", percent=significant(life.percent, say, 6)), say)
         add(title, life.hours or life.low, life.hours, life.low, life.high)
@@ -99,7 +99,7 @@ def _laws_table(results: LifeResults, study: LifeStudy, say: Wording) -> Table:
         Column(results.with_unit("B10", say), "number"),
     ]
     rows = []
-    for family in study.ranking if len(study.ranking) > 1 else ():
+    for family in study.ranking if study.ranking != ("weibull",) else ():
         found, test = study.fits[family], study.goodness.get(family)
         b10, behind = float(found.law.quantile(0.1)), found.aicc - study.fits[study.ranking[0]].aicc
         p_value = test and Cell(test.p_value, tone="bad" if test.rejected else "neutral")
@@ -112,8 +112,8 @@ def _repairs_table(results: LifeResults, study: HistoryStudy, say: Wording) -> T
     columns = [
         Column(say("lives.column.repair")),
         Column(say("lives.column.effect"), "percent", 0),
-        Column(say("lives.parameter.weibull_shape"), "number", 2),
-        Column(results.with_unit(say("lives.parameter.weibull_scale"), say), "number"),
+        Column(say("lives.parameter.shape"), "number", 2),
+        Column(results.with_unit(say("lives.parameter.scale"), say), "number"),
         Column("ΔAICc", "number", 1),
     ]
     ranked = sorted(study.repair_models.items(), key=lambda each: each[1].aicc)
@@ -141,7 +141,9 @@ def _method(results: LifeResults, say: Wording) -> str:
     study = results.study
     read = "; ".join(f"{say(f'lives.role.{role}')}: {say.name(header)}" for role, header in results.columns.items())
     ranked = len(study.ranking if isinstance(study, LifeStudy) else study.repair_models) > 1
-    fitted = study.estimates.law and not (isinstance(study, LifeStudy) and study.basis in ("known_shape", "no_failures"))
+    fitted = study.estimates.law and not (
+        isinstance(study, LifeStudy) and study.basis in ("known_shape", "no_failures")
+    )
     costs = results.costs and [significant(each, say, 9) for each in results.costs]
     return sentences(
         say("lives.method.ranks") if ranked else "",

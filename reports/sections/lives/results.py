@@ -28,7 +28,9 @@ class LifeResults:
         if isinstance(self.study, HistoryStudy):
             return 0.0, float(self.study.histories.watched_hours.max())
         sample = self.study.sample
-        return 0.0 if sample.entry_hours is None else float(sample.entry_hours.min()), float(sample.hours.max(initial=0))
+        return 0.0 if sample.entry_hours is None else float(sample.entry_hours.min()), float(
+            sample.hours.max(initial=0)
+        )
 
     def age(self, value: float, say: Wording, digits: int = 3) -> str:
         return self.with_unit(significant(value, say, digits), say, "\u00a0")
@@ -43,4 +45,4 @@ def significant(value: float | None, say: Wording, digits: int = 3) -> str:
     if not 1e-6 <= abs(value) < 1e12:
         return f"{value:.1e}"
     rounded = f"{value:.{digits}g}"
-    return say.number(float(rounded), len(f"{float(rounded):.9f}".rstrip("0").partition(".")[2][:digits + 5]))
+    return say.number(float(rounded), len(f"{float(rounded):.9f}".rstrip("0").partition(".")[2][: digits + 5]))

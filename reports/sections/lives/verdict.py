@@ -29,7 +29,10 @@ def _of_lives(results: LifeResults, study: LifeStudy, say: Wording) -> Iterator[
     values = {"law": law_name(law, say), "count": count, "shape": significant(law.parameters.get("shape"), say)}
     key = "constant" if study.basis == "ranked" and law.family == "exponential" else study.basis
     others = [law_name(each.law, say) for each in study.estimates.rivals[1:]]
-    details = [say(f"lives.basis.{key}.detail", **values), say("lives.rivals", laws=say.names(others)) if others else ""]
+    details = [
+        say(f"lives.basis.{key}.detail", **values),
+        say("lives.rivals", laws=say.names(others)) if others else "",
+    ]
     test = study.goodness.get(law.family)
     if test and test.rejected:
         passing = [say(f"common.law.{name}") for name, each in study.goodness.items() if not each.rejected]
@@ -116,7 +119,9 @@ def _replacement(results: LifeResults, say: Wording) -> Iterator[Statement]:
     beyond = best.interval_hours > results.seen_ages[1]
     details = [
         say("lives.replace.saving", saving=best.saving) if best.saving else "",
-        say("lives.replace.unsure") if unsure else say("lives.replace.range", low=low, high=results.age(latest, say, 2)),
+        say("lives.replace.unsure")
+        if unsure
+        else say("lives.replace.range", low=low, high=results.age(latest, say, 2)),
         say("lives.replace.beyond") if beyond else "",
     ]
     study = results.study
