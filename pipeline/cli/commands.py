@@ -10,6 +10,7 @@ import typer
 
 from ... import __version__
 from ...errors import InputError, PassingFault
+from . import fit
 
 app = typer.Typer(
     add_completion=False,
@@ -158,18 +159,12 @@ def analyse(plant: PlantFile = None, db: Db = None, period: PeriodText = "all", 
     """Work out availability, laws, tests and forecasts."""
     from ..job import prepare_job
     from ..progress import Terminal
+    from ..run import analyse_alone
     from ..runner import Runner
-    from ..steps import analyse as step
     from .output import print_analysis, print_json
 
-    runner = Runner(Terminal())
-    analysed = runner.step("analyse", partial(step.analyse, prepare_job(plant, db, period=period), runner))
-    if analysed is None:
-        raise InputError(
-            "The database holds no stop to analyse: it is empty, or all its rows are ignored or dated in the future. "
-            "Import a log with `stopbook ingest LOG`, and check [causes] ignore."
-        )
-    (print_json if as_json else print_analysis)(analysed.analysis)
+    analysis = analyse_alone(prepare_job(plant, db, period=period), Runner(Terminal()))
+    (print_json if as_json else print_analysis)(analysis)
 
 
 @app.command(epilog="Example: stopbook plan --plant mill.toml")
@@ -233,6 +228,9 @@ def sql(
         raise InputError("Give either --json or --csv.")
     with open_database(db) as database, stream_query(database, query) as answer:
         print_answer(answer, "json" if as_json else "csv" if as_csv else "table")
+
+
+app.command(epilog=fit.EXAMPLE)(fit.fit)
 
 
 def main() -> None:

@@ -124,7 +124,7 @@ def _table_of(grid: Grid) -> TextTable:
     rows = opening_rows(grid)
     valued = [pl.Series(row).str.contains(_NUMBER).any() for row in rows]
     first = valued.index(True) if True in valued else 1
-    heads = [index for index in range(len(rows) - 1) if not valued[index] and _roles_in(rows[index])]
+    heads = [index for index in range(len(rows) - 1) if valued[index + 1] > valued[index] and _roles_in(rows[index])]
     index = 0 if grid.headed else max(heads, key=lambda each: _roles_in(rows[each]), default=first - 1)
     if index < 0:
         names = tuple(f"column {number + 1}" for number in range(len(rows[0])))

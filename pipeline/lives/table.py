@@ -17,7 +17,7 @@ from .sheet import LifeSheet, TableOptions, open_sheet
 
 _FEWEST_FOR_A_PATTERN = 3
 _FEWEST_IN_ORDER = 6
-_MOST_GROUPS = 12
+_MOST_GROUPS = 30
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from ..notebook import html_table
 from ..renewal.generalised import generalised_renewal
 from ..verdicts import LEVEL, checked_confidence
 from .histories import Histories
-from .virtual_age import Memory, _virtual_ages, fit_virtual_age
+from .virtual_age import Memory, fit_virtual_age, virtual_ages
 
 Repair = tuple[Memory, float]
 """Which age a repair acts on, and the share of it that is taken back."""
@@ -83,7 +83,7 @@ def repair_models(histories: Histories, confidence: float = 1 - LEVEL) -> Repair
 
 def runs_by_age(histories: Histories, memory: Memory, repair_effect: float) -> Sample:
     """The runs as lives that enter late, each at its virtual age. Their likelihood is the model's, at that effect."""
-    began = _virtual_ages(histories.run_hours, histories.failed, histories.renewed, memory)(repair_effect)
+    began = virtual_ages(histories.run_hours, histories.failed, histories.renewed, memory)(repair_effect)
     ended, half = began + histories.run_hours, histories.failed * _resolution(histories) / 2
     return Sample(ended + half, histories.failed, last_good_hours=np.maximum(ended - half, began), entry_hours=began)
 

@@ -13,6 +13,8 @@ from .results import LifeResults, significant
 
 _WORTH_DOING = 0.02
 """A smaller saving is lost in the errors of the two costs."""
+_FEWEST_NEW = 5
+"""With fewer systems seen from new, their first failure is no headline."""
 
 
 def verdict(results: LifeResults, say: Wording) -> list[Statement]:
@@ -36,7 +38,9 @@ def _of_lives(results: LifeResults, study: LifeStudy, say: Wording) -> Iterator[
     test = study.goodness.get(law.family)
     if test and test.rejected:
         passing = [say(f"common.law.{name}") for name, each in study.goodness.items() if not each.rejected]
-        detail = say("lives.misfit.others", laws=say.names(passing)) if passing else say("lives.misfit.detail")
+        detail = (
+            say("lives.misfit.others", laws=say.names(passing)) if passing else say("lives.misfit.detail", **values)
+        )
         yield Statement(say("lives.misfit.text" if passing else "lives.misfit.all", **values), detail, "bad")
     else:
         tone = "neutral" if key in ("ranked", "constant", "named") else "warning"
@@ -50,13 +54,16 @@ def _of_histories(results: LifeResults, study: HistoryStudy, say: Wording) -> It
     if study.repair_model is None:
         yield _no_law(results, "lives.basis.too_few_repairs", say)
         return
+    best = study.repair_models.get(study.repair_model)
     if study.trend:
-        key = f"lives.trend.{study.trend.direction}"
+        faint = "faintly_" if best is None and study.trend.direction != "none" else ""
+        key = f"lives.trend.{faint}{study.trend.direction}"
         tone = "warning" if study.trend.direction == "worsening" else "neutral"
         yield Statement(say(key), say("lives.trend.detail", p=study.trend.p_value), tone)
-    best = study.repair_models.get(study.repair_model)
     if best is None:
-        yield Statement(say("lives.repair.constant"), say("lives.repair.constant_detail", count=study.failures))
+        rate = study.estimates.rivals[0]
+        mean, low, high = (results.age(each, say) for each in (rate.law.mean, *rate.intervals["mean"]))
+        yield Statement(say("lives.repair.constant"), say("lives.repair.mtbf", mean=mean, low=low, high=high))
         return
     free = best if best.repair_effect_range else study.repair_models.get("ara1")
     low, high = (free and free.repair_effect_range) or (0.0, 1.0)
@@ -86,7 +93,8 @@ def _wear(wear: str, shape: float, bounds: Interval, say: Wording) -> Statement:
 
 def _b10(results: LifeResults, say: Wording) -> Iterator[Statement]:
     estimates, level = results.study.estimates, 100 * results.study.confidence
-    if estimates.law is None:
+    few_new = isinstance(results.study, HistoryStudy) and len(results.study.histories.watched_hours) < _FEWEST_NEW
+    if estimates.law is None or few_new:
         return
     low, high = (results.age(each, say) for each in estimates.intervals["b10_hours"])
     first, last = results.seen_ages
@@ -109,7 +117,13 @@ def _replacement(results: LifeResults, say: Wording) -> Iterator[Statement]:
         return
     earliest, latest = best.interval_range or (math.inf, math.inf)
     if best.interval_hours is None or (best.saving is not None and best.saving < _WORTH_DOING):
-        reason = "cheap" if best.policy == "age" and costs[1] <= costs[0] else "little" if best.saving else "never"
+        reason = (
+            "cheap"
+            if isinstance(results.study, LifeStudy) and costs[1] <= costs[0]
+            else "little"
+            if best.saving
+            else "never"
+        )
         might = say("lives.replace.might", age=results.age(earliest, say, 2)) if math.isfinite(earliest) else ""
         detail = sentences(say(f"lives.replace.{reason}", saving=best.saving), might)
         yield Statement(say("lives.replace.no"), detail)
