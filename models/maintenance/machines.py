@@ -1,5 +1,6 @@
 """The machines to plan: the plant file's word where it has one, and the log's where it has not."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
@@ -103,9 +104,16 @@ def repair_law(setting: Law | FromLog, evidence: ModelInputs) -> Law | None:
 
 
 def life_model(
-    setting: Law | FromLog, clock: Clock | None, evidence: ModelInputs, record: MachineHistory
+    setting: Law | FromLog, clock: Clock | None, effect: float | None, evidence: ModelInputs, record: MachineHistory
 ) -> FailureModel:
     """The model behind a `life` of the plant file, at the age that the log shows on its clock."""
+    fitted = isinstance(setting, FromLog) and evidence.model(setting).clock == "partial"
+    if clock == "partial" and effect is None and not fitted:
+        life = f'the life from "{setting.from_log}"' if isinstance(setting, FromLog) else f"a {setting.family} life"
+        raise InputError(
+            f'In the plant file, clock = "partial" is given with {life}, which has no repair effect: '
+            "give a Weibull life with its repair_effect, or leave `life` out to have both fitted to the log."
+        )
     if isinstance(setting, FromLog):
         model, profile = evidence.model(setting), evidence.history(setting).profile
         if clock == "none":
@@ -114,10 +122,14 @@ def life_model(
             model = model.with_fields(clock=clock)
         if evidence.history(setting) is record and not setting.patterns:
             return model
+    elif effect is not None:
+        model = FailureModel("partial", setting, None, repair_effect=effect)
     else:
         model = FailureModel(clock or "since_repair", setting, None)
     since_ppr = (record.since_ppr_hours or 0.0) * record.exposed_share
     ages = {"since_repair": record.since_repair_hours, "since_start": record.running_hours, "none": 0.0}
+    if model.clock == "partial":
+        model = model.with_fields(since_repair_hours=record.since_repair_hours if record.failures else math.inf)
     return model.each(lambda each: replace(each, age_hours=ages.get(each.clock, since_ppr)))
 
 
@@ -208,7 +220,7 @@ def _unit(
 ) -> Unit | NotPlanned:
     """The unit with the log's runs still in working hours, and the plant file's in clock hours."""
     clock = table.clock or machine.clock
-    model = record.model if table.life is None else life_model(table.life, clock, evidence, record)
+    model = record.model if table.life is None else life_model(table.life, clock, table.repair_effect, evidence, record)
     if model is None:
         return "no_life_law"
     if repair := table.repair or machine.repair:

@@ -78,7 +78,8 @@ def _given(change: UnitChange, keys: Iterable[str]) -> dict[str, object]:
 def _changed_unit(unit: Unit, change: UnitChange, evidence: ModelInputs, record: MachineHistory) -> Unit:
     model = unit.model
     if change.life:
-        life = with_wear_alone(life_model(change.life, change.clock, evidence, record), record.profile)
+        life = life_model(change.life, change.clock, change.repair_effect, evidence, record)
+        life = with_wear_alone(life, record.profile)
         same_age = {"age_hours": model.age_hours} if life.clock == model.clock else {}
         model, unit = life.with_fields(repair=model.repair, **same_age), replace(unit, untested=False)
     if change.repair:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ...stats.distributions.parametric import Weibull
 from ...stats.failure_model import Clock
 from ..settings import LawSetting, NonNegative, Positive, SettingsTable
 
@@ -37,12 +38,22 @@ class UnitSettings(SettingsTable):
     life: LawSetting | None = None
     repair: LawSetting | None = None
     clock: Clock | None = None
+    repair_effect: Annotated[float, Field(ge=0, le=1, strict=True)] | None = None
     age_hours: NonNegative | None = None
     ppr_hours: Positive | None = None
     ppr_count: Count | None = None
     longest_run_days: Positive | None = None
     failure_cost: NonNegative | None = None
     ppr_cost: NonNegative | None = None
+
+    @model_validator(mode="after")
+    def _effect_has_its_law(self) -> Self:
+        if self.repair_effect is not None and not (isinstance(self.life, Weibull) and self.clock in (None, "partial")):
+            raise ValueError(
+                'repair_effect goes with a Weibull `life` and the clock "partial"; '
+                'to have both fitted to the log, give only clock = "partial"'
+            )
+        return self
 
 
 class MachineSettings(UnitSettings):

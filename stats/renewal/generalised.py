@@ -12,7 +12,7 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import linalg, special
+from scipy import special
 
 from ..arrays import Floats, Integers
 from ..distributions.parametric import Weibull
@@ -76,6 +76,8 @@ def _solved(
     shape: float, kept: float, age: float, virtual: float, reach: float, rough: bool
 ) -> tuple[Floats, Floats, float]:
     """For a scale of 1: some times, the failures after the first by each, and the failure rate beyond the last."""
+    from scipy import linalg  # Slow to import, and few machines have this clock.
+
     far = np.append(_FAR[reach > _FAR], min(reach, 2 * _FAR[-1]))
     residual = _mean_residual_life(shape, kept * (age + far))
     counts = np.append(0.0, np.cumsum(np.diff(far) * (1 / residual[1:] + 1 / residual[:-1]) / 2))

@@ -181,7 +181,7 @@ class Clocks:
         if forced == "partial" and self.partial_repair:
             partial = fit_partial_repair(runs["since_ppr"]) if blind else self.partial_repair
         elif "since_ppr" in runs and not forced and self._may_be_partial(found.clock):
-            partial = self._winning_partial(runs["since_ppr"], constant + max(found.log_ratios.values()))
+            partial = self._winning_partial(runs["since_ppr"], found.clock, constant + max(found.log_ratios.values()))
         return replace(found, partial_ratio=partial.log_likelihood - constant) if partial else found
 
     def _may_be_partial(self, chosen: Clock) -> bool:
@@ -192,9 +192,9 @@ class Clocks:
         laws = (self.renewal_laws.get("weibull"), minimal and minimal.law)
         return any(isinstance(law, Weibull) and law.shape > 1 for law in laws)
 
-    def _winning_partial(self, since_ppr: Runs, best_other: float) -> VirtualAgeFit | None:
+    def _winning_partial(self, since_ppr: Runs, chosen: Clock, best_other: float) -> VirtualAgeFit | None:
         """With a falling rate the fit would describe bursts, and a repair that takes back age would do harm."""
-        found = fit_partial_repair(since_ppr, best_other + _PARTIAL_MUST_GAIN)
+        found = fit_partial_repair(since_ppr, best_other + _PARTIAL_MUST_GAIN, float(chosen == "since_repair"))
         if found and not since_ppr.blind_hours:
             self.partial_repair = found
         return (

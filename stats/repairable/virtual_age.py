@@ -15,7 +15,7 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import special
 
 from ..arrays import Flags, Floats
 from ..distributions.parametric import Weibull
@@ -25,6 +25,8 @@ Memory = Literal["ara1", "ara_inf"]
 
 _EFFECTS = (0.0, 0.03, 0.2, 0.5, 0.75, 0.9, 0.98, 1.0)
 """Where the search begins. After many repairs, the ages change fastest near the ends."""
+_CLEAR_FALL = 1.0
+"""A fall in log-likelihood that shows the nearest peak to be behind."""
 _DRAWN_EFFECTS = 12
 _NO_FIT = -1e100
 
@@ -46,15 +48,21 @@ class _Profile:
     def __call__(self, effect: float) -> float:
         return found.log_likelihood if (found := self.fit(effect)) else _NO_FIT
 
-    def best_effect(self, must_exceed: float = -math.inf) -> float | None:
-        """The likelihood may have a peak at each end, so a grid comes first."""
-        values = [self(effect) for effect in _EFFECTS]
+    def best_effect(self, must_exceed: float = -math.inf, from_end: float | None = None) -> float | None:
+        """The likelihood may have a peak at each end, so a grid comes first: all of it, or uphill `from_end`."""
+        effects, values = _EFFECTS[::-1] if from_end else _EFFECTS, list[float]()
+        for effect in effects:
+            values.append(self(effect))
+            if from_end is not None and values[-1] < max(values) - _CLEAR_FALL:
+                break
         top = int(np.argmax(values))
         near = slice(max(top - 1, 0), top + 2)
         # A smooth peak rises less above the best point of the grid than that does above its lower neighbour.
         if values[top] == _NO_FIT or 2 * values[top] - min(values[near]) < must_exceed:
             return None
-        low, high = _EFFECTS[near][0], _EFFECTS[near][-1]
+        from scipy import optimize  # Slow to import, and most analyses never come here.
+
+        low, high = min(effects[near]), max(effects[near])
         optimize.minimize_scalar(
             lambda effect: -self(float(effect)), bounds=(low, high), options={"xatol": 3e-4 * (high - low)}
         )
@@ -76,6 +84,8 @@ class VirtualAgeFit:
         """The effects that a likelihood-ratio test would not reject; only the given one, where it was held."""
         if self._profile.held is not None:
             return self.repair_effect, self.repair_effect
+        from scipy import optimize
+
         floor = self._profile(self.repair_effect) - float(special.chdtri(1, 1 - confidence)) / 2
 
         def limit(end: float) -> float:
@@ -128,10 +138,15 @@ def fit_virtual_age(
     return replace(found, log_likelihood=found.log_likelihood - runs.failures * math.log(max(width, 1e-6)))
 
 
-def fit_partial_repair(since_ppr: Runs, must_exceed: float = -math.inf) -> VirtualAgeFit | None:
-    """`ara1` on runs that carry their ages since PPR. None unless its log-likelihood exceeds the one given."""
+def fit_partial_repair(
+    since_ppr: Runs, must_exceed: float = -math.inf, from_end: float | None = None
+) -> VirtualAgeFit | None:
+    """`ara1` on runs that carry their ages since PPR. None unless its log-likelihood exceeds the one given.
+
+    `from_end` is the effect, 0 or 1, that is known to fit better, and from which the search then starts.
+    """
     profile = _Profile(since_ppr, lambda effect: (1 - effect) * since_ppr.age_hours)
-    return _fitted(profile, "ara1", profile.best_effect(must_exceed))
+    return _fitted(profile, "ara1", profile.best_effect(must_exceed, from_end))
 
 
 def _fitted(profile: _Profile, memory: Memory, effect: float | None) -> VirtualAgeFit | None:

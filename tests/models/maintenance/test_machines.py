@@ -79,3 +79,19 @@ def test_a_misspelt_unit_is_refused_and_a_described_one_is_not():
         plan({"W": {"units": {"knifes": {}}}}, winder(50))
     own = schedule_of({"W": {"units": {"blade": {"life": weibull(3, 400)}}}}, winder(50), days=50).machines["W"]
     assert list(own.units) == ["blade"]
+
+
+def test_partial_repair_lies_between_minimal_and_perfect_repair():
+    def loss(**keys):
+        return schedule_of({"M": wearing(age_hours=300, **keys)}, repairs="instant", days=120).machines["M"].loss
+
+    minimal, half, perfect = (loss(repair_effect=effect) for effect in (0, 0.5, 1))
+    assert [minimal, perfect] == pytest.approx([loss(clock="since_ppr"), loss(clock="since_repair")], rel=1e-3)
+    assert minimal > half > perfect
+
+
+def test_partial_repair_needs_a_weibull_life_and_its_effect():
+    with pytest.raises(InputError, match="give a Weibull life with its repair_effect"):
+        schedule_of({"M": wearing(clock="partial")})
+    with pytest.raises(ValueError, match="repair_effect goes with a Weibull"):
+        schedule_of({"M": wearing(life=exponential(900), repair_effect=0.5)})

@@ -10,6 +10,7 @@ from stopbook.models.settings import FromLog
 from stopbook.reports.formats.json import json_form
 from stopbook.stats.distributions.parametric import Exponential, Weibull
 from stopbook.stats.failure_model import FailureModel
+from stopbook.stats.renewal.generalised import generalised_renewal
 
 from .helpers import exponential, plan, repaired, study, system
 
@@ -122,3 +123,12 @@ def test_plan_pickles_and_gives_flat_rows():
     assert rows["systems", "line", "availability_range.low"] == result.systems["line"].availability_range[0]
     assert rows["duplications", "pair", "passive.mttf_hours"] == pytest.approx(150)
     assert ("systems", "line", "reliability") not in rows
+
+
+def test_a_partly_repaired_machine_fails_at_its_mean_rate_under_todays_ppr():
+    life = Weibull(3, 500)
+    evidence = evidence_of(FailureModel("partial", life, Exponential(0.01), repair_effect=0.6), usual_run_hours=1460)
+    result = system({"a": LOGGED}, "a", evidence, mission_hours=300)
+    assert result.mtbf_hours == pytest.approx(1460 / generalised_renewal(life, 0.6, 1460), rel=0.002)
+    assert result.reliability == pytest.approx(life.sf(300))
+    assert "average_rate" in result.caveats

@@ -14,6 +14,7 @@ from stopbook.models.settings import FromLog
 from stopbook.models.spares.infeasibility import unmet_target
 from stopbook.stats.distributions.parametric import Exponential, Gamma, Weibull
 from stopbook.stats.failure_model import FailureModel
+from stopbook.stats.timeline.simulate import SimulatedMachine, SimulatedPart, simulate
 from stopbook.stats.timeline.working_time import WorkingWeek, moment_of
 
 from .plants import brute_force, exponential, one_block, plan, random_plant, weibull
@@ -197,6 +198,19 @@ def test_a_block_from_the_log_takes_its_clock_and_present_age():
     renewed = plan(one_block(LOGGED), evidence_of(FailureModel("since_repair", life, None, 3000)))
     given = plan(one_block({"life": {"family": "weibull", "shape": 2, "scale": 4000}, "age_hours": 3000}))
     assert renewed.cyclic_success == pytest.approx(given.cyclic_success)
+
+
+def test_a_partly_repaired_machine_gets_the_least_stock_that_lasts_in_a_simulation():
+    life, machines = Weibull(3, 500), {"PM1": MachineHistory(usual_run_hours=1460)}
+    machine = SimulatedMachine([SimulatedPart(life, Exponential(1e-6), "", False, 0.6)], None, None, 1460, 1e-6)
+    rng = np.random.default_rng(0)
+    counts = np.array([sum(stop.cause == "mech" for stop in simulate(machine, 8760, rng)) for _ in range(400)])
+    model = FailureModel("partial", life, None, repair_effect=0.6)
+    found = plan(one_block(LOGGED, cyclic_target=0.9), evidence_of(model, machines=machines))
+    assert found.parts["p"].expected_failures == pytest.approx(counts.mean(), rel=0.015)
+    assert not found.exact
+    assert found.parts["p"].order_now == pytest.approx(np.quantile(counts, 0.9), abs=1)
+    assert found.parts["p"].order_now < stats.poisson.ppf(0.9, counts.mean())
 
 
 def test_a_logged_machine_wears_only_in_its_working_week():
