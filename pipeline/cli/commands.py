@@ -10,7 +10,8 @@ import typer
 
 from ... import __version__
 from ...errors import InputError, PassingFault
-from . import fit
+from . import correct, fit
+from .options import AsJson, Db, PlantFile
 
 app = typer.Typer(
     add_completion=False,
@@ -22,19 +23,10 @@ app = typer.Typer(
 )
 
 Logs = Annotated[list[Path], typer.Argument(metavar="LOG...", help="Log files, archives or folders.")]
-PlantFile = Annotated[
-    Path | None,
-    typer.Option("--plant", metavar="FILE", help="The plant file. Default: ./plant.toml, else the last one used."),
-]
-Db = Annotated[
-    str | None,
-    typer.Option("--db", metavar="FILE|URL", help="The database. Default: STOPBOOK_DB, else ./stopbook.db."),
-]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="Where reports are published.")]
 PeriodText = Annotated[
     str, typer.Option("--period", metavar="PERIOD", help="2026, 2026-Q3, 2026-11, 2026-W47, last-month or all.")
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 Replace = Annotated[
     bool, typer.Option("--replace", help="Take each file as the truth for its span of time, whatever is stored.")
 ]
@@ -231,6 +223,7 @@ def sql(
 
 
 app.command(epilog=fit.EXAMPLE)(fit.fit)
+app.add_typer(correct.app, name="correct")
 
 
 def main() -> None:
