@@ -95,6 +95,21 @@ class Today:
 
 
 @dataclass(frozen=True)
+class MeterPlan:
+    """A machine's calendar in its meter's unit, at the recent rate of use."""
+
+    unit: str | None
+    per_day: float
+    reading: float
+    """Expected at the start of the horizon."""
+    interval: float | None
+    """The mean use between the stops; None with fewer than two."""
+    units: dict[str, float]
+    """The same for each unit that is renewed more than once."""
+    stop_readings: tuple[float, ...]
+
+
+@dataclass(frozen=True)
 class MachinePlan:
     ppr_count: int
     expected_failures: float
@@ -128,6 +143,7 @@ class MachinePlan:
     whole: PmInterval | None
     """None where the machine is planned by units."""
     units: dict[str, PmInterval]
+    meter: MeterPlan | None = None
 
 
 @dataclass(frozen=True)
@@ -171,6 +187,9 @@ class Replacement:
     cost_by_interval: ChartPoints = field(compare=False, metadata={"json": False})
     well_founded: bool = True
     """Whether the log is enough for firm advice."""
+    meter_interval: float | None = None
+    """The interval in `meter_unit`, where the law comes from a log with a meter."""
+    meter_unit: str | None = None
 
 
 @dataclass(frozen=True)

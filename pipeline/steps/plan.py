@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from ...errors import InputError
+from ...models.maintenance.meters import with_meters
 from ...models.maintenance.plan import SCHEDULE, plan_maintenance
 from ...models.plan import Plan
 from ...models.reserve.plan import plan_reserve
@@ -49,7 +50,7 @@ def plan(job: Job, analysed: Analysed | None) -> Plan:
         storeroom = studies.attempt(
             "storeroom", partial(plan_storeroom, plant, inputs, spares and spares.repair_choices)
         )
-    made = Plan(maintenance, reserve, spares, storeroom, tuple(studies.missing))
+    made = Plan(with_meters(maintenance, plant, analysis), reserve, spares, storeroom, tuple(studies.missing))
     if any(each.study == SCHEDULE for each in made.missing):
         return made  # Stored, it would wipe the dates and ids that the next calendar has to keep.
 

@@ -7,6 +7,8 @@ from ....models.maintenance.schedule.advice import SHORTER
 from ....stats.thresholds import SURE
 from ...content import Action, Statement, Sureness, sureness_of
 from ...wording import Wording
+from ..names import sentences as joined
+from .meters import meter_advice
 
 _MANY = 1e6
 _MOST_LENGTHENED = 3
@@ -83,6 +85,7 @@ def finding(name: str, machine: MachinePlan, schedule: Schedule, say: Wording) -
     values = {"machine": name, "count": machine.ppr_count, "run": _run_hours(machine.ppr_count, schedule)}
     key = verdict_key(machine)
     sentences = [
+        meter_advice(machine, say),
         *_why(machine, say),
         *_against_today(machine, say),
         *_instead(machine, say),
@@ -90,7 +93,7 @@ def finding(name: str, machine: MachinePlan, schedule: Schedule, say: Wording) -
         *([say("maintenance.advice.doubted")] if machine.doubted else []),
     ]
     tone = "good" if machine.ppr_pays == "pays" else "neutral"
-    return Statement(say(f"maintenance.advice.{key}", **values), " ".join(sentences), tone, _verdict_sureness(machine))
+    return Statement(say(f"maintenance.advice.{key}", **values), joined(*sentences), tone, _verdict_sureness(machine))
 
 
 def _verdict_sureness(machine: MachinePlan) -> Sureness:
@@ -273,7 +276,11 @@ def _change(name: str, machine: MachinePlan, schedule: Schedule, say: Wording) -
         "tentative" if machine.doubted or trusted < 1 else sureness_of(saving.chance, machine.well_founded),
         yearly * trusted * saving.down_hours if saving.down_hours > 0 else None,
         yearly * trusted * saving.expected if machine.costs_given else None,
-        f"{_range(saving, machine, say, yearly)} {say('maintenance.action.safety') if key == 'fewer' else ''}".strip(),
+        joined(
+            meter_advice(machine, say),
+            _range(saving, machine, say, yearly),
+            say("maintenance.action.safety") if key == "fewer" else "",
+        ),
         kind=f"ppr_{key}",
         machine=name,
     )

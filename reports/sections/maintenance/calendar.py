@@ -17,6 +17,7 @@ from .advice import (
     verdict_key,
 )
 from .charts import count_chart, gantt_chart
+from .meters import meter_tables
 from .policies import inspections_section, replacements_section
 from .scenarios import scenarios_section
 
@@ -48,7 +49,7 @@ def calendar_section(schedule: Schedule, say: Wording) -> Section:
         blocks.append(gantt_chart(schedule, say))
     blocks += [_machines_table(schedule, say), _advice(schedule, say)]
     if _stop_count(schedule):
-        blocks += _stops_tables(schedule, say)
+        blocks += [*meter_tables(schedule, say), *_stops_tables(schedule, say)]
     blocks += [*_not_planned(schedule, say), _details(schedule, say)]
     return Section(say("maintenance.title"), blocks, actions(schedule, say), _warnings(schedule, say))
 

@@ -9,6 +9,7 @@ from ....stats.thresholds import SURE
 from ...charts import ACCENT, MUTED, SECOND, Axes, chart, ticks
 from ...content import Action, Block, Chart, Column, Section, Statement, Table, sureness_of
 from ...wording import Wording
+from .meters import replacement_by_meter
 
 _MOST_CHARTED = 4
 _LOW_RELIABILITY = 0.5
@@ -42,6 +43,7 @@ def replacements_section(replacements: Mapping[str, Replacement], say: Wording) 
             say("maintenance.replacement.every", name=name, hours=each.interval_hours),
             sureness_of(each.chance_pays, each.well_founded),
             money=_yearly_saving(each),
+            detail=" ".join(replacement_by_meter(each, say)),
             kind="replace",
         )
         for name, each in replacements.items()
@@ -63,7 +65,8 @@ def _replacement_finding(name: str, found: Replacement, say: Wording) -> Stateme
     if found.interval_hours is None:
         return Statement(say("maintenance.replacement.never", name=name), say("maintenance.replacement.never_detail"))
     sentences = [
-        say("maintenance.replacement.cost", sum=YEAR_HOURS * found.cost_per_hour, reliability=found.reliability)
+        *replacement_by_meter(found, say),
+        say("maintenance.replacement.cost", sum=YEAR_HOURS * found.cost_per_hour, reliability=found.reliability),
     ]
     if saving := _yearly_saving(found):
         sentences.append(say("maintenance.replacement.saves", sum=saving))
