@@ -19,7 +19,9 @@ def logged(stopbook):
 def test_corrections_reach_the_analysis_and_their_undo_does_too(stopbook, logged):
     def hours():
         machines = stopbook("analyse", "--json").json["machines"]
-        return {name: (each["causes"]["mech"]["hours"], each["causes"]["other"]["hours"]) for name, each in machines.items()}
+        return {
+            name: (each["causes"]["mech"]["hours"], each["causes"]["other"]["hours"]) for name, each in machines.items()
+        }
 
     assert hours() == {"PM1": (50, 0), "PM2": (5, 0)}
     made = stopbook(
