@@ -181,6 +181,7 @@ def _part_stock(stocking: Stocking, point: StockPoint, level: int, advised: int)
         replaced_every_hours=next(intervals, None),
         counted=any(isinstance(process, CountedDemand) for process in point.demand.shares),
         repairable=part.turnaround_days is not None,
+        description=part.description,
     )
 
 

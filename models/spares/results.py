@@ -59,6 +59,7 @@ class PartStock:
     """Whether its demand is counted in the log or last year, and follows from no life."""
     repairable: bool
     """Whether it has a turnaround, which only the storeroom allows for."""
+    description: str | None = None
 
 
 @dataclass(frozen=True)
@@ -202,6 +203,7 @@ class StoredPart:
     excess: int
     """On hand above the maximum."""
     excess_value: float
+    description: str | None = None
 
 
 @dataclass(frozen=True)
@@ -210,6 +212,7 @@ class UnusedPart:
 
     on_hand: int
     value: float
+    description: str | None = None
 
 
 @dataclass(frozen=True)

@@ -56,6 +56,7 @@ class Part(SettingsTable):
 
     price: Annotated[float, Field(ge=0, le=1e15), BeforeValidator(_not_a_flag)]
     part_number: str | None = None
+    description: str | None = None
     lead_time_days: Days = 0.0
     turnaround_days: Days | None = None
     fill_rate: FillRate | None = None

@@ -68,7 +68,7 @@ def plan_storeroom(
         for (name, part), *row in zip(used.items(), *(column.tolist() for column in columns), strict=True)
     }
     unused = {
-        name: UnusedPart(part.on_hand, part.on_hand * part.price)
+        name: UnusedPart(part.on_hand, part.on_hand * part.price, part.description)
         for name, part in settings.parts.items()
         if name not in used
     }
@@ -139,6 +139,7 @@ def _stored_part(
         order_cost=order_now * part.price,
         excess=excess,
         excess_value=excess * part.price,
+        description=part.description,
     )
 
 

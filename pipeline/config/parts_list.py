@@ -41,6 +41,8 @@ _LISTS = (*_PATTERNS, "age_hours")
 """A cell of these may hold several entries, with semicolons between them."""
 _KEYS = {heading: key for key, others in _HEADINGS.items() for heading in (key.replace("_", " "), *others)}
 _NUMBERS = ("part number", "part no", "item number", "item no", "code", "sku", "артикул", "код")
+_DESCRIPTIONS = ("description", "item description", "part description", "short text", "описание")
+_TEXTS = ("part_number", "description")
 _UNITS = {
     **dict.fromkeys(("lead_time_days", "turnaround_days"), ("d", "day", "days", "дн", "дни", "дней", "сут")),
     **dict.fromkeys(
@@ -118,7 +120,7 @@ def _distinct(names: Sequence[str], numbers: Sequence[str] | None) -> Sequence[s
         return names
     uses = Counter(names)
     return [
-        f"{name} ({number})" if name and number and uses[name] > 1 else name or number
+        f"{name} ({number})" if name and number not in ("", name) and uses[name] > 1 else name or number
         for name, number in zip(names, numbers, strict=True)
     ]
 
@@ -129,7 +131,7 @@ class _BadCell(Exception):
 
 
 def _part(given: dict[str, Any]) -> dict[str, Any]:
-    part = {key: given.pop(key) for key in (*_LISTS, "part_number") if key in given}
+    part = {key: given.pop(key) for key in (*_LISTS, *_TEXTS) if key in given}
     for key, number in given.items():
         positive = key in ("life_hours", "life_shape")
         if number < 0 or (positive and number == 0):
@@ -166,7 +168,7 @@ def _part(given: dict[str, Any]) -> dict[str, Any]:
 
 def _values(path: Path, key: str, heading: str, lines: Sequence[int], texts: Sequence[str]) -> Sequence[Any]:
     """A column's cells, with None for each that is blank."""
-    if key == "part_number":
+    if key in _TEXTS:
         return [text or None for text in texts]
     if key not in _LISTS:
         return _numbers(
@@ -211,7 +213,10 @@ def _columns(path: Path, header: Sequence[str]) -> dict[str, int]:
             columns[key] = index
     numbered = [index for index, heading in enumerate(header) if _words(heading) in _NUMBERS]
     if numbered:
-        columns["part_number" if "part" in columns else "part"] = numbered[0]
+        described = [index for index, heading in enumerate(header) if _words(heading) in _DESCRIPTIONS]
+        if described and "part" not in columns:
+            columns["description"] = described[0]
+        columns = {"part": numbered[0], "part_number": numbered[0]} | columns
     for index, heading in enumerate(header):
         if index not in columns.values():
             _refuse_lookalike(path, heading, [key for key in _HEADINGS if key not in (*columns, *_PATTERNS)])

@@ -114,7 +114,7 @@ def with_mtbf(model: FailureModel, profile: OperatingProfile, mtbf_hours: float)
     place = float(log_stretches(point, profile, np.array([mtbf_hours]))[0])
 
     def scaled(each: FailureModel) -> FailureModel:
-        alike = each.clock == point.clock == "since_repair" and each.wears == point.wears
+        alike = each.clock == point.clock in ("since_repair", "partial") and each.wears == point.wears
         log_factor = place if alike or each is model else -first / elasticity(each)
         return replace(each, life=each.life.stretched(math.exp(log_factor)))
 

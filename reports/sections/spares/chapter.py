@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import get_args
 
 from ....models.settings import MONTH_HOURS
@@ -11,6 +12,7 @@ from ...content import Action, Block, Chart, Paragraph, Section, Statement, Sure
 from ...wording import Wording
 from .tables import (
     conditions_table,
+    described,
     digits_for,
     order_tables,
     periods_table,
@@ -22,6 +24,7 @@ _UNSURE_BELOW = 0.8
 
 
 def spares_section(plan: SparesPlan, say: Wording) -> Section:
+    plan = replace(plan, parts=described(plan.parts))
     order, doubts, limits = _order(plan, say), list(_doubts(plan, say)), list(_limits_due(plan, say))
     out_of_reach = [_out_of_reach(each, say) for each in plan.out_of_reach]
     blocks: list[Block] = [
@@ -71,6 +74,9 @@ def _assumptions(plan: SparesPlan, say: Wording) -> Iterator[Paragraph]:
     sentences += [say("spares.ages.replaced", names=say.names(replaced))] if replaced else []
     if counted := [name for name, part in plan.parts.items() if part.counted]:
         sentences.append(say("spares.counted", names=say.names(counted)))
+    unused = [name for name, part in plan.parts.items() if not (part.expected_failures or part.planned)]
+    if unused and not plan.repair_choices:
+        sentences.append(say("spares.no_demand", names=say.names(unused)))
     if sentences:
         yield Paragraph(" ".join(sentences))
 

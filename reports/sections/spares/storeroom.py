@@ -8,6 +8,7 @@ from ....models.spares.results import StoredPart, Storeroom
 from ...content import Action, Block, Column, Kind, Paragraph, Section, Statement, Sureness, Table, Tile, Tiles
 from ...wording import Wording
 from ..names import sentences
+from .tables import described
 
 _KINDS: dict[str, Kind] = {
     "part_number": "text",
@@ -34,6 +35,8 @@ _MOST_NAMED = 3
 
 def storeroom_section(store: Storeroom, say: Wording, beside_systems: bool = False) -> Section:
     """`beside_systems` says that the report also has a stock for the systems' targets."""
+    cmms = [replace(_table("cmms", store.parts, _FOR_A_CMMS, say), place="workbook")] if store.parts else []
+    store = replace(store, parts=described(store.parts), unused=described(store.unused))
     order, excess, doubts = _order(store, say), _excess(store, say), list(_doubts(store, say))
     caution = [say("storeroom.beside_systems")] if beside_systems else []
     blocks: list[Block] = [
@@ -42,6 +45,7 @@ def storeroom_section(store: Storeroom, say: Wording, beside_systems: bool = Fal
         *doubts,
         *map(Paragraph, caution),
         *_level_tables(store, say),
+        *cmms,
         *excess,
         *_unused(store, say),
         *_sources(store, say),
@@ -109,7 +113,7 @@ def _table(title: str, parts: Mapping[str, StoredPart], keys: Sequence[str], say
 
 
 def _level_tables(store: Storeroom, say: Wording) -> list[Table]:
-    """A short list for the page, and for the workbook the whole one and a bare sheet for a maintenance system."""
+    """A short list for the page, and the whole one for the workbook."""
     if not store.parts:
         return []
     parts = _dearest(store, "order_cost")
@@ -117,7 +121,6 @@ def _level_tables(store: Storeroom, say: Wording) -> list[Table]:
     return [
         replace(_table("levels", parts, _ON_THE_PAGE, say), place="report"),
         replace(_table("levels", parts, reasons, say), place="workbook"),
-        replace(_table("cmms", store.parts, _FOR_A_CMMS, say), place="workbook"),
     ]
 
 
@@ -149,6 +152,8 @@ def _unused(store: Storeroom, say: Wording) -> Iterator[Block]:
 def _sources(store: Storeroom, say: Wording) -> Iterator[Paragraph]:
     counts = Counter(part.demand_from for part in store.parts.values())
     notes = [say(f"storeroom.source.{source}", count=count) for source, count in counts.most_common()]
+    if any(part.minimum == 0 for part in store.parts.values()):
+        notes.append(say("storeroom.source.no_minimum"))
     if any(part.repairable for part in store.parts.values()):
         notes.append(say("storeroom.source.repairable"))
     if notes:

@@ -1,11 +1,14 @@
 """The tables of the spares chapter, and its sheets in the workbook."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import TypeVar
 
-from ....models.spares.results import Measure, PartStock, SparesPlan
+from ....models.spares.results import Measure, PartStock, SparesPlan, StoredPart, UnusedPart
 from ...content import Cell, Column, Kind, Table, Value
 from ...wording import Wording
+
+_Line = TypeVar("_Line", PartStock, StoredPart, UnusedPart)
 
 _KINDS: dict[str, Kind] = {
     "part": "text",
@@ -22,6 +25,11 @@ _KINDS: dict[str, Kind] = {
     "order_cost": "money",
     "shortage": "percent",
 }
+
+
+def described(parts: Mapping[str, _Line]) -> dict[str, _Line]:
+    """The parts under the names that a reader knows, since a bare number tells nothing."""
+    return {f"{part.description} ({name})" if part.description else name: part for name, part in parts.items()}
 
 
 def digits_for(measure: Measure) -> int:

@@ -64,6 +64,12 @@ def test_a_stores_export_gives_usage_ages_and_numbers(tmp_path):
     }
 
 
+def test_numbered_parts_keep_their_numbers_as_names_and_gain_their_descriptions(tmp_path):
+    assert parts_of(tmp_path, "Item No,Description,Price\n007,V-belt,38\n") == {
+        "007": {"part_number": "007", "description": "V-belt", "price": 38}
+    }
+
+
 def test_tables_in_the_plant_file_add_to_the_list(tmp_path):
     (tmp_path / "parts.csv").write_text("part,price,on_hand\nseal,120,3\n")
     tables = {"seal": {"life": {"from_log": "PM1"}, "on_hand": 4}, "felt": {"price": 900}}

@@ -38,3 +38,10 @@ def test_a_store_of_unused_parts_gets_no_advice():
     found = section({"gearbox": PARTS["gearbox"]})
     assert not found.actions
     assert found.blocks[0].text == "No part has a demand from which to set its levels."
+
+
+def test_a_description_names_the_part_everywhere_but_in_the_cmms_sheet():
+    found = section({"007": PARTS["filter"] | {"description": "Oil filter"}})
+    assert "Oil filter (007)" in found.actions[0].detail
+    names = {block.title: block.rows[0][0] for block in found.blocks if hasattr(block, "rows")}
+    assert (names["Storeroom levels"], names["Min-max for a CMMS"]) == ("Oil filter (007)", "007")
