@@ -8,6 +8,7 @@ from pathlib import PurePath
 
 import polars as pl
 
+from ..problems.draft import problems_draft
 from ..reading.causes import classes_of_stops, classify, merge_names
 from ..reading.detected import Reading
 from ..reading.formats.discover import LogFile, Paths, find_logs
@@ -89,6 +90,7 @@ def draft_text(files: Sequence[Settled], settings: ReadingSettings) -> str:
         *_sources(files, settings),
         *(["", *analysis.toml.splitlines()] if analysis else []),
         *_causes(stops, settings),
+        *problems_draft(stops),
         *_aliases(stops, settings),
     ]
     return "\n".join(lines) + "\n"

@@ -2,8 +2,6 @@
 
 import polars as pl
 
-from ..reading.causes import classify
-from ..reading.settings import ReadingSettings
 from ..reading.text.patterns import literal
 from ..reading.text.toml_text import quoted
 from .assign import assign_problems
@@ -11,13 +9,10 @@ from .assign import assign_problems
 _MOST_DRAFTED = 12
 
 
-def problems_draft(stops: pl.DataFrame, settings: ReadingSettings) -> list[str]:
-    """The lines for stops as they were read: the problems with most hours, or with no lengths most stops."""
+def problems_draft(stops: pl.DataFrame) -> list[str]:
+    """The lines for classed stops: the problems with most hours, or with no lengths most stops."""
     found = assign_problems(stops, {})
-    causes = classify(stops["reason"].unique().to_list(), settings.causes)
-    unplanned = pl.Series(
-        [causes[reason] in ("mech", "tech", "unknown") for reason in stops["reason"]], dtype=pl.Boolean
-    )
+    unplanned = stops["cause"].is_in(["mech", "tech", "unknown"])
     rows = (
         found.problems.select("problem", seconds=stops["end"] - stops["start"]).filter(unplanned).drop_nulls("problem")
     )

@@ -10,7 +10,6 @@ from stopbook.pipeline.config.load import parse_plant
 from stopbook.pipeline.problems.assign import TEXTS, assign_problems
 from stopbook.pipeline.problems.draft import problems_draft
 from stopbook.pipeline.problems.spellings import merge_spellings
-from stopbook.pipeline.reading.settings import ReadingSettings
 
 FAULTS = {
     "en": (["hydraulic hose leak", "timing belt snapped", "level probe dirty", "die cracked"], ["replace", "check"]),
@@ -110,7 +109,7 @@ def test_the_plants_patterns_come_first_and_can_rename_and_merge_what_was_found(
 def test_the_draft_gives_the_same_problems_again(language):
     notes, _ = typed_notes(language)
     rows = stops(note=notes, reason=["Mechanical"] * len(notes)).with_columns(start=0, end=3600)
-    patterns = tomllib.loads("\n".join(problems_draft(rows, ReadingSettings())))["problems"]
+    patterns = tomllib.loads("\n".join(problems_draft(rows.with_columns(cause=pl.lit("mech")))))["problems"]
     assert set(map(str.lower, patterns)) >= set(FAULTS[language][0])
     assert all(each.startswith("words: ") for listed in patterns.values() for each in listed)
     assert problems(patterns, note=notes) == problems(note=notes)
