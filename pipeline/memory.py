@@ -1,11 +1,14 @@
 """How much memory this process may still take. Polars aborts the process when it gets none, so we ask beforehand."""
 
+import atexit
+import gc
 import os
 import sys
 from contextlib import suppress
 from pathlib import Path
 
 _M_ARENA_MAX = -8
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -32,6 +35,12 @@ def save_address_space() -> None:
     os.environ.setdefault("_RJEM_MALLOC_CONF", "retain:false")
     with suppress(AttributeError):
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
+def collect_rarely() -> None:
+    """For our own processes. Modules and results are millions of lasting objects, which Python would keep searching."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, 20, 20)
+    atexit.register(gc.freeze)
 
 
 def _address_space_cap() -> int | None:

@@ -10,6 +10,7 @@ import typer
 
 from ... import __version__
 from ...errors import InputError, PassingFault
+from ..memory import collect_rarely
 from . import correct, fit
 from .options import AsJson, Db, PlantFile
 
@@ -228,6 +229,7 @@ app.add_typer(correct.app, name="correct")
 
 def main() -> None:
     """Exit with status 2 for a fault in the input, and 1 for any other."""
+    collect_rarely()
     for stream in (sys.stdout, sys.stderr):
         # Windows gives a file or a pipe its ANSI code page, which holds one alphabet at most.
         encoding = None if stream.isatty() or os.environ.get("PYTHONIOENCODING") else "utf-8"

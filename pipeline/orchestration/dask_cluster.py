@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from ...errors import InputError, PassingFault
-from ..runner import cores
+from ..processes import cores
 from .prefect_server import LOOPBACK
 
 if TYPE_CHECKING:

@@ -21,9 +21,10 @@ from prefect.logging.handlers import APILogHandler
 
 from ...errors import PassingFault
 from ..job import prepare_job
+from ..processes import on_one_thread
 from ..progress import Terminal
 from ..run import Outcome, main_job
-from ..runner import Runner, T, Watcher, on_one_thread
+from ..runner import Runner, T, Watcher
 from .dask_cluster import dask_runner
 
 RETRY_SECONDS = [2.0, 10.0, 30.0]
@@ -67,11 +68,25 @@ class FlowRunner(Runner):
             return
         batch = _carry_out.with_options(name="analyse machines")
         with dask_runner(self.dask) as runner:
+            threads = sum(runner.client.nthreads().values())
             futures = [
-                self._flow_context.run(runner.submit, batch, {"work": partial(on_one_thread, work)}) for work in works
+                self._flow_context.run(runner.submit, batch, {"work": partial(on_one_thread, partial(_each, some))})
+                for some in _shrinking(works, threads)
             ]
             for future in futures:
-                yield future.result()()
+                yield from future.result()()
+
+
+def _each(works: Sequence[Callable[[], T]]) -> list[T]:
+    return [work() for work in works]
+
+
+def _shrinking(works: Sequence[T], threads: int) -> Iterator[Sequence[T]]:
+    """A task costs a fifth of a second, so there are few: large ones first, and small ones to finish together."""
+    while works:
+        size = -(-len(works) // (2 * threads))
+        yield works[:size]
+        works = works[size:]
 
 
 @flow(name="stopbook-run", persist_result=False)
