@@ -1,14 +1,18 @@
 """Whether the advice can be trusted, on simulated plants whose true laws are known.
 
-Each log is simulated, rounded to minutes, and read as a real one would be. A failure costs five times a PPR, and the
-plan covers a year. With a constant failure rate, the count is of the logs in which PPR is said to pay. With a Weibull
-shape of 2.5 and 30 failures, the advised calendar is priced by the true law, and its mean saving is set against that
-of the true law's own calendar: once over no PPR, and once over the rhythm in the log. Beside it stands the plain
-answer, which fits one law to the times between failures and optimises on that.
+Each log is written as a CSV file, then read, stored, analysed and planned as a real one is. A failure costs five times
+a PPR, and the plan covers a year. With a constant failure rate, the count is of the logs in which PPR is said to pay.
+With a Weibull shape of 2.5 and 30 failures, the plant takes the calendar only where the report advises it, and
+otherwise keeps its rhythm. That is priced by the true law, and the mean saving is set against that of the true law's
+own calendar. Beside it stands the plain answer, which fits one law to the times between failures and optimises on that.
 """
 
+import sys
+import tempfile
 from concurrent.futures import ProcessPoolExecutor
-from datetime import date
+from datetime import date, datetime, time, timedelta
+from multiprocessing import get_context
+from pathlib import Path
 
 import numpy as np
 from harness import figure
@@ -17,41 +21,46 @@ from threadpoolctl import threadpool_limits
 from stopbook.models.inputs import MachineHistory, ModelInputs
 from stopbook.models.maintenance.plan import plan_maintenance
 from stopbook.models.maintenance.settings import MaintenanceSettings
+from stopbook.reports.sections.maintenance.advice import actions
+from stopbook.reports.wording import Wording
 from stopbook.stats.distributions.parametric import Exponential, Lognormal, Weibull
 from stopbook.stats.failure_model import FailureModel
 from stopbook.stats.fitting.select import choose_law
-from stopbook.stats.repairable.ageing import ageing_of
 from stopbook.stats.timeline.simulate import SimulatedMachine, SimulatedPart, simulate
-from stopbook.stats.timeline.stops import CAUSES, MECH, NO_UNIT, Stops
-from stopbook.stats.timeline.timeline import Rules, build_timeline
-from stopbook.stats.timeline.up_down_times import process_of
+
+sys.path.append(str(Path(__file__).parents[1] / "tests" / "pipeline"))
+from awkward_logs import REASONS, analysed_and_planned
 
 REPAIR = Lognormal(0.9, 0.8)
 WEAR = Weibull(2.5, 1500)
 PPR_EVERY_HOURS = 2190
+START = date(2021, 1, 1)
 COSTS = {"output_per_hour": 1, "ppr_hours": 4, "ppr_cost": 1000, "failure_cost": 5000}
+PLANT = "\n".join([f"[schedule]\nstart = {START}\n[machines.M]", *(f"{key} = {cost}" for key, cost in COSTS.items())])
 
 
-def timeline_of(machine, hours, rng):
-    stops = simulate(machine, hours, rng)
-    start, end = (60 * np.rint(60 * np.array([stop[side] for stop in stops])).astype(np.int64) for side in (0, 1))
-    causes, no = np.array([CAUSES.index(stop.cause) for stop in stops], np.int8), np.zeros(len(stops), bool)
-    units, reasons = np.full(len(stops), NO_UNIT, np.int32), np.zeros(len(stops), np.int32)
-    return build_timeline(Stops(start, end, causes, no, ~no, ~no, no, units, reasons), 0, round(hours * 3600), Rules())
-
-
-def log_with(failures, life, renews, seed):
-    """The mech process up to the PPR that follows a number of failures."""
+def advised(failures, life, renews, seed):
+    """The analysis and the calendar of a log that ends with the PPR after a number of failures."""
     machine = SimulatedMachine([SimulatedPart(life, REPAIR, repair_renews=renews)], ppr_every_hours=PPR_EVERY_HOURS)
-    timeline = timeline_of(machine, 3 * failures * life.mean, np.random.default_rng(seed))
-    cycles = timeline.classes[MECH].began_at[failures - 1] // (3600 * PPR_EVERY_HOURS) + 1
-    return process_of(timeline.until(int(cycles * PPR_EVERY_HOURS + 8) * 3600), "mech")
+    stops = simulate(machine, 3 * failures * life.mean, np.random.default_rng(seed))
+    last = [stop for stop in stops if stop.cause == "mech"][failures - 1]
+    end = next(stop.end for stop in stops if stop.cause == "ppr" and stop.start > last.start)
+
+    def written(hour):
+        return f"{datetime.combine(START, time()) + timedelta(hours=hour - end):%Y-%m-%d %H:%M}"
+
+    rows = [
+        ("M", "", written(stop.start), written(stop.end), REASONS[stop.cause]) for stop in stops if stop.start < end
+    ]
+    with tempfile.TemporaryDirectory() as folder:
+        analysis, plan = analysed_and_planned(Path(folder), rows, PLANT)
+    return analysis.machines["M"], plan.maintenance.schedule
 
 
 def planned(model, **keys):
     run = PPR_EVERY_HOURS - 8
     record = MachineHistory(model=model, usual_run_hours=run, longest_run_hours=run, since_ppr_hours=0.0)
-    settings = {"schedule": {"start": date(2027, 1, 1)}, "machines": {"M": COSTS | keys}}
+    settings = {"schedule": {"start": START}, "machines": {"M": COSTS | keys}}
     plan = plan_maintenance(MaintenanceSettings.model_validate(settings), ModelInputs(machines={"M": record}))
     return plan.schedule.machines["M"]
 
@@ -62,16 +71,17 @@ def true_loss(truth, plan):
 
 
 def said_to_pay(seed):
-    process = log_with((15, 30, 60, 120)[seed % 4], Exponential(700), True, seed)
-    return planned(ageing_of(process, seed).model).ppr_pays == "pays"
+    return advised((15, 30, 60, 120)[seed % 4], Exponential(700), True, seed)[1].machines["M"].ppr_pays == "pays"
 
 
 def losses(task):
-    """The true losses of the advised calendar and of the plain one."""
+    """The true losses of the advised calendar, NaN where none is advised, and of the plain one."""
     truth, seed = task
-    process = log_with(30, truth.life, truth.clock == "since_repair", seed)
-    plain = FailureModel("since_repair", choose_law(process.up), choose_law(process.down))
-    return [true_loss(truth, planned(model)) for model in (ageing_of(process, seed).model, plain)]
+    machine, schedule = advised(30, truth.life, truth.clock == "since_repair", seed)
+    taken = any(action.kind.startswith("ppr_") for action in actions(schedule, Wording()))
+    mech = machine.sampled("mech")
+    plain = FailureModel("since_repair", choose_law(mech.up.study.sample), choose_law(mech.down.study.sample))
+    return true_loss(truth, schedule.machines["M"]) if taken else np.nan, true_loss(truth, planned(plain))
 
 
 def false_alarms(pool):
@@ -83,14 +93,16 @@ def savings(pool):
     for clock in ("since_repair", "since_ppr"):
         truth = FailureModel(clock, WEAR, REPAIR)
         best = planned(truth)
-        found = np.mean(list(pool.map(losses, [(truth, seed) for seed in range(200)], chunksize=10)), axis=0)
+        each = np.array(list(pool.map(losses, [(truth, seed) for seed in range(200)], chunksize=10)))
+        figure(f"Logs in which a change is advised, `{clock}`", f"{np.isfinite(each[:, 0]).mean():.1%}")
+        found = np.nan_to_num(each, nan=best.today.loss).mean(axis=0)
         for against, loss in (("no PPR", best.loss_without_ppr), ("the log's rhythm", best.today.loss)):
-            advised, plain = (loss - found) / (loss - best.loss)
+            share, plain = (loss - found) / (loss - best.loss)
             what = f"Share of the possible saving over {against}, `{clock}`, 200 logs"
-            figure(what, f"{advised:.1%} (plain fit: {plain:.1%})", "≥ 95%", advised >= 0.95)
+            figure(what, f"{share:.1%} (plain fit: {plain:.1%})", "≥ 95%", share >= 0.95)
 
 
 if __name__ == "__main__":
-    with ProcessPoolExecutor(2, initializer=threadpool_limits, initargs=(1,)) as pool:
+    with ProcessPoolExecutor(2, get_context("spawn"), initializer=threadpool_limits, initargs=(1,)) as pool:
         for study in (false_alarms, savings):
             study(pool)

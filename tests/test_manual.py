@@ -97,8 +97,12 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in headings]
 
 
-def test_every_package_is_listed_for_the_wheel():
-    listed = tomllib.loads(text_of("pyproject.toml"))["tool"]["setuptools"]["packages"]
+def test_every_package_and_data_file_is_listed_for_the_wheel():
+    listed = tomllib.loads(text_of("pyproject.toml"))["tool"]["setuptools"]
+    folders = {package: ROOT.joinpath(*package.split(".")[1:]) for package in listed["packages"]}
+    assert [package for package, folder in folders.items() if not (folder / "__init__.py").exists()] == []
+    patterns = {package: ["*.py", *listed["package-data"].get(package, [])] for package in folders}
+    shipped = {path for package, own in patterns.items() for pattern in own for path in folders[package].glob(pattern)}
     layers = ("stats", "models", "storage", "reports", "pipeline")
-    found = [path.parent.relative_to(ROOT) for layer in layers for path in (ROOT / layer).rglob("__init__.py")]
-    assert {"stopbook", *(".".join(("stopbook", *path.parts)) for path in found)} == set(listed)
+    files = {path for layer in layers for path in (ROOT / layer).rglob("[!.]*") if path.is_file()}
+    assert [str(path) for path in files - shipped if "__pycache__" not in path.parts] == []

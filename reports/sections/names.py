@@ -9,7 +9,7 @@ from ...stats.timeline.kpis import Figures
 from ...stats.timeline.period import Period
 from ..charts import CAUSE_COLOURS
 from ..content import Cell, Column, Kind
-from ..wording import Wording
+from ..wording import Wording, catalogue
 
 DOZEN = 12
 SHOWN_CAUSES = tuple(CAUSE_COLOURS)
@@ -54,7 +54,8 @@ def reason_name(reason: str | None, say: Wording) -> str:
 
 
 def law_name(law: Law, say: Wording) -> str:
-    return say(f"common.law.{law.family}")
+    key = f"common.law.{law.family}"
+    return say(key) if key in catalogue(say.language) else law.family
 
 
 def parameters_of(law: Law, say: Wording) -> str:

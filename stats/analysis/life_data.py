@@ -7,11 +7,12 @@ from typing import Literal
 
 import numpy as np
 
-from ..distributions.parametric import LAWS, Law
+from ..distributions.parametric import Law
 from ..distributions.sample import Sample
 from ..fitting.bootstrap import imputed
 from ..fitting.confidence import Interval
 from ..fitting.estimate import BoundedFit, fit, fit_with
+from ..fitting.likelihoods import LIKELIHOODS
 from ..fitting.mle import Fitter
 from ..fitting.select import FEWEST_FOR_A_MEAN, FEWEST_FOR_A_SHAPE, NotEstimable, best_law
 from ..hypothesis_tests.goodness_of_fit import can_test_quickly, quick_goodness
@@ -139,7 +140,9 @@ def wear_of(shapes: Interval) -> Wear:
 
 def _fits(sample: Sample, confidence: float, family: str | None) -> dict[str, BoundedFit]:
     failures = sample.complete_count
-    families = list(LAWS) if failures >= FEWEST_FOR_A_SHAPE else ["weibull"] if failures >= FEWEST_FOR_A_MEAN else []
+    families = (
+        list(LIKELIHOODS) if failures >= FEWEST_FOR_A_SHAPE else ["weibull"] if failures >= FEWEST_FOR_A_MEAN else []
+    )
     if family and failures >= _FEWEST_FOR_A_NAMED_LAW and family not in families:
         families = [family, *families]
     if not families:

@@ -55,11 +55,16 @@ def kaplan_meier(sample: Sample | ArrayLike, confidence: float = 1 - LEVEL) -> K
     if sample.entry_hours is not None:
         late = np.sort(sample.entry_hours[sample.entry_hours > 0])
         at_risk -= len(late) - np.searchsorted(late, hours)
-    survival = np.cumprod(1 - ended / at_risk, dtype=np.float64)
+    survival = product_limit(ended, at_risk)
     with np.errstate(divide="ignore", invalid="ignore"):
         error = np.sqrt(np.cumsum(ended / at_risk / (at_risk - ended))) / -np.log(survival)
         power = np.where(survival > 0, np.exp(special.ndtri((1 + confidence) / 2) * error), 1.0)
     return KaplanMeier(hours, survival, survival**power, survival ** (1 / power), at_risk, ended, confidence)
+
+
+def product_limit(ended: ArrayLike, at_risk: ArrayLike) -> Floats:
+    """Π(1 − ended / at risk) along the last axis, so for many samples at once. A step with nobody at risk is flat."""
+    return np.cumprod(1 - np.asarray(ended) / np.maximum(at_risk, 1), axis=-1, dtype=np.float64)
 
 
 def _turnbull(sample: Sample, confidence: float) -> KaplanMeier:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Flags, Floats
+from ..distributions.kaplan_meier import product_limit
 from ..distributions.parametric import Law
 from ..distributions.sample import Sample
 
@@ -74,4 +75,4 @@ def _censoring_law(sample: Sample) -> tuple[Floats, Floats]:
     beyond = len(sample) - np.searchsorted(ordered, limits, side="right")
     if limits[0] == 0:  # A life rounded to 0 still outlasted the moment 0.
         beyond[0] = len(sample) - cut[0]
-    return np.append(limits, np.inf), np.append(1 - np.cumprod(beyond / (beyond + cut)), 1.0)
+    return np.append(limits, np.inf), np.append(1 - product_limit(cut, beyond + cut), 1.0)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from ..arrays import Floats
-from ..distributions.parametric import Exponential, Gamma, Law, Lognormal, Weibull
+from ..distributions.parametric import Exponential, Gamma, Law, Lognormal
 from ..distributions.sample import Sample
 from .bootstrap import redraw
 from .mle import Fitter
@@ -43,14 +43,14 @@ def _place_and_spread(family: type[Law], first: Floats, second: Floats) -> tuple
     """The location and scale of ln X; for a gamma law, ln mean and the coefficient of variation."""
     if family is Lognormal:
         return first, second
-    if family is Weibull:
-        return np.log(second), 1 / first
-    return np.log(first * second), first**-0.5
+    if family is Gamma:
+        return np.log(first * second), first**-0.5
+    return np.log(second), 1 / first  # A shape and a scale, as Weibull's are.
 
 
 def _parameters(family: type[Law], place: Floats, spread: Floats) -> tuple[Floats, Floats]:
     if family is Lognormal:
         return place, spread
-    if family is Weibull:
-        return 1 / spread, np.exp(place)
-    return spread**-2, np.exp(place) * spread**2
+    if family is Gamma:
+        return spread**-2, np.exp(place) * spread**2
+    return 1 / spread, np.exp(place)

@@ -7,10 +7,11 @@ from functools import lru_cache
 
 from scipy import special
 
-from ..distributions.parametric import LAWS, Law
+from ..distributions.parametric import Law
 from ..distributions.sample import Sample
 from ..verdicts import LEVEL
 from .confidence import Interval, region_of
+from .likelihoods import LIKELIHOODS
 from .mle import Fitter
 
 FEWEST_FOR_A_MEAN = 3
@@ -55,9 +56,10 @@ def choose_law(sample: Sample) -> Law | None:
 
 
 def shaped_laws(sample: Sample) -> dict[str, Law]:
-    """The Weibull, gamma and lognormal fits, where they exist."""
+    """The fits with a free shape, where they exist."""
     fitter = _remembered_fitter(sample)
-    return {family: law for family in ("weibull", "gamma", "lognormal") if (law := fitter.fit(family).laws()[0])}
+    shaped = [family for family, likelihood in LIKELIHOODS.items() if likelihood.free_shape]
+    return {family: law for family in shaped if (law := fitter.fit(family).laws()[0])}
 
 
 def aicc(log_likelihood: float, parameters: int, failures: int) -> float:
@@ -87,7 +89,7 @@ def best_law(candidates: Iterable[tuple[Law, float]]) -> Law | None:
 
 def _families_for(sample: Sample) -> list[str]:
     count = sample.complete_count
-    return list(LAWS) if count >= FEWEST_FOR_A_SHAPE else ["exponential"] if count >= FEWEST_FOR_A_MEAN else []
+    return list(LIKELIHOODS) if count >= FEWEST_FOR_A_SHAPE else ["exponential"] if count >= FEWEST_FOR_A_MEAN else []
 
 
 _remembered_fitter = lru_cache(maxsize=8)(Fitter.of)

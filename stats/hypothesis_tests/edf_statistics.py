@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Flags, Floats, Integers
+from ..distributions.kaplan_meier import product_limit
 from ..fitting.design import Rows
 from ..fitting.mle import Fits
 
@@ -37,7 +38,7 @@ def steps_of(hours: Floats, complete: Flags, resolution: float) -> Steps:
     size = hours.shape[1]
     hours, complete = _in_order(hours, complete)
     at_risk = np.arange(size, 0, -1)
-    survival = np.cumprod(1 - complete / at_risk, axis=1)
+    survival = product_limit(complete, at_risk)
     row, column = np.nonzero(complete)
     values, after, at_risk = hours[complete], survival[complete], at_risk[column]
     before = np.where(column > 0, survival[row, column - 1], 1.0)

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from ..arrays import Floats, Integers
-from ..distributions.parametric import LAWS
 from ..distributions.sample import Sample, as_sample
 from ..fitting.bootstrap import imputed, on_grid, redraw
 from ..fitting.estimate import fit
+from ..fitting.likelihoods import LIKELIHOODS
 from ..fitting.mle import Fitter
 from ..fitting.select import FEWEST_FOR_A_SHAPE, NotEstimable
 from ..verdicts import LEVEL, Verdict
@@ -98,7 +98,7 @@ class _Trial:
 
 
 def _until_clear(trial: _Trial, family: str, seed: int) -> dict[str, Verdict]:
-    rng = np.random.default_rng([seed, list(LAWS).index(family)])
+    rng = np.random.default_rng([seed, list(LIKELIHOODS).index(family)])
     observed, drawn, made = trial.observed(family), np.empty((len(TESTS), 0)), 0
     while True:
         more = max(3 * made, _FEWEST_DRAWS)

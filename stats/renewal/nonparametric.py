@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
-from ..distributions.kaplan_meier import kaplan_meier
+from ..distributions.kaplan_meier import kaplan_meier, product_limit
 from ..distributions.sample import Sample
 from ..fitting.select import NotEstimable
 from ..verdicts import LEVEL
@@ -57,7 +57,7 @@ def sample_renewal_band(sample: Sample, hours: Floats, rng: np.random.Generator)
     counts[0], counts[1:, seen > 0] = seen, rng.multinomial(len(sample), seen[seen > 0] / len(sample), _BAND_DRAWS)
     ended, leaving = counts[:, 1::2], counts[:, ::2] + counts[:, 1::2]
     at_risk = np.cumsum(leaving[:, ::-1], axis=1)[:, ::-1]
-    survival = np.cumprod(1 - ended / np.maximum(at_risk, 1), axis=1, dtype=np.float64)
+    survival = product_limit(ended, at_risk)
     last = np.maximum(np.count_nonzero(at_risk, axis=1) - 1, 0.5) * lattice.step
     weights = -np.diff(survival, prepend=1.0) + _tail_weights(survival[:, -1], last, lattice)
     # A resample of nothing but zeros would renew without end.

@@ -83,7 +83,8 @@ def test_a_few_bad_weeks_are_not_carried_through_a_year_and_the_report_says_why(
     rng = np.random.default_rng(2)
     rows = rows_of(YEAR * np.append(-2 * rng.random(10), rng.random(50) / 17), 0.5)
     analysis, plan = analysed_and_planned(tmp_path, rows, "[machines.A]\nppr_hours = 4")
-    assert plan.maintenance.schedule.machines["A"].expected_failures < 2.5 * 30
+    logged = 60 * YEAR / analysis.machines["A"].history.observed_hours
+    assert logged < plan.maintenance.schedule.machines["A"].expected_failures < 2.5 * logged
     for language, words in (("en", "not planned on so bad a spell"), ("ru", "по такому всплеску")):
         assert words in planned_rate_note(analysis.machines["A"], Wording(language)).text
 
