@@ -12,6 +12,7 @@ HERE = Path(__file__).resolve().parent
 PAGE = HERE.parent / "docs" / "benchmarks.md"
 TITLES = {
     "reading": "Reading",
+    "plant_logs": "Thirty plants' logs",
     "database": "The database",
     "fits": "Fits",
     "calibration": "Tests and intervals",

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from ..context import ReadContext, shown
+from ..text.cause_words import clue_in
 from ..text.headers import unit_in
 from ..text.messages import say
 from ..text.spelling import fold, words_of
@@ -117,7 +118,8 @@ def holds_units(column: Profile) -> bool:
     """Whether the cells are units of time. A shift called D is none, so single letters need a header that says so."""
     if not column.sample or not all(map(_unit_named, column.sample)):
         return False
-    spelled_out = any(len(text) > 1 for text in column.sample)
+    # "Jam" is an hour in Indonesian.
+    spelled_out = any(len(text) > 1 and clue_in(text).cause == "unknown" for text in column.sample)
     return spelled_out or column.has("unit", "duration") or fold(column.name) in ("uom", "maueh", "еи")
 
 

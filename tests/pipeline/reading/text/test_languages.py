@@ -34,7 +34,7 @@ SAMPLES = {
     "tr": "MAKİNE|Başlama Saati|Bitiş Saati|Süre (dk)|Duruş Sebebi|RULMAN ARIZASI|Plansız bakım"
     "|Kalıp değişimi|Planlı bakım|Yağlama|Çay molası|5 Mart 2025|1 saat 30 dk",
     "id": "Nama Mesin|Jam Mulai|Jam Selesai|Lama (menit)|Penyebab|Pompa bocor|Perawatan tidak terencana"
-    "|Ganti cetakan|Perawatan rutin|Pelumasan|Listrik padam|5 Maret 2025|90 menit",
+    "|Ganti cetakan|Perawatan rutin|Pelumasan|Listrik padam|5 Maret 2025|1 jam 30 menit",
     "vi": "Thiết bị|Giờ bắt đầu|Giờ kết thúc|Thời gian dừng (phút)|Lý do|Hỏng vòng bi|Bảo trì đột xuất"
     "|Thay khuôn|Bảo dưỡng định kỳ|Bôi trơn|Chờ vật tư|ngày 5 tháng 3 năm 2025|1 giờ 30 phút",
     "zh": "设备名称|开始时间|结束时间|停机时长(分钟)|停机原因|备用泵故障|非计划检修"
@@ -109,13 +109,19 @@ def test_encoding_of_a_text_with_few_known_words(text, page, sure):
         ("Prioritätsart", "priority", True),
         ("非计划停机时长", "planned", False),
         ("Shift", "person", False),
+        ("Installatie", "clerical", False),
+        ("Installation date", "clerical", True),
+        ("Betriebsmittel", "other_amount", False),
+        ("Equipment tag", "date", False),
+        ("Dây chuyền", "date", False),
+        ("Customer", "cost", False),
     ],
 )
 def test_header(header, tag, present):
     assert (tag in tags_of(header)) == present
 
 
-@pytest.mark.parametrize("header", ["Час простою", "비가동 시간", "Jam duration"])
+@pytest.mark.parametrize("header", ["Час простою", "비가동 시간", "Jam duration", "Asset tag", "Dây chuyền"])
 def test_word_for_time_is_not_taken_for_hours(header):
     assert unit_in(header) is None
 
