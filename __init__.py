@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from .storage.query import read_view
 
 __all__ = ["InputError", "PassingFault", "analyse", "best_replacement", "ingest", "plan", "plot", "read_view", "run"]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
     **dict.fromkeys(("analyse", "ingest", "plan", "run"), ".pipeline.api"),
