@@ -42,7 +42,8 @@ class Statement:
 class Action:
     """Something to do, offered to the first page, which shows the few that are worth most.
 
-    `hours` is the downtime avoided and `money` the net gain, both a year. `detail` gives the range or the chance.
+    `hours` is the downtime avoided and `money` the net gain, both a year; for an action on findings, they and `stops`
+    are what is lost now. `detail` gives the evidence, the range or the chance.
     """
 
     text: str
@@ -54,10 +55,13 @@ class Action:
     """A code for programs, such as `shorter_repairs`."""
     machine: str | None = field(default=None, kw_only=True)
     problem: str | None = field(default=None, kw_only=True)
+    stops: float | None = field(default=None, kw_only=True)
+    findings: tuple[str, ...] = field(default=(), kw_only=True)
+    """The keys of the findings that it answers."""
 
     def __post_init__(self) -> None:
         """A figure that is no gain is not shown as one."""
-        for name in ("hours", "money"):
+        for name in ("hours", "money", "stops"):
             if not 0 < (getattr(self, name) or 0) < float("inf"):
                 object.__setattr__(self, name, None)
 
@@ -169,6 +173,8 @@ class Section:
     actions: Sequence[Action] = ()
     warnings: Sequence[Statement] = ()
     """Whatever undermines the section's figures."""
+    appendix: bool = False
+    """Whether a chapter stands in the appendix, after all that do not."""
 
 
 @dataclass(frozen=True)
@@ -191,6 +197,8 @@ class Report:
     notices: Sequence[str] = ()
     """Banners, such as that the data are simulated."""
     issued: str = ""
+    actions: Sequence[Action] = ()
+    """All of them, ranked. The first page shows the first few."""
 
 
 def walk(section: Section) -> Iterator[tuple[Section, Block]]:

@@ -28,6 +28,17 @@ class Source:
 
 
 @dataclass(frozen=True)
+class LoggedStop:
+    """A row of the log that the report quotes."""
+
+    machine: str
+    began_at: datetime
+    hours: float | None
+    reason: str | None
+    note: str | None
+
+
+@dataclass(frozen=True)
 class ReportInputs:
     analysis: Analysis | None
     """None for a plan with no log."""
@@ -52,8 +63,14 @@ class ReportInputs:
     """Whether the reader has an open doubt that could move the headline figures."""
     causes_snippet: str = ""
     """Lines for the plant file that class the unknown reasons."""
+    stops: Mapping[int, LoggedStop] = field(default_factory=dict)
+    """By id, the latest of the top problems, and the longest."""
+    hour_values: Mapping[str, float] = field(default_factory=dict)
+    """By machine, where the plant file gives the value of an hour."""
+    calendar_asked: bool = False
+    """Whether the plant file says anything of the PPR calendar."""
     issued_at: datetime = field(default_factory=lambda: datetime.now(UTC))
 
     @property
     def wording(self) -> Wording:
-        return Wording(self.language, self.currency, self.timezone)
+        return Wording(self.language, self.currency, self.timezone, self.analysis.descriptions if self.analysis else {})

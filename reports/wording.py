@@ -9,7 +9,7 @@ import math
 import re
 import string
 import tomllib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from datetime import date as Day
 from decimal import Decimal
@@ -28,7 +28,7 @@ Language = Literal["en", "ru"]
 DASH = "–"
 FORMATS = (
     *("number", "count", "hours", "duration", "span", "percent", "share", "chance", "money", "p_value"),
-    *("date", "month", "moment", "name"),
+    *("date", "month", "moment", "name", "machine"),
 )
 
 _LOCALES = {"en": "en_GB", "ru": "ru"}
@@ -79,7 +79,15 @@ def usual_decimals(value: float) -> int:
 class Wording(string.Formatter):
     """A language with the plant's currency and time zone. Call it with a message's key and its values."""
 
-    def __init__(self, language: Language = "en", currency: str | None = None, timezone: str | None = None) -> None:
+    def __init__(
+        self,
+        language: Language = "en",
+        currency: str | None = None,
+        timezone: str | None = None,
+        descriptions: Mapping[str, str] | None = None,
+    ) -> None:
+        """`descriptions` say what the log's coded machines are."""
+        self._descriptions = descriptions or {}
         self.language: Language = language
         self.currency = currency or ""
         self.timezone = timezone
@@ -193,9 +201,20 @@ class Wording(string.Formatter):
         """A user's name or reason, short enough for a sentence."""
         return shortened(name, 60)
 
+    def machine(self, name: str) -> str:
+        """A machine's name, after its description where the log has one."""
+        description = self._descriptions.get(name)
+        return f"{shortened(description, 36)} ({self.name(name)})" if description else self.name(name)
+
     def names(self, names: Sequence[str], most: int = 4) -> str:
         """A list in words: A, B and C; or A, B, C, D and 9 more."""
-        shown = [self.name(name) for name in names[: most + 1]]
+        return self._listed(names, most, self.name)
+
+    def machines(self, names: Sequence[str], most: int = 4) -> str:
+        return self._listed(names, most, self.machine)
+
+    def _listed(self, names: Sequence[str], most: int, written: Callable[[str], str]) -> str:
+        shown = [written(name) for name in names[: most + 1]]
         if len(names) > most + 1:
             shown = [*shown[:most], self("common.more", count=len(names) - most)]
         return format_list(shown, locale=self._locale)

@@ -343,6 +343,15 @@ fixes = Table(
     *_optional(Integer, "wait_days", "episodes_before", "episodes_after"),
 )
 
+actions = Table(
+    "stored_actions",
+    metadata,
+    _id(),
+    *_required(Text, "kind", "sure", "text", "detail"),
+    *_optional(Text, "machine", "problem", "finding_key"),
+    *_optional(Double, "hours_per_year", "money_per_year"),
+)
+
 ANALYSIS_TABLES = (
     findings,
     finding_stops,
@@ -355,4 +364,4 @@ ANALYSIS_TABLES = (
     renewal_curves,
     forecasts,
 )
-PLAN_TABLES = (reserve_results, spare_stock, storeroom)
+PLAN_TABLES = (actions, reserve_results, spare_stock, storeroom)

@@ -128,6 +128,10 @@ VIEWS = {
         FROM stored_findings""",
     "finding_stops": """
         SELECT f.finding_key, s.stop_id FROM stored_finding_stops s JOIN stored_findings f ON f.id = s.finding_id""",
+    "actions": f"""
+        SELECT id AS place, kind, text, detail, machine, problem, hours_per_year, money_per_year, sure, finding_key,
+            {_PLAN_RUN}
+        FROM stored_actions""",
     "fixes": f"""
         SELECT name, DAY(fixed) AS fix_day, machine, problem, cost, note, verdict, obstacle, rate_ratio, low, high,
             hours_saved, cost_saved, wait_days, episodes_before, episodes_after, expected_after, {_RUN}
@@ -187,7 +191,7 @@ _PANDAS_TYPES = {
         machine unit cause reason note source file fate problem text timezone period version seed settings
         plan_settings machine_group sample family hypothesis test subject units calendar_id kind name measure part
         scope method
-        finding_key sure other_machine field verdict obstacle""",
+        finding_key sure other_machine field verdict obstacle detail""",
     "int64": """alert_id
         line import_id stop_id retired_by_import row_count added changed unchanged skipped rejected withdrawn
         stops failures measured_failures run_id data_version complete_count censored_count

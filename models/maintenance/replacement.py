@@ -34,6 +34,12 @@ def plan_replacement(given: ReplacementSettings, evidence: ModelInputs) -> Repla
     )
 
 
+def age_replacement_interval(life: Law, cost_ratio: float) -> float | None:
+    """The best age at which to replace a part whose failure costs so many planned changes, if any pays."""
+    given = ReplacementSettings(policy="age", life=life, replacement_cost=1, failure_cost=cost_ratio)
+    return _best_interval(given, life, cost_per_hour(given, life), _cost_without(given, life))
+
+
 def lives_of(setting: Law | FromLog, evidence: ModelInputs) -> tuple[Law, list[Law]]:
     """The life of a new part, and its draws."""
     if not isinstance(setting, FromLog):

@@ -9,9 +9,10 @@ from ...stats.findings.compliance import CalendarStop, compliance
 from ...stats.findings.failures import tabulate
 from ...stats.findings.fixes import Fix, prove
 from ...stats.findings.kinds.slices import column_shares
+from ...stats.findings.news import news
 from ...stats.findings.pareto import pareto
 from ...stats.findings.search import find
-from ...stats.timeline.fleet import DowntimeLog, Fleet, Options
+from ...stats.timeline.fleet import DowntimeLog, Fleet, Options, observe
 from ..config.schema import Plant
 from ..reading.text.patterns import literal, matcher
 from ..runner import Watcher
@@ -29,14 +30,20 @@ def with_findings(
     if not fleet.timelines:
         return analysis
     failures = tabulate(fleet, log, options.timezone, analysis.period)
-    return replace(
+    analysis = replace(
         analysis,
+        descriptions={name: text for name, text in log.descriptions.items() if name in analysis.machines},
         findings=find(failures, options.groups),
         pareto=pareto(failures),
         column_shares=column_shares(failures),
         fixes={name: prove(failures, fix) for name, fix in fixes.items()},
         ppr_compliance=compliance(fleet, due, options.timezone, analysis.period),
     )
+    if analysis.period and (before := observe(log, options, failures.period_from)).timelines:
+        earlier = tabulate(before, log, options.timezone)
+        judged = {name: prove(earlier, fix) for name, fix in fixes.items()}
+        return replace(analysis, news=news(analysis.findings, analysis.fixes, find(earlier, options.groups), judged))
+    return analysis
 
 
 def logged_fixes(plant: Plant, log: DowntimeLog, options: Options, watcher: Watcher) -> dict[str, Fix]:

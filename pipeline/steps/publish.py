@@ -1,6 +1,7 @@
 """The last step: results to a report."""
 
 from contextlib import suppress
+from dataclasses import asdict
 
 from ...models.plan import Plan
 from ...reports.formats.json import json_form
@@ -11,16 +12,23 @@ from ...stats.analysis.results import Analysis
 from ...storage.corrections.history import CorrectionCounts, count_corrections
 from ...storage.database import NoDatabase, open_database
 from ...storage.imports.history import ImportRecord, list_imports
+from ...storage.results.actions import save_actions
+from ...storage.results.runs import find_run
+from ...storage.state import data_version
 from ..job import Job
 from ..reading.causes import causes_snippet
+from .analyse import run_key
 from .provisional import is_provisional
+from .report_inputs import asks_for_calendar, hour_values, quoted_stops
 
 _MOST_UNKNOWN_REASONS = 20
 
 
 def publish(job: Job, analysis: Analysis | None, plan: Plan) -> Published:
     plant, imports, provisional, corrections = job.plant, (), False, CorrectionCounts()
+    stops = {}
     with suppress(NoDatabase), open_database(job.database) as database:
+        stops = quoted_stops(database, analysis) if analysis else {}
         imports, corrections = list_imports(database), count_corrections(database)
         provisional = analysis is not None and is_provisional(database, plant, job.period, analysis.log_ends_at)
     unknown = [share.reason or "" for share in analysis.plant.reasons if share.cause == "unknown"] if analysis else []
@@ -41,8 +49,15 @@ def publish(job: Job, analysis: Analysis | None, plan: Plan) -> Published:
         lapsed_corrections=corrections.not_applied,
         reading_doubted=any(doubt.headline for each in imports if each.superseded_by is None for doubt in each.doubts),
         causes_snippet=causes_snippet(unknown[:_MOST_UNKNOWN_REASONS]) if unknown else "",
+        stops=stops,
+        hour_values=hour_values(plant, analysis),
+        calendar_asked=asks_for_calendar(plant),
     )
-    return publish_material(material, job.out)
+    published = publish_material(material, job.out)
+    with suppress(NoDatabase), open_database(job.database) as database:
+        run_id = find_run(database, run_key(job, data_version(database)))
+        save_actions(database, run_id, [asdict(each) for each in published.actions])
+    return published
 
 
 def _source(record: ImportRecord) -> Source:

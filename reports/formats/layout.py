@@ -34,6 +34,24 @@ def laid_out(report: content.Report, say: Wording) -> Node:
     }
 
 
+def gains_of(action: content.Action, say: Wording) -> list[str]:
+    """An action's figure for a year, and the line that says what it is."""
+    hours = action.hours
+    if not action.findings:
+        if action.money:
+            return [say.money(action.money), *([say("common.page.hours_saved", hours=hours)] if hours else [])]
+        return [say.hours(hours), say("common.page.less_downtime")] if hours else []
+    if action.money:
+        return [
+            say.money(action.money),
+            say("common.page.hours_at_stake", hours=hours) if hours else say("actions.at_stake"),
+        ]
+    if hours or action.stops:
+        amount = say.hours(hours) if hours else say("findings.stops", count=max(round(action.stops or 0), 1))
+        return [amount, say("actions.at_stake")]
+    return []
+
+
 def heading_of(column: Column, say: Wording) -> str:
     unit = {"hours": say("common.hour_unit"), "money": say.currency}.get(column.kind)
     return plain(f"{column.title},\u00a0{unit}" if unit else column.title)
@@ -102,7 +120,14 @@ class _Layout:
         title = plain(section.title)
         titles = {"title": title, "short_title": shortened(title, 44)}
         blocks = self.blocks(section.blocks, level + 1)
-        return {"type": "section", **titles, "level": level, "anchor": anchor, "blocks": blocks}
+        return {
+            "type": "section",
+            **titles,
+            "level": level,
+            "anchor": anchor,
+            "blocks": blocks,
+            "appendix": section.appendix,
+        }
 
     def anchor(self, chapter: str) -> str:
         return self.anchors.setdefault(chapter, f"chapter-{len(self.anchors) + 1}")
@@ -111,16 +136,11 @@ class _Layout:
         return self.say(f"common.sure.{sureness}") if sureness else ""
 
     def action(self, action: content.Action, chapter: str) -> Node:
-        say, hours = self.say, max(action.hours or 0.0, 0.0)
-        if action.money:
-            gains = [say.money(action.money), *([say("common.page.hours_saved", hours=hours)] if hours else [])]
-        else:
-            gains = [say.hours(hours), say("common.page.less_downtime")] if hours else []
         return {
             "text": plain(action.text),
             "detail": plain(action.detail),
             "sure": self.sure(action.sure),
-            "gains": [plain(gain) for gain in gains],
+            "gains": [plain(gain) for gain in gains_of(action, self.say)],
             "chapter": chapter,
             "anchor": self.anchor(chapter),
         }

@@ -1,8 +1,8 @@
-"""The first page's actions, as `results.json` and `--json` list them."""
+"""The ranked actions, as `results.json`, `--json` and the view `actions` list them."""
 
 from dataclasses import dataclass
 
-from ..content import Actions, Report, Sureness, walk
+from ..content import Report, Sureness
 from ..wording import plain
 
 
@@ -15,13 +15,17 @@ class ListedAction:
     hours_per_year: float | None
     money_per_year: float | None
     sure: Sureness
+    detail: str = ""
+    findings: tuple[str, ...] = ()
+    """The keys of those that it answers. With any, its figures are what is lost now; with none, what it would save."""
 
 
 def listed_actions(report: Report) -> tuple[ListedAction, ...]:
-    """In the order of the first page."""
     return tuple(
-        ListedAction(each.kind, plain(each.text), each.machine, each.problem, each.hours, each.money, each.sure)
-        for _, block in walk(report.sections[0])
-        if isinstance(block, Actions)
-        for each, _ in block.entries
+        ListedAction(
+            *(each.kind, plain(each.text), each.machine, each.problem, each.hours, each.money, each.sure),
+            detail=plain(each.detail),
+            findings=each.findings,
+        )
+        for each in report.actions
     )

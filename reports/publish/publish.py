@@ -10,6 +10,7 @@ from ..content import Actions, Paragraph, Report, Section, Statement, Tiles, wal
 from ..formats.html import html_of
 from ..formats.ics import calendar_of
 from ..formats.json import json_form
+from ..formats.layout import gains_of
 from ..formats.pdf import pdf_of
 from ..formats.xlsx import workbook_of
 from ..inputs import ReportInputs
@@ -99,9 +100,10 @@ def _as_text(report: Report, say: Wording) -> str:
                 lines.append(f"- {block.text}")
             case Actions():
                 for number, (action, _) in enumerate(block.entries, 1):
-                    gain = say.money(action.money) if action.money else action.hours and say.hours(action.hours)
-                    notes = [f"{gain} {say('common.page.a_year')}"] if gain else []
+                    gains = gains_of(action, say)
+                    notes = [", ".join([f"{gains[0]} {say('common.page.a_year')}", *gains[1:]])] if gains else []
                     lines.append(f"{number}. {action.text} ({'; '.join([*notes, say(f'common.sure.{action.sure}')])})")
+                    lines += [action.detail] if action.findings else []
     return "\n".join(map(_unbroken, lines)).strip()
 
 

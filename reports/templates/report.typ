@@ -175,24 +175,33 @@
 #[#metadata(none)#label(first.anchor)]
 #show-blocks(first.blocks)
 
-#if rest.len() > 3 {
-  block(breakable: false, above: 16pt, {
+#let body = rest.filter(section => not section.appendix)
+#let later = rest.filter(section => section.appendix)
+#let has-appendix = later.len() + report.appendix.len() > 0
+
+#if body.len() > 2 {
+  block(breakable: false, above: 14pt, {
     heading(level: 2, outlined: false, words.contents)
-    let entries = rest.map(section => (section.short_title, section.anchor))
-    if report.appendix.len() > 0 { entries.push((words.appendix, "appendix")) }
+    let entries = body.map(section => (section.short_title, section.anchor))
+    if has-appendix { entries.push((words.appendix, "appendix")) }
     let lines = entries.map(((title, anchor)) => context {
       let target = query(label(anchor)).first().location()
       link(target)[#title #box(width: 1fr, text(muted, repeat(gap: 2pt)[.])) #target.page()]
     })
-    let columns = lines.chunks(calc.ceil(lines.len() / 2)).map(column => column.join(linebreak()))
-    grid(columns: (1fr, 1fr), column-gutter: 24pt, ..columns)
+    let columns = lines.chunks(calc.ceil(lines.len() / 3)).map(column => column.join(linebreak()))
+    text(7.6pt, grid(columns: (1fr,) * 3, column-gutter: 18pt, ..columns))
   })
   context if here().page() == 1 { colbreak(weak: true) }
 }
-#show-blocks(rest)
+#show-blocks(body)
 
+#if has-appendix {
+  if body.len() > 2 { pagebreak(weak: true) }
+  [#block(above: 24pt, sticky: true, text(font: serif, size: 25pt, weight: "bold", accent, words.appendix))#label("appendix")]
+  show-blocks(later)
+}
 #if report.appendix.len() > 0 {
-  [#heading(level: 1, words.appendix)#label("appendix")]
+  heading(level: 1, words.details)
   for part in report.appendix {
     [#heading(level: 2, outlined: false, part.title)#label(part.anchor)]
     show-blocks(part.blocks)

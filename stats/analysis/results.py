@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Moments
 from ..distributions.sample import Sample
-from ..findings.results import ColumnShares, Compliance, Finding, FixProof, Pareto
+from ..findings.results import ColumnShares, Compliance, Finding, FixProof, News, Pareto
 from ..forecast.results import Forecasts, UnusualWeek
 from ..hypothesis_tests.period_change import PeriodChange
 from ..hypothesis_tests.sample_study import SampleStudy
@@ -274,3 +274,7 @@ class Analysis:
     fixes: dict[str, FixProof] = field(default_factory=dict)
     ppr_compliance: Compliance | None = None
     """None until a stop of an earlier calendar has fallen due."""
+    news: News | None = None
+    """None for the whole log, and where the log begins in the period."""
+    descriptions: dict[str, str] = field(default_factory=dict)
+    """What the log says that its coded machines are."""

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..timeline.stops import NO_PROBLEM
+from ..timeline.stops import CAUSES, NO_PROBLEM
 from ..timeline.working_time import DAY, local_time
 from .failures import YEAR, Failures, ranges
 from .results import Behind, Finding, Kind, Portion, Sure, Yearly
@@ -96,6 +96,7 @@ class Common(TypedDict):
     machine: str | None
     problem: str | None
     group: str | None
+    cause: str
     p_value: float | None
     size: Yearly
     behind: Behind
@@ -126,6 +127,7 @@ def common(
         machine=machine,
         problem=problem,
         group=group,
+        cause=CAUSES[int(np.bincount(failures.cause[rows]).argmax())],
         p_value=evidence.p_value,
         size=size,
         behind=_behind(failures, rows),

@@ -45,6 +45,7 @@ class Failures:
     period_from: int
 
     machine: Integers
+    cause: Integers
     problem: Integers
     """That of the stop's row with the most hours, among those that have one."""
     began_at: Moments
@@ -227,6 +228,7 @@ def tabulate(fleet: Fleet, log: DowntimeLog, timezone: str | None, period: Perio
         last=last,
         period_from=period_from,
         machine=machine[kept],
+        cause=cause[head[kept]],
         problem=problem[kept],
         began_at=began_at[kept],
         ended_at=of_stops("ended_at")[kept],

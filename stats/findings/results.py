@@ -71,6 +71,8 @@ class Finding:
     machine: str | None
     problem: str | None
     group: str | None
+    cause: str
+    """The class of most of the stops behind it: mech, tech or unknown."""
     p_value: float | None
     """Of its own test, before allowing for the others."""
     size: Yearly = field(metadata={"json": "inline"})
@@ -302,3 +304,13 @@ class Compliance:
     on_time: int
     share: float
     stops: tuple[DueStop, ...]
+
+
+@dataclass(frozen=True)
+class News:
+    """What the log did not yet show when the period began."""
+
+    findings: tuple[str, ...]
+    """Their keys."""
+    fixes: tuple[str, ...]
+    """Those with a new verdict."""

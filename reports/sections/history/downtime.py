@@ -2,8 +2,9 @@
 
 from ....stats.analysis.results import Analysis
 from ....stats.timeline.kpis import Figures
-from ...content import Block, Column, Folded, Paragraph, Section, Table, Value
+from ...content import Block, Cell, Column, Folded, Paragraph, Section, Table, Value
 from ...wording import Wording
+from ..bars import Bar, pareto_chart
 from ..names import (
     DOZEN,
     FAILURE_CAUSES,
@@ -18,14 +19,14 @@ from ..names import (
     reason_name,
     worst_first,
 )
-from .downtime_charts import Bar, months_chart, pareto_chart, timeline_chart
+from .downtime_charts import months_chart, timeline_chart
 
 
 def downtime_section(analysis: Analysis, say: Wording) -> Section:
     figures = analysis.plant.figures
     blocks: list[Block | None] = []
     if figures.down_hours or any(figures.stops.values()):
-        blocks += [_classes_table(analysis, say), *_paretos(analysis, say)]
+        blocks.append(_classes_table(analysis, say))
     else:
         blocks.append(Paragraph(say("downtime.none")))
     tables = [_reasons_table(analysis, say), _units_table(analysis, say), _months_table(analysis, say)]
@@ -33,7 +34,7 @@ def downtime_section(analysis: Analysis, say: Wording) -> Section:
         _machines_table(analysis, say),
         months_chart(analysis, say),
         timeline_chart(analysis, say),
-        Folded(say("downtime.details"), tables),
+        Folded(say("downtime.details"), list[Block](filter(None, [*_paretos(analysis, say), *tables]))),
         _machine_classes_table(analysis, say),
     ]
     return Section(say("downtime.title"), list(filter(None, blocks)))
@@ -51,13 +52,13 @@ def _paretos(analysis: Analysis, say: Wording) -> list[Block | None]:
         for share in plant.units
     ]
     machines = [
-        Bar(name, {cause: amounts(machine.figures, timed)[cause] for cause in FAILURE_CAUSES})
+        Bar(say.machine(name), {cause: amounts(machine.figures, timed)[cause] for cause in FAILURE_CAUSES})
         for name, machine in worst_first(analysis).items()
     ]
+    charted = {"reasons": reasons, "units": units, "machines": machines if len(machines) > DOZEN else []}
+    measure, written = ("hours", say.hours) if timed else ("stops", say.count)
     return [
-        pareto_chart("reasons", reasons, timed, say),
-        pareto_chart("units", units, timed, say),
-        pareto_chart("machines", machines, timed, say) if len(machines) > DOZEN else None,
+        pareto_chart(say(f"downtime.pareto.{kind}_{measure}"), bars, written, say) for kind, bars in charted.items()
     ]
 
 
@@ -107,7 +108,9 @@ def _machines_table(analysis: Analysis, say: Wording) -> Table:
         earlier = (before.availability, leading(before, equipment).failures) if before else (None, None)
         last = earlier if compared else (machine.figures.utilisation,)
         if machine.figures.observed_hours or any(machine.figures.stops.values()):
-            rows.append((name, *_figure_cells(machine.figures, timed, equipment, process), *last))
+            rows.append(
+                (Cell(name, say.machine(name)), *_figure_cells(machine.figures, timed, equipment, process), *last)
+            )
     note = say("downtime.table.machines_note") if equipment else ""
     return Table(say("downtime.table.machines"), heads, rows, note, DOZEN if len(rows) > 2 * DOZEN else 2 * DOZEN)
 

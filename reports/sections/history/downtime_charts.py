@@ -1,8 +1,5 @@
 """Pictures of the downtime. None of them has more marks for a larger log."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-
 import numpy as np
 
 from ....stats.analysis.results import Analysis, Bands
@@ -10,25 +7,13 @@ from ....stats.arrays import Floats
 from ....stats.timeline.kpis import Figures
 from ....stats.timeline.stops import CAUSES
 from ....stats.timeline.working_time import moment_of
-from ...charts import ACCENT, CAUSE_COLOURS, MUTED, RULE, Axes, chart, day_numbers, label, ticks
+from ...charts import CAUSE_COLOURS, RULE, Axes, chart, day_numbers, label, ticks
 from ...content import Chart, Share, ShareBar
 from ...wording import Wording
 from ..names import DOZEN, SHOWN_CAUSES, amounts, cause_name, is_timed, sentences, worst_first
 
-_MOST_BARS = 10
 _MOST_MONTHS = 60
 _SLICES = 330
-
-
-@dataclass(frozen=True)
-class Bar:
-    name: str
-    parts: Mapping[str | None, float]
-    """Hours or stops by class; None where they are of several classes."""
-
-    @property
-    def total(self) -> float:
-        return sum(self.parts.values())
 
 
 def share_bar(figures: Figures, timed: bool, say: Wording) -> ShareBar | None:
@@ -39,43 +24,6 @@ def share_bar(figures: Figures, timed: bool, say: Wording) -> ShareBar | None:
         for cause, part in shares.items()
     ]
     return ShareBar(parts) if parts else None
-
-
-def pareto_chart(kind: str, bars: Sequence[Bar], timed: bool, say: Wording) -> Chart | None:
-    """The largest bars, each with the share of the whole that it and those above it make."""
-    bars = [bar for bar in bars if bar.total > 0]
-    if len(bars) < 2:
-        return None
-    shown, total = bars[:_MOST_BARS], sum(bar.total for bar in bars)
-    totals = np.array([bar.total for bar in shown])
-    running = np.cumsum(totals) / total
-    written = say.hours if timed else say.count
-
-    def draw(axes: Axes) -> None:
-        left = np.zeros(len(shown))
-        for cause in (*SHOWN_CAUSES, None):
-            widths = np.array([bar.parts.get(cause, 0.0) for bar in shown])
-            if (rows := np.flatnonzero(widths)).size:
-                colour, name = (CAUSE_COLOURS[cause], cause_name(cause, say)) if cause else (ACCENT, None)
-                axes.barh(rows, widths[rows], 0.68, left[rows], color=colour, label=name)
-            left += widths
-        for row, amount in enumerate(totals):
-            axes.text(amount + totals.max() / 100, row, written(amount), va="center", size=7)
-            axes.text(totals.max() * 1.3, row, say.percent(running[row], 0), va="center", ha="right", color=MUTED)
-        axes.set_yticks(range(len(shown)), [label(bar.name, 40) for bar in shown])
-        axes.set_xticks([])
-        axes.set(xlim=(0, totals.max() * 1.3), ylim=(len(shown) - 0.5, -0.5))
-        axes.grid(False)
-
-    rest = total - totals.sum()
-    caption = sentences(
-        say("downtime.pareto.caption"),
-        say("downtime.pareto.rest", count=len(bars) - len(shown), amount=written(rest)) if bars[_MOST_BARS:] else "",
-    )
-    title = say(f"downtime.pareto.{kind}_{'hours' if timed else 'stops'}")
-    alt = f"{title}: " + "; ".join(f"{say.name(bar.name)}, {written(bar.total)}" for bar in shown[:3])
-    inches = 0.185 * len(shown) + (0.1 if None in shown[0].parts else 0.35)
-    return chart(say, draw, title=title, alt=alt, caption=caption, inches=inches)
 
 
 def months_chart(analysis: Analysis, say: Wording) -> Chart | None:
@@ -139,7 +87,7 @@ def timeline_chart(analysis: Analysis, say: Wording) -> Chart | None:
                 y = np.column_stack((rows + 0.4, rows + 0.4 - 0.82 * heights[rows, slices], np.full(len(rows), np.nan)))
                 style = {"color": CAUSE_COLOURS[cause], "linewidth": 1.45}
                 axes.plot(np.repeat(x[slices], 3), y.ravel(), label=cause_name(cause, say), **style)
-        axes.set_yticks(range(len(shown)), [label(name, 22) for name in shown])
+        axes.set_yticks(range(len(shown)), [label(say.machine(name), 26) for name in shown])
         axes.set(xlim=(2 * x[0] - x[2], 2 * x[-1] - x[-3]), ylim=(len(shown) - 0.4, -0.5))
         axes.grid(False)
         ticks(axes.xaxis, say, "date")

@@ -19,28 +19,58 @@ from .verdicts import (
     verdict_finding,
 )
 
+_MOST_CHARTED = 4
+_MOST_TESTED = 3
+"""The worst machines, whose tables of laws and tests are printed. The workbook has everyone's."""
+
 
 def machines_section(analysis: Analysis, say: Wording) -> Section:
-    machines = worst_first(analysis)
-    detailed = [_machine_section(name, machine, say) for name, machine in list(machines.items())[:DOZEN]]
-    more = say("machines.worst_dozen", count=len(machines) - DOZEN) if len(machines) > DOZEN else ""
-    charted = any(machine.sampled("mech").up.curves for machine in list(machines.values())[:DOZEN])
     blocks = [
-        Paragraph(sentences(say("machines.introduction"), more)),
-        _overview_table(machines, say),
+        Paragraph(say("machines.introduction")),
+        _overview_table(worst_first(analysis), say),
         _likeness_finding(analysis, say),
-        _chart_guide(say) if charted else None,
-        *detailed,
         _all_units_table(analysis, say),
         *workbook_tables(analysis, say),
     ]
     return Section(say("machines.title"), list(filter(None, blocks)))
 
 
-def _machine_section(name: str, machine: MachineAnalysis, say: Wording) -> Section:
+def machine_details_section(analysis: Analysis, say: Wording) -> Section:
+    """Charts are drawn for the machines that wear, or else for the worst: they tell little of random failures."""
+    machines = worst_first(analysis)
+    worst = list(machines)[:DOZEN]
+    worn = [name for name, machine in machines.items() if _wears(machine)][:_MOST_CHARTED]
+    charted = worn or worst[:1]
+    told = [name for name in machines if name in worst or name in charted]
+    more = len(machines) - len(told)
+    blocks = [
+        Paragraph(sentences(say("machines.charted"), say("machines.worst_dozen", count=more) if more else "")),
+        _chart_guide(say) if any(machines[name].sampled("mech").up.curves for name in charted) else None,
+        *(
+            _machine_section(name, machines[name], name in charted, name in (*charted, *worst[:_MOST_TESTED]), say)
+            for name in told
+        ),
+    ]
+    return Section(say("machines.details"), list(filter(None, blocks)), appendix=True)
+
+
+def _wears(machine: MachineAnalysis) -> bool:
+    return any(each.ageing and each.ageing.model.wears for each in (machine, *machine.units.values()))
+
+
+def _charts(name: str, machine: MachineAnalysis, say: Wording) -> list[Block | None]:
     lives = machine.sampled("mech").up
     renews = machine.verdict.status != "only_ppr_renews"
-    tables = machine_tables(machine, say)
+    return [
+        probability_chart(name, lives.study, say, lives.meter),
+        rate_chart(name, machine.ageing, say, lives.meter),
+        renewal_chart(name, lives.curves, say, lives.meter, renews),
+        backtest_chart(name, machine.backtest, say),
+    ]
+
+
+def _machine_section(name: str, machine: MachineAnalysis, charted: bool, tested: bool, say: Wording) -> Section:
+    tables = machine_tables(machine, say) if tested else []
     blocks: list[Block | None] = [
         verdict_finding(machine, say),
         ageing_finding(machine, say),
@@ -48,14 +78,11 @@ def _machine_section(name: str, machine: MachineAnalysis, say: Wording) -> Secti
         planned_rate_note(machine, say),
         Paragraph(say("machines.retired", day=machine.observed_until), small=True) if machine.retired else None,
         meter_note(machine, say),
-        probability_chart(name, lives.study, say, lives.meter),
-        rate_chart(name, machine.ageing, say, lives.meter),
-        renewal_chart(name, lives.curves, say, lives.meter, renews),
-        backtest_chart(name, machine.backtest, say),
+        *(_charts(name, machine, say) if charted else ()),
         _units_table(machine, say),
         Folded(say("machines.tests"), tables) if tables else None,
     ]
-    return Section(name, list(filter(None, blocks)))
+    return Section(say.machine(name), list(filter(None, blocks)))
 
 
 def _chart_guide(say: Wording) -> Section:
@@ -71,7 +98,15 @@ def _overview_table(machines: Mapping[str, MachineAnalysis], say: Wording) -> Ta
         outlooks = (forecast.failures, forecast.down_hours) if forecast else (None, None)
         ageing = say(f"machines.ageing_short.{ageing_kind(machine.ageing)}")
         failures = machine.history.stops["mech"]
-        rows.append((name, failures, verdict_cell(machine.verdict, say), ageing, *(ranged(o, say) for o in outlooks)))
+        rows.append(
+            (
+                Cell(name, say.machine(name)),
+                failures,
+                verdict_cell(machine.verdict, say),
+                ageing,
+                *(ranged(o, say) for o in outlooks),
+            )
+        )
     heads = columns(
         say, "machines", logged="count", verdict="text", ageing="text", next_failures="number", next_hours="hours"
     )

@@ -2,65 +2,92 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from statistics import median
 
-from ....stats.analysis.results import Analysis, ReasonShare
-from ...content import Action, Actions, Block, Paragraph, Section, Statement, walk
+from ....stats.analysis.results import Analysis
+from ....stats.findings.results import News
+from ...content import Actions, Block, Column, Paragraph, Section, Statement, Table, walk
 from ...inputs import ReportInputs
 from ...wording import Wording
+from ..findings.chapter import compliance_statement
+from ..findings.sentences import finding_statement, fix_statement
 from ..history.downtime_charts import share_bar
 from ..history.forecast import period_against_forecast
-from ..names import FAILURE_CAUSES, is_timed, sentences, worst_first
+from ..names import columns, is_timed, sentences, worst_first
 from .caveats import caveats, opening_caveat
+from .news import news_section
 from .period_change import change_finding, headline_tiles
+from .ranking import Offer, for_first_page, ranked
 
-_MOST_ACTIONS = 5
-_FEWEST_DAYS_FOR_A_YEAR = 28
-_TRIMMED = 0.1
+_MOST_ALSO = 3
+_LEAST_NAMED = 1 / 3
 
 
-def summary_section(material: ReportInputs, chapters: Sequence[Section], say: Wording) -> Section:
-    analysis = material.analysis
-    blocks: list[Block] = []
+def all_actions(material: ReportInputs, chapters: Sequence[Section]) -> list[Offer]:
     offered = [(action, chapter.title) for chapter in chapters for part in _parts(chapter) for action in part.actions]
+    by_money = bool(material.hour_values) or material.analysis is None
+    return ranked(offered, by_money, material.reading_doubted)
+
+
+def summary_section(
+    material: ReportInputs, chapters: Sequence[Section], actions: Sequence[Offer], say: Wording
+) -> Section:
+    analysis, shown = material.analysis, for_first_page(actions)
+    advice = Section(say("summary.actions"), [Actions(shown) if shown else Paragraph(say("summary.no_actions"))])
+    blocks: list[Block | None] = []
     if analysis is None or not analysis.machines:
         blocks.append(Paragraph(say("summary.no_log" if analysis is None else "summary.no_stops_yet")))
-        blocks += _leading_findings(chapters)
+        blocks += [*_leading_findings(chapters), advice if shown else None]
+    elif not analysis.plant.figures.observed_hours and not any(analysis.plant.figures.stops.values()):
+        blocks += [Statement(say("summary.uncovered"), say("summary.uncovered_detail"), "warning"), advice]
     else:
-        blocks += _figures(analysis, say)
-        offered += [(action, say("downtime.title")) for action in _reason_action(analysis, say)]
-    if material.reading_doubted:
-        offered = [(replace(each, sure="likely") if each.sure == "firm" else each, title) for each, title in offered]
-    if offered:
-        blocks.append(Section(say("summary.actions"), [Actions(best_actions(offered))]))
-    elif analysis and analysis.machines:
-        blocks.append(Section(say("summary.actions"), [Paragraph(say("summary.no_actions"))]))
+        blocks += [opening_caveat(analysis, say), period_against_forecast(analysis, say)]
+        blocks += [headline_tiles(analysis, say), change_finding(analysis, say)]
+        blocks += [news_section(analysis, say, material.reading_doubted), advice]
+        blocks += [_also(analysis, shown, say, material.reading_doubted), _where(analysis, say)]
     warnings = [
         *caveats(material, say),
         *(w for chapter in chapters for part in _parts(chapter) for w in part.warnings),
     ]
     if warnings:
         blocks.append(Section(say("summary.caveats"), list(dict.fromkeys(warnings))))
-    return Section(say("summary.heading"), blocks)
-
-
-def best_actions(offered: Sequence[tuple[Action, str]]) -> list[tuple[Action, str]]:
-    """The most valuable, with tentative ones last. Each chapter's best is sure of a place, unless it is tentative."""
-    prices = [action.money / action.hours for action, _ in offered if action.money and action.hours]
-    hour_price = max(median(prices), 1e-9) if prices else 1e-9
-
-    def worth(entry: tuple[Action, str]) -> tuple[bool, float]:
-        return entry[0].sure != "tentative", entry[0].money or hour_price * (entry[0].hours or 0.0)
-
-    ranked = sorted(offered, key=worth, reverse=True)
-    chapters = [chapter for _, chapter in ranked]
-    placed = {chapters.index(chapter) for action, chapter in ranked if action.sure != "tentative"}
-    chosen = sorted(range(len(ranked)), key=lambda index: index not in placed)[:_MOST_ACTIONS]
-    return [ranked[index] for index in sorted(chosen)]
+    return Section(say("summary.heading"), [*filter(None, blocks), _actions_table(actions, say)])
 
 
 def _parts(chapter: Section) -> list[Section]:
     return [chapter, *(block for _, block in walk(chapter) if isinstance(block, Section))]
+
+
+def _also(analysis: Analysis, shown: Sequence[Offer], say: Wording, reading_doubted: bool) -> Section | None:
+    """The latest fix, PPR compliance, and the firm findings that neither the actions nor the news have told."""
+    news = analysis.news or News((), ())
+    told = {*news.findings, *(key for action, _ in shown for key in action.findings)}
+    fixes = [(fix.date, name) for name, fix in analysis.fixes.items() if name not in news.fixes]
+    lines = [fix_statement(name, analysis.fixes[name], say, reading_doubted) for _, name in sorted(fixes)[-1:]]
+    lines += [compliance_statement(analysis.ppr_compliance, say)] if analysis.ppr_compliance else []
+    fixed = {fix.machine for fix in analysis.fixes.values() if fix.verdict == "worked"}
+    lines += [
+        finding_statement(each, say, reading_doubted)
+        for each in analysis.findings
+        if each.sure == "firm" and each.key not in told and not (each.kind == "better" and each.machine in fixed)
+    ]
+    # A line each keeps the page whole, and the chapters have the figures.
+    brief = [replace(line, detail="") for line in lines[:_MOST_ALSO]]
+    return Section(say("actions.also"), brief) if brief else None
+
+
+def _actions_table(actions: Sequence[Offer], say: Wording) -> Table:
+    heads = [*columns(say, "actions", action="text", detail="text"), Column(say("common.machine"))]
+    heads += [*columns(say, "problems", problem="text"), *columns(say, "findings", hours="hours", money="money")]
+    heads += [*columns(say, "actions", basis="text"), *columns(say, "findings", sure="text")]
+    rows = [
+        (
+            *(each.text, each.detail, each.machine, each.problem, each.hours, each.money),
+            say("actions.at_stake" if each.findings else "actions.saved") if each.hours or each.money else None,
+            say(f"common.sure.{each.sure}"),
+        )
+        for each, _ in actions
+    ]
+    return Table(say("actions.title"), heads, rows, say("actions.note"), place="workbook")
 
 
 def _leading_findings(chapters: Sequence[Section]) -> Iterator[Statement]:
@@ -70,19 +97,12 @@ def _leading_findings(chapters: Sequence[Section]) -> Iterator[Statement]:
         yield from [block for _, block in walk(chapter) if isinstance(block, Statement) and block not in warnings][:1]
 
 
-def _figures(analysis: Analysis, say: Wording) -> list[Block]:
-    figures = analysis.plant.figures
-    if not figures.observed_hours and not any(figures.stops.values()):
-        return [Statement(say("summary.uncovered"), say("summary.uncovered_detail"), "warning")]
-    blocks = [opening_caveat(analysis, say), period_against_forecast(analysis, say)]
-    blocks += [headline_tiles(analysis, say), change_finding(analysis, say)]
-    if figures.down_hours or any(figures.stops.values()):
-        timed = is_timed(analysis)
-        where = [share_bar(figures, timed, say), _where_finding(analysis, say)]
-        blocks.append(Section(say("summary.where" if timed else "summary.where_untimed"), list(filter(None, where))))
-    else:
-        blocks.append(Statement(say("summary.no_stops"), say("summary.no_stops_detail"), "good", "measured"))
-    return list(filter(None, blocks))
+def _where(analysis: Analysis, say: Wording) -> Block:
+    figures, timed = analysis.plant.figures, is_timed(analysis)
+    if not figures.down_hours and not any(figures.stops.values()):
+        return Statement(say("summary.no_stops"), say("summary.no_stops_detail"), "good", "measured")
+    where = [share_bar(figures, timed, say), _where_finding(analysis, say)]
+    return Section(say("summary.where" if timed else "summary.where_untimed"), list(filter(None, where)))
 
 
 def _where_finding(analysis: Analysis, say: Wording) -> Statement | None:
@@ -92,10 +112,11 @@ def _where_finding(analysis: Analysis, say: Wording) -> Statement | None:
         return None
     kind = "hours" if timed else "stops"
     lines = []
-    if reason := _top_reason(analysis):
-        amount = reason.hours if timed else reason.stops
-        values = {"reason": reason.reason, "hours": reason.hours, "count": reason.stops, "share": amount / total}
-        lines.append(say(f"summary.reason_{kind}", **values))
+    if analysis.pareto.named_share >= _LEAST_NAMED and analysis.news is None:
+        top = max(analysis.pareto.problems, key=lambda each: (each.hours or 0) if timed else each.stops)
+        if share := ((top.hours or 0) if timed else top.stops) / total:
+            values = {"reason": top.problem, "hours": top.hours, "count": top.stops, "share": min(share, 1)}
+            lines.append(say(f"summary.reason_{kind}", **values))
     if len(analysis.machines) > 1:
         name, machine = next(iter(worst_first(analysis).items()))
         amount = machine.figures.failed_hours if timed else machine.figures.failures
@@ -104,37 +125,3 @@ def _where_finding(analysis: Analysis, say: Wording) -> Statement | None:
         unit = analysis.plant.units[0]
         lines.append(say("summary.unit", unit=unit.unit, machine=unit.machine, hours=unit.hours))
     return Statement(lines[0], sentences(*lines[1:]), sure="measured") if lines else None
-
-
-def _top_reason(analysis: Analysis) -> ReasonShare | None:
-    """None where all failures have one reason, which then tells nothing."""
-    failures = [share for share in analysis.plant.reasons if share.cause in FAILURE_CAUSES]
-    return next((share for share in failures if share.reason), None) if len(failures) > 1 else None
-
-
-def _reason_action(analysis: Analysis, say: Wording) -> list[Action]:
-    """The log alone cannot say how far a reason can be cut, so the action is priced for a tenth."""
-    reason = _top_reason(analysis)
-    if reason is None or not reason.hours or reason.stops < 3:
-        return []
-    days = _covered_days(analysis)
-    yearly = _TRIMMED * reason.hours * 365 / days if days >= _FEWEST_DAYS_FOR_A_YEAR else None
-    detail = say("summary.trim_detail") if yearly else ""
-    return [
-        Action(
-            say("summary.trim", reason=reason.reason),
-            "tentative",
-            yearly,
-            detail=detail,
-            kind="costly",
-            problem=reason.reason,
-        )
-    ]
-
-
-def _covered_days(analysis: Analysis) -> int:
-    first = min(machine.observed_from for machine in analysis.machines.values()).date()
-    last = max(machine.observed_until for machine in analysis.machines.values()).date()
-    if analysis.period:
-        first, last = max(first, analysis.period.first_day), min(last, analysis.period.last_day)
-    return (last - first).days + 1

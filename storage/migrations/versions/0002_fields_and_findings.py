@@ -16,6 +16,7 @@ def upgrade() -> None:
     _problems()
     _forecasts()
     _findings()
+    _actions()
     _storeroom()
     _alerts()
     _corrections()
@@ -159,4 +160,14 @@ def _findings() -> None:
         *(Column(name, Double) for name in ("cost", "rate_ratio", "low", "high")),
         *(Column(name, Double) for name in ("hours_saved", "cost_saved", "expected_after")),
         *(Column(name, Integer) for name in ("wait_days", "episodes_before", "episodes_after")),
+    )
+
+
+def _actions() -> None:
+    op.create_table(
+        "stored_actions",
+        Column("id", ROW_ID, primary_key=True, autoincrement=False),
+        *(Column(name, Text, nullable=False) for name in ("kind", "sure", "text", "detail")),
+        *(Column(name, Text) for name in ("machine", "problem", "finding_key")),
+        *(Column(name, Double) for name in ("hours_per_year", "money_per_year")),
     )

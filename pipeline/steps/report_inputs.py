@@ -1,0 +1,38 @@
+"""What a report on findings needs besides the analysis: the stops that it quotes, and the value of an hour."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+from ...reports.inputs import LoggedStop
+from ...reports.sections.findings.problems import quoted_stop_ids
+from ...stats.analysis.results import Analysis
+from ...storage.database import Database
+from ...storage.query import run_query
+from ..config.schema import Plant
+from .model_inputs import in_logged_spelling
+
+_CALENDAR_KEYS = {"schedule", "scenarios"}
+
+
+def quoted_stops(database: Database, analysis: Analysis) -> dict[int, LoggedStop]:
+    return logged_stops(database, quoted_stop_ids(analysis.pareto, analysis.findings))
+
+
+def logged_stops(database: Database, stop_ids: Iterable[int]) -> dict[int, LoggedStop]:
+    if not (ids := ", ".join(str(int(each)) for each in stop_ids)):
+        return {}
+    query = f"SELECT stop_id, machine, started_at, hours, reason, note FROM stops WHERE stop_id IN ({ids})"
+    return {
+        stop_id: LoggedStop(machine, datetime.fromisoformat(str(began_at)), hours or None, reason, note)
+        for stop_id, machine, began_at, hours, reason, note in run_query(database, query).rows
+    }
+
+
+def hour_values(plant: Plant, analysis: Analysis | None) -> dict[str, float]:
+    machines = in_logged_spelling(plant, analysis).machines
+    return {name: own.output_per_hour for name, own in machines.items() if own.output_per_hour is not None}
+
+
+def asks_for_calendar(plant: Plant) -> bool:
+    planned = any(own.ppr_hours or own.ppr_count or own.life or own.units for own in plant.machines.values())
+    return planned or bool(_CALENDAR_KEYS & plant.model_fields_set)
