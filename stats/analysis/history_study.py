@@ -73,7 +73,7 @@ def _rivals(histories: Histories, models: RepairModels, confidence: float) -> li
     for name, model in sorted(models.items(), key=lambda each: each[0] != models.best):
         if name == models.best or model.log_likelihood >= floor:
             effects = (model.repair_effect, *(model.repair_effect_range or ()))
-            tried += [("weibull", (model.memory if 0 < effect < 1 else "ara1", effect)) for effect in effects]
+            tried.extend(("weibull", (model.memory if 0 < effect < 1 else "ara1", effect)) for effect in effects)
     rivals = []
     for family, repair in dict.fromkeys(tried):
         with suppress(NotEstimable):

@@ -56,11 +56,11 @@ def _plotting_positions(sample: Sample, law: Law) -> tuple[Floats, Floats]:
     hazard = np.asarray(steps.ended / steps.at_risk, dtype=np.float64)
     # Among late entries, a lone early unit's failure would otherwise end the curve.
     hazard[:-1] = np.where(hazard[:-1] > 0.99, 0.5, hazard[:-1])
-    survival = np.cumprod(1 - hazard)
+    survival: Floats = np.cumprod(1 - hazard, dtype=np.float64)
     if sample.last_good_hours is None:
-        survival = (survival + np.append(1.0, survival[:-1])) / 2
+        survival[:] = (survival + np.append(1.0, survival[:-1])) / 2
     if sample.entry_hours is not None:  # The estimate starts among those that lived to be watched.
-        survival = survival * law.sf(sample.entry_hours.min())
+        survival *= law.sf(sample.entry_hours.min())
     shown = np.flatnonzero((steps.hours > 0) & (survival > 1e-9))
     if len(shown) > _MOST_POINTS:
         heights = on_paper(survival[shown])
