@@ -75,7 +75,8 @@ def test_commands_in_the_manual_exist_with_their_options():
     lines = re.findall(r"\bstopbook ([a-z]+)([^`\n#|]*)", text_of("README.md", "docs/**/*.md"))
     assert len(lines) > 20
     for command, rest in lines:
-        known = {name for each in COMMANDS[command].params for name in each.opts} | {"--help"}
+        named = getattr(COMMANDS[command], "commands", {}).get("".join(rest.split()[:1]), COMMANDS[command])
+        known = {name for each in named.params for name in each.opts} | {"--help"}
         assert set(re.findall(r"--[a-z-]+", rest)) <= known, (command, rest)
 
 

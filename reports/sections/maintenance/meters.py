@@ -25,9 +25,12 @@ def meter_advice(machine: MachinePlan, say: Wording) -> str:
     return sentences(say("meters.every", interval=every, use=by_meter(meter.per_day, meter.unit, say)), *units)
 
 
-def replacement_by_meter(found: Replacement, say: Wording) -> list[str]:
-    interval = _rough(found.meter_interval)
-    return [say("meters.replace_every", interval=by_meter(interval, found.meter_unit, say))] if interval else []
+def replacement_words(name: str, found: Replacement, say: Wording) -> tuple[str, str]:
+    """The advice and its detail. The meter leads, since the hours hold only at one rate of use."""
+    if found.meter_interval is None:
+        return say("maintenance.replacement.every", name=name, hours=found.interval_hours), ""
+    interval = by_meter(_rough(found.meter_interval), found.meter_unit, say)
+    return say("meters.replace", name=name, interval=interval), say("meters.replace_hours", hours=found.interval_hours)
 
 
 def meter_tables(schedule: Schedule, say: Wording) -> list[Table]:

@@ -9,7 +9,7 @@ from ....stats.thresholds import SURE
 from ...charts import ACCENT, MUTED, SECOND, Axes, chart, ticks
 from ...content import Action, Block, Chart, Column, Section, Statement, Table, sureness_of
 from ...wording import Wording
-from .meters import replacement_by_meter
+from .meters import replacement_words
 
 _MOST_CHARTED = 4
 _LOW_RELIABILITY = 0.5
@@ -40,10 +40,10 @@ def replacements_section(replacements: Mapping[str, Replacement], say: Wording) 
     blocks += [_replacement_chart(name, each, say) for name, each in list(replacements.items())[:_MOST_CHARTED]]
     actions = [
         Action(
-            say("maintenance.replacement.every", name=name, hours=each.interval_hours),
+            replacement_words(name, each, say)[0],
             sureness_of(each.chance_pays, each.well_founded),
             money=_yearly_saving(each),
-            detail=" ".join(replacement_by_meter(each, say)),
+            detail=replacement_words(name, each, say)[1],
             kind="replace",
         )
         for name, each in replacements.items()
@@ -64,8 +64,9 @@ def _yearly_saving(replacement: Replacement) -> float | None:
 def _replacement_finding(name: str, found: Replacement, say: Wording) -> Statement:
     if found.interval_hours is None:
         return Statement(say("maintenance.replacement.never", name=name), say("maintenance.replacement.never_detail"))
+    text, in_hours = replacement_words(name, found, say)
     sentences = [
-        *replacement_by_meter(found, say),
+        in_hours,
         say("maintenance.replacement.cost", sum=YEAR_HOURS * found.cost_per_hour, reliability=found.reliability),
     ]
     if saving := _yearly_saving(found):
@@ -74,8 +75,7 @@ def _replacement_finding(name: str, found: Replacement, say: Wording) -> Stateme
         sentences.append(say("maintenance.replacement.chance", chance=found.chance_pays))
     if (found.reliability or 0) < _LOW_RELIABILITY:
         sentences.append(say("maintenance.replacement.unreliable"))
-    text = say("maintenance.replacement.every", name=name, hours=found.interval_hours)
-    return Statement(text, " ".join(sentences), sure=sureness_of(found.chance_pays))
+    return Statement(text, " ".join(sentences).strip(), sure=sureness_of(found.chance_pays))
 
 
 def _replacement_chart(name: str, found: Replacement, say: Wording) -> Chart:

@@ -64,13 +64,13 @@ def change_finding(analysis: Analysis, say: Wording) -> Statement | None:
     if change.p_value is None:
         return Statement(f"{against}: {counts}", say("summary.change.too_few"), sure="measured")
     clear = change.p_value < LEVEL
+    if clear and _has_gaps(analysis, change.since):  # Every rate would count the gaps as running time.
+        return Statement(f"{against}: {counts}", say("summary.change.gaps"), sure="tentative")
     text = f"{against}: {_rate_words(change.rate_ratio, kind, say) if change.rate_ratio else counts}"
     moves = [
         _moved("availability", now.availability, before.availability, say) if change.months else "",
         _moved("mttr", now.mttr_hours, before.mttr_hours, say) if change.months else "",
     ]
-    if clear and _has_gaps(analysis, change.since):
-        return Statement(text, sentences(say("summary.change.gaps"), *moves), sure="tentative")
     detail = sentences(say("summary.change.beyond_chance" if clear else "summary.change.within_chance"), *moves)
     sure = "firm" if change.p_value < _FIRM_LEVEL else "likely" if clear else "measured"
     return Statement(text, detail, _tone(-clear if change.rose else clear), sure)
