@@ -38,3 +38,11 @@ def figure(what, measured, target="", met=None):
     """Print one row of the results table. `met` must come from comparing the measurement with the target."""
     verdict = "" if met is None else "yes" if met else "**no**"
     print(f"| {what} | {measured} | {target} | {verdict} |", flush=True)
+
+
+def detail(what, measured, target="", met=None):
+    """Print a figure that no reader would act on. It reaches the manual only if it misses its target."""
+    if met is None or met:
+        print(f"  {what}: {measured}" + (f" (target: {target})" if target else ""), flush=True)
+    else:
+        figure(what, measured, target, met)

@@ -45,6 +45,7 @@ def section(name):
         raise SystemExit(f"{script.name} failed, and its section is left as it was.")
     method = ast.get_docstring(ast.parse(script.read_text(encoding="utf-8")))
     method = re.sub(r"\A.{,60}\n\n", "", method)  # A script's title.
+    method = method.split("\n\nIn detail:")[0]
     return f"\n{method}\n\n| What | Measured | Target | Met |\n| --- | --- | --- | --- |\n{''.join(rows)}\n"
 
 
@@ -55,7 +56,8 @@ def write(name, text):
     head = (
         "# Benchmarks\n\n"
         "`benchmarks/run` measures all of this again and rewrites this page; `benchmarks/run fits` does one script.\n"
-        "It installs the peers in `benchmarks/peers.txt`, and needs PostgreSQL's programs.\n"
+        "It installs the peers in `benchmarks/peers.txt`, and needs PostgreSQL's programs. Each script holds its method\n"
+        "in full and prints further figures, of which this page shows all that miss their targets.\n"
         "Logs are simulated, except where a section names real ones.\n"
         f"Measured on {computer}.\n\n"
     )
