@@ -56,8 +56,8 @@ def write(name, text):
     head = (
         "# Benchmarks\n\n"
         "`benchmarks/run` measures all of this again and rewrites this page; `benchmarks/run fits` does one script.\n"
-        "It installs the peers in `benchmarks/peers.txt`, and needs PostgreSQL's programs. Each script holds its method\n"
-        "in full and prints further figures, of which this page shows all that miss their targets.\n"
+        "It installs the peers in `benchmarks/peers.txt`, and needs PostgreSQL's programs. Each script holds its\n"
+        "method in full and prints further figures, of which this page shows all that miss their targets.\n"
         "Logs are simulated, except where a section names real ones.\n"
         f"Measured on {computer}.\n\n"
     )

@@ -8,13 +8,13 @@ from ...models.maintenance.results import PlannedStop, Schedule
 from ..wording import Wording, plain
 
 if TYPE_CHECKING:
-    from icalendar import Event
+    from icalendar import Calendar, Event
 
 PRODUCT = "-//Stopbook//PPR calendar//EN"
 _SEQUENCE_FROM = datetime(2020, 1, 1, tzinfo=UTC)
 
 
-def calendar_of(schedule: Schedule | None, say: Wording, plant: str = "", issued: datetime | None = None) -> bytes:
+def calendar_of(schedule: Schedule | None, say: Wording, plant: str = "", issued: datetime | None = None) -> "Calendar":
     """An entry for each stop. It keeps its UID from plan to plan, so importing a new file moves the old entries.
 
     Times are UTC where the plant has a time zone, and otherwise float: they read the same on every clock.
@@ -30,7 +30,7 @@ def calendar_of(schedule: Schedule | None, say: Wording, plant: str = "", issued
     stops = [(name, stop) for name, machine in machines.items() for stop in machine.stops]
     for name, stop in sorted(stops, key=lambda each: (each[1].start, each[0])):
         calendar.add_component(_event(name, stop, say, plant, issued))
-    return calendar.to_ical()
+    return calendar
 
 
 def _event(machine: str, stop: PlannedStop, say: Wording, plant: str, issued: datetime) -> "Event":

@@ -28,10 +28,8 @@ def following_calendar(material: ReportInputs, out: Path) -> bytes | None:
     if earlier and analysis and data_until < min(int(earlier.get(_DATA_UNTIL, 0)), analysis.log_ends_at or 0):
         return None
 
-    from icalendar import Calendar
-
     say = material.wording
-    calendar = Calendar.from_ical(calendar_of(schedule, say, material.name or "", material.issued_at))
+    calendar = calendar_of(schedule, say, material.name or "", material.issued_at)
     calendar.add(_DATA_UNTIL, str(data_until))
     first_day = schedule.start if schedule else say.local(data_until or material.issued_at.timestamp()).date()
     planned = {event["uid"]: event for event in calendar.events}

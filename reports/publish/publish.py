@@ -1,6 +1,7 @@
 """Publishing a period's report in all its forms."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -35,14 +36,17 @@ class Published:
 
 def publish(material: ReportInputs, out: Path) -> Published:
     """Write `out/PERIOD`, whole or not at all, and list it in `out/index.html`."""
-    say = material.wording
+    say, schedule = material.wording, material.plan.maintenance.schedule
+    has_calendar = bool(schedule and schedule.machines)
     report = compose(material)
-    files = _files(report, material)
+    files = _files(report, material, has_calendar)
     folder = out / label_of(material.period)
     with publishing_in(out):
         calendar = following_calendar(material, out)
-        if calendar and CALENDAR_FILE in files:
-            files[CALENDAR_FILE] = calendar
+        if has_calendar:
+            files[CALENDAR_FILE] = (
+                calendar or calendar_of(schedule, say, material.name or "", material.issued_at).to_ical()
+            )
         replace_folder(folder, files)
         if calendar:
             replace_calendar(out, calendar)
@@ -54,21 +58,21 @@ def publish(material: ReportInputs, out: Path) -> Published:
     return Published(folder, _unbroken(subject)[:200], _as_text(report, say), listed_actions(report), outdated)
 
 
-def _files(report: Report, material: ReportInputs) -> dict[str, bytes]:
-    say, schedule = material.wording, material.plan.maintenance.schedule
+def _files(report: Report, material: ReportInputs, has_calendar: bool) -> dict[str, bytes]:
+    say = material.wording
     results = {**material.results, "actions": json_form(listed_actions(report))}
     links = [("PDF", "report.pdf"), ("Excel", "report.xlsx")]
-    files = {
-        "report.pdf": pdf_of(report, say),
-        "report.xlsx": workbook_of(report, say),
-        "results.json": json.dumps(results, ensure_ascii=False, allow_nan=False).encode(errors="replace"),
-        SUMMARY_FILE: _entry(material).encoded(),
-    }
-    if schedule is not None and schedule.machines:
-        files[CALENDAR_FILE] = calendar_of(schedule, say, material.name or "", material.issued_at)
-        links.append((say("index.calendar"), CALENDAR_FILE))
+    links += [(say("index.calendar"), CALENDAR_FILE)] if has_calendar else []
     links.append((say("common.page.all_reports"), "../index.html"))
-    return {**files, "report.html": html_of(report, say, tuple(links)).encode()}
+    with ThreadPoolExecutor(1) as other_core:  # typst sets the pages without Python's lock.
+        pdf = other_core.submit(pdf_of, report, say)
+        return {
+            "report.xlsx": workbook_of(report, say),
+            "results.json": json.dumps(results, ensure_ascii=False, allow_nan=False).encode(errors="replace"),
+            SUMMARY_FILE: _entry(material).encoded(),
+            "report.html": html_of(report, say, tuple(links)).encode(),
+            "report.pdf": pdf.result(),
+        }
 
 
 def _entry(material: ReportInputs) -> Entry:

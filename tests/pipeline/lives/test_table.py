@@ -145,7 +145,7 @@ def test_a_reading_of_one_and_zero_is_told_with_the_flag_that_turns_it_round(rea
 def test_what_could_be_misread_is_refused_with_its_remedy(read, text, told):
     with pytest.raises(InputError, match=told):
         read(text)
-    with speaking("ru"), pytest.raises(InputError, match="[а-я]{5}"):
+    with speaking("ru"), pytest.raises(InputError, match=r"[а-я]{5}"):
         read(text)
 
 

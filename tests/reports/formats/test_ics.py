@@ -14,7 +14,7 @@ ISSUED = datetime(2026, 12, 1, tzinfo=UTC)
 
 
 def events(schedule, plant="Mill", issued=ISSUED, language="en"):
-    return Calendar.from_ical(calendar_of(schedule, Wording(language), plant, issued)).walk("VEVENT")
+    return Calendar.from_ical(calendar_of(schedule, Wording(language), plant, issued).to_ical()).walk("VEVENT")
 
 
 def test_each_stop_is_an_entry_with_its_times_and_units():
@@ -47,4 +47,4 @@ def test_a_name_cannot_add_lines_or_entries():
     schedule = schedule_of({name: wearing(ppr_count=1)}, days=30)
     (entry,) = events(schedule, plant=name, language="ru")
     assert str(entry["summary"]).replace("\u200b", "") == "ППР: " + name.replace("\r\n", "  ")
-    assert max(map(len, calendar_of(schedule, Wording("ru"), name).split(b"\r\n"))) <= 75
+    assert max(map(len, calendar_of(schedule, Wording("ru"), name).to_ical().split(b"\r\n"))) <= 75
