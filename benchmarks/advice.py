@@ -1,10 +1,11 @@
-"""Whether the advice can be trusted, on simulated plants whose true laws are known.
+"""Whether the advice can be trusted.
 
-Each log is written as a CSV file, then read, stored, analysed and planned as a real one is. A failure costs five times
-a PPR, and the plan covers a year. With a constant failure rate, the count is of the logs in which PPR is said to pay.
-With a Weibull shape of 2.5 and 30 failures, the plant takes the calendar only where the report advises it, and
-otherwise keeps its rhythm. That is priced by the true law, and the mean saving is set against that of the true law's
-own calendar. Beside it stands the plain answer, which fits one law to the times between failures and optimises on that.
+Simulated logs are read, analysed and planned as real ones are. A failure costs five times a PPR. With a Weibull shape
+of 2.5 and 30 failures, the advised calendar is priced by the true law, and set against that law's own best. The plain
+fit optimises on one law of the times between failures.
+
+In detail: the plan covers a year. The plant takes the calendar only where the report advises it, and otherwise keeps
+its rhythm.
 """
 
 import sys
@@ -15,7 +16,7 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
-from harness import figure
+from harness import detail, figure
 from threadpoolctl import threadpool_limits
 
 from stopbook.models.inputs import MachineHistory, ModelInputs
@@ -86,7 +87,7 @@ def losses(task):
 
 def false_alarms(pool):
     share = np.mean(list(pool.map(said_to_pay, range(400), chunksize=10)))
-    figure("PPR said to pay at a constant rate, 400 logs of 15 to 120 failures", f"{share:.1%}", "≤ 7%", share <= 0.07)
+    figure("PPR said to pay at a constant rate, 400 logs of 15 to 120 failures", f"{share:.1%}", "≤ 5%", share <= 0.05)
 
 
 def savings(pool):
@@ -94,12 +95,13 @@ def savings(pool):
         truth = FailureModel(clock, WEAR, REPAIR)
         best = planned(truth)
         each = np.array(list(pool.map(losses, [(truth, seed) for seed in range(200)], chunksize=10)))
-        figure(f"Logs in which a change is advised, `{clock}`", f"{np.isfinite(each[:, 0]).mean():.1%}")
+        detail(f"Logs in which a change is advised, `{clock}`", f"{np.isfinite(each[:, 0]).mean():.1%}")
         found = np.nan_to_num(each, nan=best.today.loss).mean(axis=0)
         for against, loss in (("no PPR", best.loss_without_ppr), ("the log's rhythm", best.today.loss)):
             share, plain = (loss - found) / (loss - best.loss)
+            show = detail if against == "no PPR" else figure
             what = f"Share of the possible saving over {against}, `{clock}`, 200 logs"
-            figure(what, f"{share:.1%} (plain fit: {plain:.1%})", "≥ 95%", share >= 0.95)
+            show(what, f"{share:.1%} (plain fit: {plain:.1%})", "≥ 95%", share >= 0.95)
 
 
 if __name__ == "__main__":

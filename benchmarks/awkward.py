@@ -1,9 +1,11 @@
-"""Whether a plan ever gives a figure that its own log rules out.
+"""Whether a plan ever contradicts its log.
 
-Small simulated logs, of 20 days to three years, have bursts, gaps, steep trends, wild repair times, PPR rows close
-together and open stops. Some have costs, shifts, units or a group. Each is read, stored, analysed and planned. A figure
-is impossible if it is negative or over about three times the log's own, or if an action saves more than the plant
-loses, stops PPR, or is firm on a thin or doubted log. The tests hold the first few logs to the same limits.
+Small simulated logs with bursts, gaps, steep trends, wild repair times and open stops are read, analysed and planned. A
+figure is impossible if it is negative or over about three times the log's own. So is an action that saves more than
+the plant loses, stops PPR, or is firm on a thin log.
+
+In detail: logs last 20 days to three years, and some have costs, shifts, units or a group. The tests hold the first few
+to the same limits.
 """
 
 import sys
@@ -12,7 +14,7 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
-from harness import figure
+from harness import detail, figure
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "pipeline"))
 from awkward_logs import analysed_and_planned, awkward_log, guard_fired, impossible_figures
@@ -38,5 +40,5 @@ if __name__ == "__main__":
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         wrong, withheld, planned = map(sum, zip(*pool.map(tried, range(LOGS), chunksize=10), strict=True))
     figure(f"Logs with an impossible figure or an error, of {LOGS:,}", wrong, "none", not wrong)
-    figure("Logs that get a PPR calendar", f"{planned:,}")
+    detail("Logs that get a PPR calendar", f"{planned:,}")
     figure("Logs in which the guard withholds a plan", f"{withheld / LOGS:.2%}", "under 1%", withheld < LOGS / 100)

@@ -1,7 +1,11 @@
-"""How often the tests reject what is true, the intervals cover it, and a sound machine gets a bad verdict.
+"""Whether the tests and intervals keep their word.
 
+Each case is 1,000 or more simulated samples of 100 lives, 30% censored, both exact and rounded to whole hours. Each
+kind of sound machine is simulated 200 times and analysed whole. A row gives the range over its cases.
+
+In detail:
 Each rate for a sample is over 1,000 simulated samples of 100 lives with a mean of 8 hours, 30% of them censored at
-random, once exact and once rounded to whole hours; a row gives the range over its tests or quantities. Coverage,
+random, once exact and once rounded to whole hours. Coverage,
 which costs little, is over 4,000, and the comparisons of many samples are over 500. The bootstrap makes 199 draws. The
 pipeline's shortened bootstrap is also tried on samples of 3,000. Each rate for sound machines is over 200 simulated
 machines of one kind, with PPR every two weeks and stops of all classes, taken through the timeline, the choice of clock
@@ -10,9 +14,10 @@ and all the checks. Two faulty kinds, of 50 machines each, show that the verdict
 
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import product
 
 import numpy as np
-from harness import figure
+from harness import detail, figure
 from scipy import optimize
 
 from stopbook.stats import (
@@ -168,41 +173,35 @@ def rates(pool, count, trial, *arguments):
     return np.mean(list(outcomes), axis=0)
 
 
-def show(what, shares, low, high):
-    measured = " to ".join(dict.fromkeys(f"{share:.1%}" for share in (min(shares), max(shares))))
+def show(what, cases, low, high):
+    """Each case has a rate for each of its tests or quantities."""
+    for case, shares in cases.items():
+        detail(f"{what}, {case}", ", ".join(f"{share:.1%}" for share in shares))
+    least, most = min(map(min, cases.values())), max(map(max, cases.values()))
     target = f"at most {high:.0%}" if low == 0 else f"{low:.0%} to {high:.0%}"
-    figure(what, measured, target, bool(low <= min(shares) and max(shares) <= high))
+    figure(what, f"{least:.1%} to {most:.1%}", target, bool(low <= least and most <= high))
 
 
-def show_samples(pool, resolution):
-    rate, kind = partial(rates, pool, SAMPLES), "rounded" if resolution else "exact"
-    for family in LAWS:
-        show(f"true {family} law rejected, {kind}", rate(bootstrap_rejects, family, resolution), 0.03, 0.07)
-    for size in (100, 3000):
-        what = f"true Weibull law rejected in the pipeline, n = {size:,}, {kind}"
-        show(what, rate(shortened_rejects, size, resolution), 0.03, 0.07)
-    show(f"log-rank test rejects, plain and in the pipeline, {kind}", rate(log_rank_rejects, resolution), 0.03, 0.07)
-    show(f"the seven other tests reject, {kind}", rate(others_reject, resolution), 0, 0.07)
-    for family in LAWS:
-        show(
-            f"{family} intervals cover, {kind}",
-            rates(pool, 4 * SAMPLES, intervals_cover, family, resolution),
-            0.93,
-            0.97,
-        )
+def show_samples(pool):
+    def cases(trial, *choices, count=SAMPLES):
+        return {case: rates(pool, count, trial, *case) for case in product(*choices, (0.0, 1.0))}
+
+    rejected = cases(bootstrap_rejects, LAWS) | cases(shortened_rejects, (100, 3000))
+    show("A true law is rejected", rejected, 0.03, 0.07)
+    show("The log-rank test rejects like samples", cases(log_rank_rejects), 0.03, 0.07)
+    show("The seven other tests reject what is true", cases(others_reject), 0, 0.07)
+    show("95% intervals hold the truth", cases(intervals_cover, LAWS, count=4 * SAMPLES), 0.93, 0.97)
 
 
 def show_machines(pool):
-    for count, size in ((6, 30), (40, 30), (300, 6)):
-        show(f"{count} like samples of {size} said to differ", rates(pool, 500, fleet_differs, count, size), 0, 0.07)
-    for kind in SOUND:
-        show(f"sound machines with any finding: {kind}", rates(pool, MACHINES, flagged, kind)[:1], 0, 0.10)
+    fleets = {shape: rates(pool, 500, fleet_differs, *shape) for shape in ((6, 30), (40, 30), (300, 6))}
+    show("Like machines are said to differ", fleets, 0, 0.07)
+    show("A sound machine fails a check", {kind: rates(pool, MACHINES, flagged, kind)[:1] for kind in SOUND}, 0, 0.10)
     for kind in FAULTY:
-        figure(f"faulty machines doubted: {kind}", f"{rates(pool, 50, flagged, kind)[1]:.0%}")
+        figure(f"Doubted where {kind}", f"{rates(pool, 50, flagged, kind)[1]:.0%}")
 
 
 if __name__ == "__main__":
     with ProcessPoolExecutor(2) as processes:
-        show_samples(processes, 0.0)
-        show_samples(processes, 1.0)
+        show_samples(processes)
         show_machines(processes)

@@ -1,5 +1,9 @@
 """Storing a million stops, and then one more day.
 
+A simulated log of a million rows, already in memory, goes into a new SQLite file and a PostgreSQL server on loopback.
+The peer is pandas `to_sql` through SQLAlchemy. Then one more day is imported.
+
+In detail:
 A simulated log of a million rows, 200 machines and 40 reasons, already in memory and in time order, goes into a new
 SQLite file and into a throwaway PostgreSQL server on loopback. The peer is pandas `to_sql` with its defaults, writing
 the same four columns to a table with no index, through SQLAlchemy. Each is timed once. Then a file that repeats the
@@ -16,7 +20,7 @@ import numpy as np
 import polars as pl
 import psutil
 import sqlalchemy
-from harness import best_seconds, figure
+from harness import best_seconds, detail, figure
 
 from stopbook.storage.database import open_database
 from stopbook.storage.imports.write import import_batch
@@ -72,32 +76,32 @@ def compare(name, location, peer_url, log, target=None):
     peer = to_sql_seconds(peer_url, log[:ROWS])
     measured = f"{peer / seconds:.1f}× ({seconds:.1f} s against {peer:.1f} s)"
     goal = (f"≥ {target}×", peer / seconds >= target) if target else ()
-    figure(f"A million rows into {name}, against pandas `to_sql`", measured, *goal)
+    figure(f"A million rows into {name}", measured, *goal)
     return seconds
 
 
-def add_a_day(name, location, log, whole_seconds):
+def add_a_day(name, location, log):
     seconds, result = best_seconds(lambda: store(location, "day", log[ROWS - ROWS_A_DAY :]), repeats=1)
     assert (result.added, result.unchanged, result.withdrawn) == (ROWS_A_DAY, ROWS_A_DAY, 0)
-    figure(f"One more day into {name}", f"{seconds:.2f} s, {seconds / whole_seconds:.1%} of the first import")
+    figure(f"One more day into {name}", f"{seconds:.2f} s")
 
 
 def on_sqlite(folder, log):
     path, process = folder / "stopbook.db", psutil.Process()
     whole_seconds = compare("SQLite", path, f"sqlite:///{folder / 'peer.db'}", log)
     before = process.io_counters()
-    add_a_day("SQLite", path, log, whole_seconds)
+    add_a_day("SQLite", path, log)
     after, size = process.io_counters(), path.stat().st_size
     read, written = (after.read_chars - before.read_chars) / size, (after.write_chars - before.write_chars) / size
     measured = f"{read:.1%} read and {written:.1%} written, of {size / 1e6:.0f} MB"
-    figure("The SQLite file's bytes touched by that day", measured, "under 5% each", max(read, written) < 0.05)
+    detail("The SQLite file's bytes touched by that day", measured, "under 5% each", max(read, written) < 0.05)
 
     seconds, stops = best_seconds(lambda: load(path), repeats=1)
     assert len(stops) == len(log)
-    figure("Loading the million from SQLite", f"{seconds:.1f} s, {seconds / whole_seconds:.0%} of the first import")
+    detail("Loading the million from SQLite", f"{seconds:.1f} s, {seconds / whole_seconds:.0%} of the first import")
     seconds, result = best_seconds(lambda: store(path, "again", log), repeats=1)
     assert result.unchanged == len(log)
-    figure(
+    detail(
         "A re-export of the million into SQLite", f"{seconds:.1f} s, {seconds / whole_seconds:.0%} of the first import"
     )
 
@@ -117,12 +121,12 @@ def rows_touched(url, inserted):
 
 
 def on_postgresql(url, log):
-    whole_seconds = compare("PostgreSQL", url, url, log, target=1.5)
+    compare("PostgreSQL", url, url, log, target=1.5)
     before = rows_touched(url, ROWS)
-    add_a_day("PostgreSQL", url, log, whole_seconds)
+    add_a_day("PostgreSQL", url, log)
     read, rewritten = rows_touched(url, len(log)) - before
     measured, met = f"{read:,} read and {rewritten:,} rewritten", read < ROWS / 100 and rewritten == 0
-    figure("Stored rows touched by that day in PostgreSQL", measured, "under 1% read, none rewritten", met)
+    detail("Stored rows touched by that day in PostgreSQL", measured, "under 1% read, none rewritten", met)
 
 
 def main():

@@ -1,23 +1,12 @@
-"""Whether the forecast holds on real logs, by rolling origin.
+"""Whether the forecast holds on real logs.
 
-`python benchmarks/forecast_logs.py FOLDER` tests it on your own. Each file in the folder is one plant's log, and so is
-each sub-folder, which may have a `plant.toml`. `STOPBOOK_LOGS=FOLDER benchmarks/run forecast_logs` rewrites this
-section, and without that variable it stays as it is.
+Every whole month is forecast from the log before it, for each machine and class with ten earlier failures. The interval
+score is a range's width, plus twenty times the distance by which it missed. Ratios under 1 favour the forecast. Rows
+are geometric means across logs. The method was developed on these same logs, so try it on yours with
+`python benchmarks/forecast_logs.py FOLDER`.
 
-Every whole month is forecast from the log before it, for each machine and class with ten earlier failures. The
-constant rate is the MTBF and MTTR so far, with exponential laws. The interval score is a range's width, plus twenty
-times the distance by which it missed. Ratios under 1 favour the forecast, and the summary rows are geometric means
-across the logs with five or more forecasts. The method was developed on these same logs, which are public and no part
-of the project:
-
-- bottling-line: David, Monson and Soares, doi:10.5281/zenodo.18146866.
-- computer-nodes: Los Alamos National Laboratory, LA-UR-05-7318.
-- elevators: New York's MTA, through jeremiak/mta-elevator-outages.
-- excavators: Hodkiewicz and Ho (2016), through usnistgov/nestor.
-- metro-incidents: the Société de transport de Montréal, through BIO6033/01_Levet.
-- pultrusion: leocunha96/python-RCM.
-- subway-delays: the Toronto Transit Commission, through jnnhuynh-web/TTC-Subway-Delay-Dashboard-2018-2019.
-- wind-alarms: lkev/wtphm.
+In detail: each file in the folder is one plant's log, and so is each sub-folder, which may have a `plant.toml`. The
+constant rate is the MTBF and MTTR so far, with exponential laws. A log counts if it gives five or more forecasts.
 """
 
 import sys
@@ -26,7 +15,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from harness import figure
+from harness import detail, figure
 from threadpoolctl import threadpool_limits
 
 from stopbook.errors import InputError
@@ -191,7 +180,13 @@ def summarise(logs):
             mean = float(np.prod(values) ** (1 / len(values)))
             target = f"≥ {least:.0%}" if least else f"≤ {most}" if most else ""
             met = mean >= least if least else mean <= most if most else None
-            figure(f"{what}, {len(values)} of the logs", f"{mean:{style}}", target, met)
+            show = figure if target else detail
+            show(
+                f"{what}, {len(values)} logs",
+                f"{mean:{style}} ({min(values):{style}} to {max(values):{style}})",
+                target,
+                met,
+            )
 
 
 def main(folder):
@@ -209,11 +204,11 @@ def main(folder):
         seconds, machines = seconds + time.process_time() - began, machines + len(fleet.timelines)
         figures, count, months = study(fleet, options)
         if count < FEWEST_FORECASTS:
-            figure(path.stem, "too short to test")
+            detail(path.stem, "too short to test")
             continue
         more, unusual, watched = other_horizons(fleet, options, months)
         logs, alarms, weeks = [*logs, figures | more], alarms + unusual, weeks + watched
-        figure(
+        detail(
             f"{path.stem}, {count:,} forecasts",
             "; ".join(filter(None, (told(figures, "counts"), told(figures, "hours")))),
         )
@@ -221,10 +216,10 @@ def main(folder):
         raise SystemExit(f"{folder} holds no log with enough whole months after its first ten failures.")
     summarise(logs)
     if weeks:
-        figure(f"Unusual weeks, of {weeks:,} machine-weeks", f"{alarms / weeks:.2%}")
+        detail(f"Unusual weeks, of {weeks:,} machine-weeks", f"{alarms / weeks:.2%}")
     each = 1000 * seconds / machines
     figure(
-        f"CPU time a machine for all the mixture's forecasts, {machines:,} machines",
+        "CPU time a machine",
         f"{each:.1f} ms",
         "< 5 ms",
         each < 5,

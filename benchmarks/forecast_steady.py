@@ -1,16 +1,17 @@
-"""What the forecast loses on steady plants, where a fitted law is at its best.
+"""What the forecast loses on steady plants.
 
-Each simulated log is one machine's 2,000 to 9,000 hours, and the simulation runs 30 days past its end. The continuous
-ranked probability score (CRPS) of the forecast is set against that of the fitted law's own forecast, on the same logs.
-A ratio over 1 is a loss, and ± is its standard error. Where wear is clear the forecast is the law's, so the ratio there
-is near 1.
+On simulated steady logs a fitted law is at its best. The forecast's continuous ranked probability score (CRPS) is set
+against the law's, over 500 logs of each kind of plant. A ratio over 1 is a loss.
+
+In detail: each log is one machine's 2,000 to 9,000 hours, and the simulation runs 30 days past its end. Where wear is
+clear the forecast is the law's, so the ratio there is near 1.
 """
 
 import sys
 
 import numpy as np
 from advice import REPAIR, timeline_of
-from harness import figure
+from harness import detail, figure
 from threadpoolctl import threadpool_limits
 
 from stopbook.stats.distributions.parametric import Exponential, Gamma, Lognormal, Weibull
@@ -96,9 +97,10 @@ def main(logs=500):
             f"{kind}: CRPS {ratio[at]:.3f} ± {error[at]:.3f}, {inside[at]:.1%} held"
             for at, kind in enumerate(("counts", "hours"))
         ]
-        figure(f"{name}, {len(trials)} logs", "; ".join(parts))
-    for kind, mean in zip(("counts", "down hours"), np.exp(np.log(ratios).mean(axis=0)), strict=True):
-        figure(f"CRPS against the law's, {kind}, geometric mean", f"{mean:.3f}", "≤ 1.03", mean <= 1.03)
+        detail(f"{name}, {len(trials)} logs", "; ".join(parts))
+    for kind, each in zip(("counts", "down hours"), np.transpose(ratios), strict=True):
+        mean = np.exp(np.log(each).mean())
+        figure(f"CRPS of {kind}, geometric mean", f"{mean:.3f}; at worst {each.max():.3f}", "≤ 1.03", mean <= 1.03)
 
 
 if __name__ == "__main__":

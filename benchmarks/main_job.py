@@ -1,7 +1,10 @@
-"""Each figure is one run of the command line in a fresh process, start-up included. The fleets are simulated machines
-with lognormal mech lives, tech stops, idle time and a PPR every four weeks. Memory is the peak of the process and its
-children together. The Dask clusters are on loopback, with one thread for each worker, and are started beforehand. The
-flows use a Prefect server that is already running, except where the row says otherwise.
+"""The whole job on simulated fleets.
+
+Each figure is one run of the command line, start-up included. Memory is the peak of all its processes together. The
+Prefect server and the Dask cluster are on loopback, and already running.
+
+In detail: the machines have lognormal mech lives, tech stops, idle time and a PPR every four weeks. A Dask worker has
+one thread.
 """
 
 import json
@@ -13,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from harness import figure, in_child
+from harness import detail, figure, in_child
 
 from stopbook.pipeline.orchestration.prefect_server import prefect_server
 from stopbook.stats.distributions.parametric import Exponential, Lognormal
@@ -64,8 +67,8 @@ def demo():
     options = "--plant", "stopbook-demo/plant.toml", "--db", "demo.db"
     timed("ingest", "stopbook-demo/log.csv", *options)
     seconds, _, _ = timed("analyse", *options)
-    figure("The demo's analysis", f"{seconds:.1f} s", "under 10 s", seconds < 10)
-    figure("`--help`", f"{min(timed('--help')[0] for _ in range(3)):.2f} s")
+    detail("The demo's analysis", f"{seconds:.1f} s", "under 10 s", seconds < 10)
+    detail("`--help`", f"{min(timed('--help')[0] for _ in range(3)):.2f} s")
 
 
 def growth():
@@ -73,12 +76,12 @@ def growth():
     figure(
         f"Analysis of 200 machines, {rows:,} stops",
         f"{seconds:.0f} s, {megabytes:.0f} MB",
-        "under 1 GB",
-        megabytes < 1000,
+        "30 s, under 1 GB",
+        seconds <= 30 and megabytes < 1000,
     )
     for what, shape in (("machines", (50, 5000)), ("stops on each machine", (200, 1250))):
         ratio = seconds / analysis_of(*shape)[1]
-        figure(
+        detail(
             f"Its time over that for a quarter of the {what}", f"{ratio:.1f} times", "linear: at most 4.4", ratio <= 4.4
         )
 
@@ -100,21 +103,18 @@ def flows():
     os.environ["PREFECT_HOME"] = str(Path("prefect").absolute())
     with prefect_server(Path()):
         served, _ = fresh_run("small.csv", "--prefect")
-        figure("A flow over the direct run, 2 machines", f"{served - direct:+.1f} s ({served / direct:.1f} times)")
+        figure("What a Prefect flow adds", f"{served - direct:.1f} s")
 
         write_fleet("fleet.csv", 200, 100)
         local, expected = fresh_run("fleet.csv")
-        times, same = [], True
         loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-        for workers in (1, 2):
-            with LocalCluster(n_workers=workers, threads_per_worker=1, **loopback) as cluster:
-                seconds, found = fresh_run("fleet.csv", "--dask", cluster.scheduler_address)
-            times.append(seconds)
-            same &= found == expected
+        with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
+            seconds, found = fresh_run("fleet.csv", "--dask", cluster.scheduler_address)
     own, _ = fresh_run("small.csv", "--prefect")
-    figure("The same where the flow starts its own server", f"{own - direct:+.1f} s ({own / direct:.1f} times)")
-    measured = f"{times[0]:.0f} s and {times[1]:.0f} s ({times[0] / times[1]:.2f} times); {local:.0f} s without Dask"
-    figure("Whole run for 200 machines of 100 stops, on one Dask worker and on two", measured, "the same figures", same)
+    detail("A flow that starts its own server", f"{own - direct:+.1f} s ({own / direct:.1f} times)")
+    measured = f"{seconds:.0f} s, {seconds / local:.2f} times as long as without"
+    figure("200 machines of 100 stops on two Dask workers", measured, "1.2 times", seconds <= 1.2 * local)
+    detail("Figures with Dask and without", "equal" if found == expected else "unequal", "equal", found == expected)
 
 
 if __name__ == "__main__":

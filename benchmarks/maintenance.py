@@ -1,5 +1,9 @@
-"""The PPR calendar on two simulated plants, over 365 days of working-day dates.
+"""The PPR calendar's quality and speed.
 
+Two simulated plants are planned for a year. The gap is the loss over its proven bound. No open peer plans such a
+calendar, so the baseline is our own local search from evenly spaced stops.
+
+In detail:
 One has 20 wearing machines and one crew; the other has 6 machines of 5 units and two crews. Each is planned in a
 fresh process, whose time and peak memory include Python's start. The gap is the loss over its proven bound.
 No open peer plans such a calendar, so the two baselines are written here, and priced by the same model. The first
@@ -15,7 +19,7 @@ from datetime import date
 from itertools import product
 
 import numpy as np
-from harness import figure, in_child
+from harness import detail, figure, in_child
 
 from stopbook.models.inputs import ModelInputs
 from stopbook.models.maintenance.costs import Pricing
@@ -133,11 +137,12 @@ def main():
         seconds = time.perf_counter() - began
         loss, bound, stops = json.loads(output)
         gap = loss / bound - 1
-        figure(f"{name} ({stops} stops): gap to the bound", f"{gap:.3%}", f"≤ {most_gap:.1%}", gap <= most_gap)
-        figure(f"{name}: time", f"{seconds:.1f} s", f"≤ {most_seconds} s", seconds <= most_seconds)
-        figure(f"{name}: peak memory", f"{megabytes:.0f} MB", "< 1,000 MB", megabytes < 1000)
+        target, met = f"{most_gap:.1%} in {most_seconds} s", gap <= most_gap and seconds <= most_seconds
+        figure(f"{name}, {stops} stops: gap", f"{gap:.3%} in {seconds:.1f} s", target, met)
+        detail(f"{name}: peak memory", f"{megabytes:.0f} MB", "< 1,000 MB", megabytes < 1000)
         for baseline, cost in baselines(plant(name)).items():
-            figure(f"{name}: loss saved against {baseline}", f"{1 - loss / cost:.2%}", "> 0", loss < cost < np.inf)
+            show = figure if "search" in baseline else detail
+            show(f"The same: loss saved against {baseline}", f"{1 - loss / cost:.2%}", "> 0", loss < cost < np.inf)
 
 
 if __name__ == "__main__":

@@ -11,26 +11,50 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 PAGE = HERE.parent / "docs" / "benchmarks.md"
 TITLES = {
-    "reading": "Reading",
+    "findings_real": "Findings on real logs",
+    "problems": "Problems in real notes",
+    "forecast_logs": "Forecasts on real logs",
+    "real_logs_speed": "Speed on real logs",
     "plant_logs": "Thirty plants' logs",
-    "database": "The database",
-    "fits": "Fits",
+    "findings": "Findings",
+    "advice": "Advice",
+    "awkward": "Awkward logs",
     "calibration": "Tests and intervals",
+    "forecast_steady": "Forecasts on steady plants",
+    "fits": "Fits",
     "renewal": "The renewal function",
     "partial_repair": "Partial repair",
     "maintenance": "The PPR calendar",
     "reserve": "Reserve",
     "spares": "Spares",
     "spares_check": "Spares in an independent simulation",
-    "advice": "Advice",
-    "forecast_logs": "Forecasts on real logs",
-    "forecast_steady": "Forecasts on steady plants",
+    "reading": "Reading",
+    "database": "The database",
     "rendering": "Rendering",
+    "workbench": "The workbench",
     "main_job": "The whole job",
 }
 
-FOLDERS = {"forecast_logs": "STOPBOOK_LOGS"}
-"""The benchmarks that need a folder, and the variable that names it."""
+FOLDERS = dict.fromkeys(["findings_real", "forecast_logs", "real_logs_speed"], "STOPBOOK_LOGS")
+"""The benchmarks that need outside data, and the variable that names it."""
+
+HEAD = """# Benchmarks
+
+`benchmarks/run [NAME]` measures these again and rewrites this page. Each script holds its full method and prints
+further figures; all that miss their targets are shown here. The computer had {computer}.
+
+The sections on real logs need `STOPBOOK_LOGS=FOLDER`. Those logs are public, and no part of the project:
+
+- a bottling line: David, Monson and Soares, doi:10.5281/zenodo.18146866;
+- computer nodes: Los Alamos National Laboratory, LA-UR-05-7318;
+- elevators: New York's MTA, through jeremiak/mta-elevator-outages;
+- excavators: Hodkiewicz and Ho (2016), through usnistgov/nestor;
+- metro incidents: the Société de transport de Montréal, through BIO6033/01_Levet;
+- pultrusion: leocunha96/python-RCM;
+- subway delays: the Toronto Transit Commission, through jnnhuynh-web/TTC-Subway-Delay-Dashboard-2018-2019;
+- wind alarms: lkev/wtphm.
+
+"""
 
 
 def section(name):
@@ -52,17 +76,11 @@ def section(name):
 def write(name, text):
     page = PAGE.read_text(encoding="utf-8") if PAGE.exists() else ""
     sections = dict(re.findall(r"^## (.*?)\n(.*?)(?=^## |\Z)", page, re.S | re.M)) | {TITLES[name]: text}
-    computer = f"{os.cpu_count()} cores ({platform.machine()}, {platform.system()}), Python {platform.python_version()}"
-    head = (
-        "# Benchmarks\n\n"
-        "`benchmarks/run` measures all of this again and rewrites this page; `benchmarks/run fits` does one script.\n"
-        "It installs the peers in `benchmarks/peers.txt`, and needs PostgreSQL's programs. Each script holds its\n"
-        "method in full and prints further figures, of which this page shows all that miss their targets.\n"
-        "Logs are simulated, except where a section names real ones.\n"
-        f"Measured on {computer}.\n\n"
+    computer = (
+        f"{os.cpu_count()} cores ({platform.machine()}, {platform.system()}) and Python {platform.python_version()}"
     )
     body = "".join(f"## {title}\n{sections[title].rstrip()}\n\n" for title in TITLES.values() if title in sections)
-    PAGE.write_text((head + body).rstrip() + "\n", encoding="utf-8")
+    PAGE.write_text((HEAD.format(computer=computer) + body).rstrip() + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":

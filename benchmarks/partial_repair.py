@@ -1,8 +1,10 @@
 """Partial repair.
 
-Fleets with a Weibull shape of 3 and a repair effect of 0.6 are simulated and fitted here and by surpyval; relife and
-lifelines fit no virtual age. Times are CPU seconds, the best of three. Then logs with quarterly PPR, a shape of 1.5 to
-4 and 15 to 240 failures are simulated, and left to choose their clock. The saving is as under Advice.
+Simulated fleets with a Weibull shape of 3 and a repair effect of 0.6 are fitted here and by surpyval, the one peer that
+can. Simulated logs of 15 to 240 failures are then left to choose their clock.
+
+In detail: times are CPU seconds, the best of three. The logs have quarterly PPR and a shape of 1.5 to 4. The saving is
+measured as in `advice.py`.
 """
 
 import time
@@ -10,7 +12,7 @@ import warnings
 
 import numpy as np
 from advice import PPR_EVERY_HOURS, REPAIR, planned, timeline_of, true_loss
-from harness import figure
+from harness import detail, figure
 from surpyval.recurrent import GeneralizedRenewal
 
 from stopbook.stats.distributions.parametric import Weibull
@@ -53,9 +55,15 @@ def against_surpyval(systems, memory, kijima):
     gap = np.abs(
         np.array([found.law.scale, found.law.shape, 1 - found.repair_effect]) / [*peer.model.params, peer.q] - 1
     )
-    what = f"`{memory}`, {failed.sum():,} failures: time against surpyval; largest relative gap"
-    measured = f"{1000 * ours:.0f} ms, {theirs / ours:.0f} times as fast; {gap.max():.0e}"
-    figure(what, measured, "5 times; 0.001", theirs >= 5 * ours and gap.max() <= 1e-3)
+    detail(f"`{memory}`, {failed.sum():,} failures", f"{1000 * ours:.0f} ms against {1000 * theirs:.0f} ms")
+    return theirs / ours, gap.max()
+
+
+def speed():
+    cases = [(size, *kind) for size in (20, 400) for kind in (("ara1", "i"), ("ara_inf", "ii"))]
+    ratios, gaps = np.transpose([against_surpyval(*case) for case in cases])
+    figure("Fits", f"{ratios.min():.0f} to {ratios.max():.0f} times as fast", "5 times", ratios.min() >= 5)
+    detail("Largest relative gap", f"{gaps.max():.0e}", "0.001", gaps.max() <= 1e-3)
 
 
 def logged(life, effect, failures, seed):
@@ -91,8 +99,6 @@ def advice(logs=100):
 
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", module="surpyval")
-    for size in (20, 400):
-        against_surpyval(size, "ara1", "i")
-        against_surpyval(size, "ara_inf", "ii")
+    speed()
     choices()
     advice()

@@ -1,5 +1,8 @@
 """Rendering does not grow with the fleet.
 
+Reports on simulated fleets of 24 to 2,400 machines are composed and rendered. Times are CPU seconds.
+
+In detail:
 Fleets of 24, 240 and 2,400 simulated machines are analysed and planned. All have the same worst dozen, with about
 100 failures each; the rest have about 2. Each report is then composed, which draws its charts, and rendered. Times
 are CPU seconds, the best of two, as ratios to the smallest fleet's. The workbook holds every machine, so it alone
@@ -13,7 +16,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
-from harness import figure
+from harness import detail, figure
 
 from stopbook.pipeline.job import prepare_job
 from stopbook.pipeline.run import analyse_and_plan
@@ -76,12 +79,12 @@ def main():
         if smallest is None:
             smallest = found
             figure(f"HTML and PDF, {machines} machines", f"{found[0]:.1f} s, {found[1] / 1e6:.2f} MB")
-            figure(f"Workbook, {machines} machines", f"{found[2]:.2f} s")
+            detail(f"Workbook, {machines} machines", f"{found[2]:.2f} s")
             continue
         (pages, size, workbook), growth = found / smallest, machines // FLEETS[0]
-        figure(f"HTML and PDF, {machines:,} machines: time", f"{pages:.2f}×", "at most 1.5×", pages <= 1.5)
-        figure(f"HTML and PDF, {machines:,} machines: size", f"{size:.2f}×", "at most 1.5×", size <= 1.5)
-        figure(f"Workbook, {machines:,} machines: time", f"{workbook:.1f}×", f"at most {growth}×", workbook <= growth)
+        figure(f"The same, {machines:,} machines", f"{pages:.2f}× the time", "at most 1.5×", pages <= 1.5)
+        detail(f"HTML and PDF, {machines:,} machines: size", f"{size:.2f}×", "at most 1.5×", size <= 1.5)
+        detail(f"Workbook, {machines:,} machines: time", f"{workbook:.1f}×", f"at most {growth}×", workbook <= growth)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,8 @@
-"""The renewal function's accuracy, and its time as a share of repyability's.
+"""The renewal function's accuracy and speed.
 
+Gamma laws of shape 0.5, 2 and 10 have an exact series. Stopbook and repyability are asked for 201 times up to 20 means.
+
+In detail:
 For a gamma law the exact answer is the series H(t) = Σ P(k × shape, t / scale). Both libraries are asked for H at 201
 times up to 20 means, from a newly built law each time; repyability answers through `expected_failures` of one
 instantly repaired component. The error is the largest absolute one. At 10,000 means the same series is summed in full.
@@ -10,7 +13,7 @@ import itertools
 
 import numpy as np
 import surpyval
-from harness import best_seconds, figure
+from harness import best_seconds, detail, figure
 from repyability import RepairableRBD
 from scipy import special
 
@@ -41,15 +44,11 @@ def timed(solve, shape, hours):
 
 
 if __name__ == "__main__":
-    for shape in SHAPES:
-        hours = np.linspace(0, 20 * shape, 201)
-        (seconds, error), (peer_seconds, peer_error) = (timed(solve, shape, hours) for solve in (ours, theirs))
-        what = f"Renewal function, gamma {shape}, to 20 means"
-        figure(f"{what}: error", f"{error:.0e} (repyability: {peer_error:.0e})", "≤ 1e-6", error <= 1e-6)
-        measured = f"{seconds / peer_seconds:.2f} of repyability's ({seconds * 1e3:.1f} ms)"
-        figure(f"{what}: time", measured, "< 1", seconds < peer_seconds)
-    for shape in SHAPES:
-        error = timed(ours, shape, np.array([10_000.0 * shape]))[1] / 10_000
-        figure(
-            f"Renewal function, gamma {shape}, at 10,000 means: relative error", f"{error:.0e}", "≤ 1e-6", error <= 1e-6
-        )
+    found = [[timed(solve, shape, np.linspace(0, 20 * shape, 201)) for solve in (ours, theirs)] for shape in SHAPES]
+    (seconds, errors), (peer_seconds, peer_errors) = np.transpose(found, (1, 2, 0))
+    measured = f"{errors.max():.0e} (repyability: {peer_errors.max():.0e})"
+    figure("Largest error", measured, "≤ 1e-6", errors.max() <= 1e-6)
+    ratios = peer_seconds / seconds
+    figure("Speed", f"{ratios.min():.0f} to {ratios.max():.0f} times as fast", "faster", ratios.min() > 1)
+    error = max(timed(ours, shape, np.array([10_000.0 * shape]))[1] for shape in SHAPES) / 10_000
+    detail("Largest relative error at 10,000 means", f"{error:.0e}", "≤ 1e-6", error <= 1e-6)

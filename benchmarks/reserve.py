@@ -1,5 +1,9 @@
-"""The reserve optimiser against repyability, and the error of its one approximation.
+"""The reserve optimiser beside repyability.
 
+A mesh has 200 Weibull blocks, and is solved at 1,000 times. The allocation is the 14-stage problem of Fyffe, Hines and
+Lee. Stores with laws that are not exponential are compared with an event simulation.
+
+In detail:
 The meshes have 200 Weibull blocks in layers, each feeding the three nearest of the next layer. Both programs start
 from the links and give the reliability at 1,000 times; building the diagram is counted. The allocation is the 14-stage
 problem of Fyffe, Hines and Lee with makes mixed, and Stopbook's time includes its whole frontier. Times are the best
@@ -12,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import surpyval
-from harness import best_seconds, figure
+from harness import best_seconds, detail, figure
 from repyability import ComponentOption, NonRepairableRBD
 
 from stopbook.models.inputs import ModelInputs
@@ -31,9 +35,9 @@ HOURS = np.linspace(1, 2000, 1000)
 def compare(what, ours, theirs):
     (our_seconds, our_answer), (their_seconds, their_answer) = best_seconds(ours), best_seconds(theirs)
     ratio, gap = their_seconds / our_seconds, float(np.max(np.abs(our_answer - their_answer)))
-    times = f"{ratio:.1f}× ({our_seconds:.3f} s against {their_seconds:.3f} s)"
-    figure(f"{what}: speed against repyability", times, "faster", ratio > 1)
-    figure(f"{what}: largest difference in reliability", f"{gap:.0e}", "under 1e-9", gap < 1e-9)
+    times = f"{our_seconds:.2f} s, {ratio:.1f} times as fast"
+    figure(what, times, "faster", ratio > 1)
+    detail(f"{what}: largest difference in reliability", f"{gap:.0e}", "under 1e-9", gap < 1e-9)
     return our_seconds
 
 
@@ -74,7 +78,7 @@ def allocation():
         return line.allocate_redundancy(options, budget=ALLOCATION["limits"], max_units=most).reliability
 
     seconds = compare("14-stage allocation", ours, theirs)
-    figure("14-stage allocation: time", f"{seconds:.2f} s", "about 1 s", seconds < 1.5)
+    detail("14-stage allocation: time", f"{seconds:.2f} s", "about 1 s", seconds < 1.5)
 
 
 def simulated_store(laws, capacity, speed_ratio, runs=2000, events=3000):

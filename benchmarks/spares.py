@@ -1,5 +1,9 @@
-"""Spares: speed, memory and cost on simulated plants.
+"""Spares: speed, memory and cost.
 
+Simulated plants have 25 parts for each system, with wear, reserve and three kinds of duty. A time is the whole plan in
+a fresh process. The rival is the published coordinate descent, on the same formulas.
+
+In detail:
 A plant has 25 parts for each system, with prices spread over three orders of magnitude. A part sits in one to three
 blocks of random systems; a quarter of the blocks wear out and have ages, and some are redundant or stand in parallel
 with a block of another part. Systems are continuous, cyclic or standby. A timing is the whole plan in a fresh process:
@@ -11,14 +15,13 @@ planned use. Its timing is the whole command `stopbook plan --json`.
 
 import json
 import math
-import os
 import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
-from harness import figure, in_child
+from harness import detail, figure, in_child
 
 from stopbook.models.inputs import ModelInputs
 from stopbook.models.settings import MONTH_HOURS
@@ -133,25 +136,23 @@ def storeroom_seconds(parts):
         folder = Path(name)
         (folder / "parts.csv").write_text("\n".join(lines))
         (folder / "plant.toml").write_text('parts = "parts.csv"\nspares = { fill_rate = 0.95, delivery_cost = 40 }')
-        began, cpu_began = time.perf_counter(), sum(os.times()[2:4])
+        began = time.perf_counter()
         output, _ = in_child(
             "-m", "stopbook", "plan", "--json", "--plant", folder / "plant.toml", "--db", folder / "s.db"
         )
-        seconds, cpu = time.perf_counter() - began, sum(os.times()[2:4]) - cpu_began
+        seconds = time.perf_counter() - began
     storeroom = json.loads(output)["storeroom"]
     assert len(storeroom["parts"]) + len(storeroom["unused"]) == parts
-    return seconds, cpu
+    return seconds
 
 
 def main():
-    seconds, cpu = storeroom_seconds(20_000)
-    figure("A storeroom of 20,000 parts", f"{seconds:.1f} s ({cpu:.1f} s of CPU)", "10 s", seconds <= 10)
+    seconds = storeroom_seconds(20_000)
+    figure("A storeroom of 20,000 parts", f"{seconds:.1f} s", "10 s", seconds <= 10)
     runs = [measured(500, seed) for seed in range(3)]
-    seconds, cpu, megabytes, gap = (max(run[key] for run in runs) for key in ("seconds", "cpu", "megabytes", "gap"))
-    figure(
-        "500 parts in 20 systems, slowest of 3 plants", f"{seconds:.1f} s ({cpu:.1f} s of CPU)", "30 s", seconds <= 30
-    )
-    figure("The same, peak memory", f"{megabytes:.0f} MB", "under 1 GB", megabytes < 1000)
+    seconds, megabytes, gap = (max(run[key] for run in runs) for key in ("seconds", "megabytes", "gap"))
+    figure("500 parts in 20 systems, slowest of 3 plants", f"{seconds:.1f} s", "30 s", seconds <= 30)
+    detail("The same, peak memory", f"{megabytes:.0f} MB", "under 1 GB", megabytes < 1000)
     figure("The same, cost above the bound, worst", f"{gap:.2%}", "1%", gap <= 0.01)
     large = [1 - run["cost"] / coordinate_descent(random_plant(500, seed)) for seed, run in enumerate(runs)]
     plants = [random_plant(parts, seed) for seed, parts in enumerate([5, 10, 20, 50] * 5)]
@@ -161,9 +162,9 @@ def main():
         figure(f"Saving on coordinate descent, {what}", gain, "never dearer", min(gains) >= -1e-9)
     huge = measured(5000, 0)
     power = math.log10(huge["cpu"] / np.mean([run["cpu"] for run in runs]))
-    took = "{seconds:.0f} s ({cpu:.0f} s of CPU), {megabytes:.0f} MB, {gap:.2%} above the bound".format(**huge)
+    took = "{seconds:.0f} s, {megabytes:.0f} MB, {gap:.2%} above the bound".format(**huge)
     figure("5,000 parts in 200 systems", took)
-    figure("Growth of CPU time from 500 to 5,000 parts", f"parts^{power:.2f}", "near linear: at most 1.2", power <= 1.2)
+    detail("Growth of CPU time from 500 to 5,000 parts", f"parts^{power:.2f}", "near linear: at most 1.2", power <= 1.2)
 
 
 if __name__ == "__main__":

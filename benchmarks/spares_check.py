@@ -1,5 +1,9 @@
-"""Spares: the advised stock in an independent simulation.
+"""Spares in an independent simulation.
 
+The advised stocks of 200 small random plants are played event by event, 20,000 times each, by code that shares nothing
+with the model. A miss counts from three standard errors on.
+
+In detail:
 Each random plant has one to three parts in up to four blocks, in series or in parallel, with hot or cold reserve. Lives
 are exponential, Weibull, gamma or lognormal, with ages given or not; some parts have a lead time or planned use.
 The duty is continuous, or cyclic with no limit on repair times. The advised stock is played event by event in 20,000
@@ -10,7 +14,7 @@ import math
 import sys
 
 import numpy as np
-from harness import figure
+from harness import detail, figure
 from scipy import stats
 
 from stopbook.models.inputs import ModelInputs
@@ -165,7 +169,7 @@ def main(plants=200):
         close = f"{np.sum(wrong > 3)} of {len(wrong)}; {np.sum((wrong > 0) & (wrong <= 3))} more within the scatter"
         figure(what, close, "none", not np.any(wrong > 3))
     exact, changed = sum(plan.exact for _, plan in trials), sum(plan.safer is not None for _, plan in trials)
-    figure("Plants whose formulas are exact; whose stock the model's own simulation changed", f"{exact}; {changed}")
+    detail("Plants whose formulas are exact; whose stock the model's own simulation changed", f"{exact}; {changed}")
 
 
 if __name__ == "__main__":
