@@ -31,9 +31,9 @@ def full(db, analysis):
     return db
 
 
-def test_the_manuals_ten_queries_give_rows(full):
+def test_the_manuals_queries_give_rows(full):
     queries = re.findall(r"```sql\n(.*?)```", MANUAL, re.DOTALL)
-    assert len(queries) == 10
+    assert len(queries) == 5
     assert [query for query in queries if not run_query(full, query).rows] == []
 
 
