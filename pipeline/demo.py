@@ -1,6 +1,7 @@
 """A simulated paper mill: three years of its log, and a plant file that uses every model."""
 
 import csv
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from io import StringIO
 from pathlib import Path
@@ -9,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..stats.distributions.parametric import Exponential, Gamma, Lognormal, Weibull
-from ..stats.timeline.simulate import SimulatedMachine, SimulatedPart, simulate
+from ..stats.timeline.simulate import SimulatedMachine, SimulatedPart, Stop, simulate
 
 _FIRST_DAY = datetime(2023, 12, 1)
 _HOURS = (datetime(2026, 12, 1) - _FIRST_DAY) / timedelta(hours=1)
@@ -58,15 +59,44 @@ MILL = {
     ),
 }
 
-_REASONS = {
-    "mech": ("Drive fault", "Bearing failure", "Hydraulic leak", "Electrical fault", "Pump failure", "Felt damage"),
-    "tech": ("Web break", "Grade change", "Wash-up"),
-    "ppr": ("Planned maintenance",),
-    "other": ("No orders", "No pulp"),
-    "knives": ("Knife failure",),
-    "drums": ("Drum drive fault",),
-    "bearings": ("Bearing failure",),
+# What fails on a paper machine: the reason that is picked from a list, and the ways in which people write it down.
+_FAULTS = {
+    "hose": ("Mechanical", "hydraulic hose leak", "hyd hose leaking", "leak at hydraulic hose, replaced"),
+    "felt": ("Mechanical", "press felt torn", "torn press felt, changed", "press felt torn at edge"),
+    "bearing": ("Mechanical", "dryer bearing hot", "hot dryer bearing, greased", "dryer bearing running hot"),
+    "seal": ("Mechanical", "vacuum pump seal", "vacuum pump seal gone", "changed vacuum pump seal"),
+    "doctor": ("Mechanical", "doctor blade worn", "worn doctor blade, changed", "doctor blade"),
+    "steam": ("Mechanical", "steam joint blowing", "steam joint", "steam joint blowing again"),
+    "gearbox": ("Mechanical", "gearbox vibration", "vibration in gearbox", "gearbox vibration, checked"),
+    "rope": ("Mechanical", "carrier rope off", "carrier rope broken", "carrier rope, spliced"),
+    "drive": ("Electrical", "main drive tripped", "main drive trip, reset", "trip on main drive"),
+    "guide": ("Electrical", "wire guide sensor", "wire guide sensor dirty", "wire guide sensor, cleaned"),
+    "scanner": ("Electrical", "scanner stuck", "scanner stuck off sheet", "scanner stuck, reset"),
 }
+_COATER_FAULTS = {
+    "pump": ("Mechanical", "colour pump blocked", "blocked colour pump", "colour pump blocked, flushed"),
+    "roll": ("Mechanical", "backing roll damaged", "damaged backing roll", "backing roll"),
+    "burner": ("Electrical", "infrared burner out", "infrared burner", "infrared burner out, relit"),
+}
+_WINDER_FAULTS = {
+    "knives": ("Mechanical", "slitter knives blunt", "blunt slitter knives", "slitter knives blunt, changed"),
+    "drums": ("Mechanical", "drums slipping", "drums slipping at speed", "drums slipping again"),
+    "bearings": ("Mechanical", "bearings seized", "seized bearings, changed", "bearings seized on rider"),
+}
+_REASONS = {
+    "tech": ("Web break", "Web break", "Web break", "Grade change", "Wash-up"),
+    "ppr": ("Planned maintenance",),
+    "other": ("No orders", "No orders", "No pulp"),
+}
+_MISSPELT, _UNWRITTEN = 0.15, 0.06
+
+# What there is to find, besides the winder's wear and the coater's need of PPR.
+_WEAK_SPOTS = {"PM1": "hose", "PM2": "drive", "PM3": "bearing", "PM4": "felt"}
+_BADLY_REPAIRED = "hose"
+_FIXED = ("PM5", "Web break", datetime(2026, 3, 2))
+_WORSENED = ("Coater", "Blade streaks", datetime(2026, 4, 13))
+_RARER = 0.25
+"""The share of those stops that is left after the fix, or before the worsening."""
 
 
 def write_demo(folder: Path, seed: int, language: str) -> tuple[Path, Path]:
@@ -91,15 +121,50 @@ def write_demo(folder: Path, seed: int, language: str) -> tuple[Path, Path]:
 
 def _log(seed: int) -> str:
     rng = np.random.default_rng(seed)
-    stops = sorted((stop, name) for name, machine in MILL.items() for stop in simulate(machine, _HOURS, rng))
+    stops = {name: simulate(machine, _HOURS, rng) for name, machine in MILL.items()}
     text = StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["SimulatedMachine", "Unit", "Start", "End", "Reason"])
-    for stop, name in stops:
-        reasons = _REASONS[stop.unit or stop.cause]
-        reason = reasons[(rng.geometric(0.35) - 1) % len(reasons)]
-        writer.writerow([name, stop.unit, _written(stop.start), _written(min(stop.end, _HOURS)), reason])
+    writer.writerow(["Machine", "Unit", "Start", "End", "Reason", "Note"])
+    rows = sorted(row for machine, own in stops.items() for row in _logged(machine, own, rng))
+    for stop, name, reason, note in rows:
+        writer.writerow([name, stop.unit, _written(stop.start), _written(min(stop.end, _HOURS)), reason, note])
     return text.getvalue()
+
+
+def _logged(machine: str, stops: list[Stop], rng: np.random.Generator) -> Iterator[tuple[Stop, str, str, str]]:
+    """Each stop with its reason and note. Only process stops are thinned, so the failures keep their laws."""
+    faults = {"Winder": _WINDER_FAULTS, "Coater": _COATER_FAULTS}.get(machine, _FAULTS)
+    choices = [*faults, *[_WEAK_SPOTS[machine]] * 4] if machine in _WEAK_SPOTS else list(faults)
+    fault, failed_at = "", 0.0
+    for stop in stops:
+        if stop.cause == "mech":
+            if not (fault == _BADLY_REPAIRED and stop.start - failed_at < 24 and rng.random() < 0.5):
+                fault = stop.unit or _any(choices, rng)
+            reason, *notes = faults[fault]
+            failed_at = stop.start
+            yield stop, machine, reason, _typed(_any(notes, rng), rng)
+            continue
+        reason = _WORSENED[1] if (machine, stop.cause) == ("Coater", "tech") else _any(_REASONS[stop.cause], rng)
+        began_at = _FIRST_DAY + timedelta(hours=stop.start)
+        fixed = (machine, reason) == _FIXED[:2] and began_at >= _FIXED[2]
+        not_yet = (machine, reason) == _WORSENED[:2] and began_at < _WORSENED[2]
+        if not (fixed or not_yet) or rng.random() < _RARER:
+            yield stop, machine, reason, ""
+
+
+def _any(choices: Sequence[str], rng: np.random.Generator) -> str:
+    return choices[int(rng.integers(len(choices)))]
+
+
+def _typed(note: str, rng: np.random.Generator) -> str:
+    """In haste: now and then not at all, in capitals, or with a letter lost."""
+    if rng.random() < _UNWRITTEN:
+        return ""
+    if rng.random() < _MISSPELT:
+        word = max(note.split(), key=len)
+        lost = rng.integers(2, len(word) - 1)
+        note = note.replace(word, word[:lost] + word[lost + 1 :])
+    return _any([note, note, note.capitalize(), note.upper()], rng)
 
 
 def _written(hours: float) -> str:

@@ -46,7 +46,7 @@ def group_notes(
 ) -> Grouping:
     """`rows` says how often each note stands in the log. The `kept` groups, numbered from 0, claim theirs first."""
     sample = _sample(rows)
-    space = _Vectors([notes[index] for index in sample.tolist()], rows[sample], is_symptom)
+    space = _Vectors([notes[int(index)] for index in sample], rows[sample], is_symptom)
     for keywords, _ in kept:
         space.take(keywords)
     found = space.best_keywords()

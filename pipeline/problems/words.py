@@ -66,7 +66,8 @@ class Lexicon:
 
     def kind(self, word: str) -> WordKind:
         if word not in self._kinds:
-            self._kinds[word] = next((kind for name, kind in _KINDS.items() if self._tests[name](word)), "part")
+            listed = next((name for name in _KINDS if self._tests[name](word)), None)
+            self._kinds[word] = _KINDS[listed] if listed else "part"
         return self._kinds[word]
 
     def is_listed(self, name: Literal["alarms", "agents"], word: str) -> bool:

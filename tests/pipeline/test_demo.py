@@ -42,9 +42,19 @@ def test_log_shows_that_only_ppr_renews_the_coater(results):
     assert (ageing["clock"], ageing["shape"]) == ("since_ppr", pytest.approx(2.5, rel=0.15))
 
 
-def test_demo_fills_every_view_but_those_of_faults(demo_copy):
+def test_what_is_planted_is_found_in_misspelt_notes(results):
+    found = {
+        (each["kind"], each["machine"], (each["problem"] or "").lower()) for each in results["analyse"]["findings"]
+    }
+    assert {("worse", "Coater", "blade streaks"), ("wear", "Winder", "slitter knives blunt")} <= found
+    assert any(kind == "repeats" and "hose" in problem for kind, _, problem in found)
+    fix = results["analyse"]["fixes"]["New edge nozzles"]
+    assert (fix["verdict"], fix["low"] < 0.25 < fix["high"]) == ("worked", True)
+
+
+def test_demo_fills_every_view_but_those_of_faults_the_service_and_a_parts_list(demo_copy):
     empty = {view for view in VIEWS if read_view(view).empty}
-    assert empty == {"rejected_rows", "stop_history"}
+    assert empty == {"rejected_rows", "stop_history", "corrections", "alerts", "storeroom"}
 
 
 def test_demo_never_replaces_a_file_that_the_user_changed(demo_copy):

@@ -100,5 +100,5 @@ def test_shortened_names_still_differ_at_the_end():
 
 
 def test_a_users_braces_and_control_characters_stay_harmless():
-    assert "{hours:hours}" in EN("summary.trim", reason="{hours:hours}")
+    assert "{hours:hours}" in EN("problems.trend.title", problem="{hours:hours}")
     assert plain("a\x00b\nc\u202ed") == "a b c d"

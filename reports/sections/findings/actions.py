@@ -97,13 +97,10 @@ def _by_subject(findings: Sequence[Finding]) -> list[list[Finding]]:
 
 
 def _are_one(larger: Finding, smaller: Finding) -> bool:
-    named = larger.machine or larger.group or larger.problem
-    if named and all(getattr(larger, key) == getattr(smaller, key) for key in ("machine", "problem")):
+    alike = (larger.machine, larger.problem) == (smaller.machine, smaller.problem)
+    if alike and (larger.machine or larger.problem or (larger.group and larger.group == smaller.group)):
         # On a plant's only machine, findings with no problem have nothing in common but that machine.
-        if larger.problem or (larger.group == smaller.group or larger.machine):
-            return (
-                bool(larger.problem) or "costly" in (larger.kind, smaller.kind) or _shared(smaller, larger) >= _MOSTLY
-            )
+        return bool(larger.problem) or "costly" in (larger.kind, smaller.kind) or _shared(smaller, larger) >= _MOSTLY
     if _shared(smaller, larger) < _MOSTLY:
         return False
     # A problem within a machine's or the plant's stops is news, unless it is most of them.

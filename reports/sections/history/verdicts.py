@@ -35,14 +35,15 @@ def verdict_finding(machine: MachineAnalysis, say: Wording) -> Statement:
         faults[_MOST_FAULTS:] = [say("machines.more_faults", count=len(faults) - _MOST_FAULTS)]
     if status == "too_little_data":
         return Statement(say("machines.verdict.too_little_data", count=count), _scant_words(machine, say))
-    if [fault.fault for fault in verdict.findings if fault.cause == "mech"] == ["no_down_law"]:
-        sure = _verdict_sureness(verdict, count)
-        return Statement(say("machines.verdict.no_repair_law"), say("machines.meaning.no_repair_law"), "warning", sure)
+    only_repairs = [fault.fault for fault in verdict.findings if fault.cause == "mech"] == ["no_down_law"]
     mean = ""
-    if status == "holds" and lives.law and "mean_hours" in lives.intervals:
+    if (status == "holds" or only_repairs) and lives.law and "mean_hours" in lives.intervals:
         low, high = lives.intervals["mean_hours"]
         mean = life_words(lives.mean_hours, machine.sampled("mech").up.meter, say)
         mean = say("machines.mean_life", mean=mean, low=low, high=high, law=law_name(lives.law, say))
+    if only_repairs:
+        detail = sentences(say("machines.meaning.no_repair_law"), mean)
+        return Statement(say("machines.verdict.no_repair_law"), detail, "warning", _verdict_sureness(verdict, count))
     others = list(dict.fromkeys(cause_name(each.cause, say) for each in verdict.findings if each.cause != "mech"))
     aside = say("machines.side_faults", causes=say.names(others).lower()) if others else ""
     detail = sentences(*faults, say(f"machines.meaning.{status}", count=count), mean, aside)

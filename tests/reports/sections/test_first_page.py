@@ -8,8 +8,9 @@ from stopbook.reports.compose import compose
 from stopbook.reports.content import Action, Chart, Code, Statement
 from stopbook.reports.formats.pdf import pdf_of
 from stopbook.reports.inputs import Source
-from stopbook.reports.sections.summary.first_page import best_actions, summary_section
+from stopbook.reports.sections.summary.first_page import summary_section
 from stopbook.reports.sections.summary.period_change import change_finding
+from stopbook.reports.sections.summary.ranking import for_first_page, ranked
 from stopbook.reports.wording import Wording
 from stopbook.stats.hypothesis_tests.period_change import period_change
 
@@ -17,7 +18,7 @@ from ..logged import THREE_ROWS, blocks_of, chapter, material_of, pdf_pages, row
 
 
 def first_page(material):
-    return summary_section(material, [], material.wording)
+    return summary_section(material, [], [], material.wording)
 
 
 @pytest.mark.parametrize(("period", "lost"), [("2025-01", "3.5 h"), ("2025-02", "1.2 h")])
@@ -50,9 +51,9 @@ def test_three_rows_give_a_short_report_that_says_how_little_they_show(tmp_path)
     material = material_of(tmp_path, THREE_ROWS)
     report = compose(material)
     assert "The log holds only 3 failures." in words_of(report.sections[0])
-    assert "Too little data for a verdict" in words_of(chapter(report, "Machines"))
-    assert not blocks_of(chapter(report, "Machines"), Chart)
-    assert len(pdf_pages(pdf_of(report, material.wording))) <= 4
+    assert "Too little data for a verdict" in words_of(chapter(report, "Machines in detail"))
+    assert not blocks_of(chapter(report, "Machines in detail"), Chart)
+    assert len(pdf_pages(pdf_of(report, material.wording))) <= 5
 
 
 def test_the_report_opens_with_a_machine_whose_reasons_are_unknown(tmp_path):
@@ -131,7 +132,8 @@ def test_actions_are_ranked_by_worth_and_each_chapter_gets_its_best_in():
         (Action("order", "likely", kind="order_spares"), "Spares"),
         (Action("store", "likely", hours=6.5, kind="time_reserve"), "Reserve"),
     ]
-    assert [action.text for action, _ in best_actions(offered)] == ["ppr 700", "store", "ppr 600", "ppr 500", "order"]
+    shown = for_first_page(ranked(offered, by_money=True))
+    assert [action.text for action, _ in shown] == ["ppr 700", "store", "ppr 600", "ppr 500", "order"]
 
 
 def test_a_log_of_ppr_alone_is_said_to_hold_no_failure(tmp_path):

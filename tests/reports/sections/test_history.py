@@ -40,7 +40,7 @@ def report(material):
 
 
 def part(report, name):
-    return next(each for each in blocks_of(chapter(report, "Machines"), Section) if each.title == name)
+    return next(each for each in blocks_of(chapter(report, "Machines in detail"), Section) if each.title == name)
 
 
 def test_each_machine_is_told_what_its_log_shows(report):
@@ -92,7 +92,7 @@ def test_a_larger_fleet_adds_rows_to_the_workbook_and_nothing_to_the_page(tmp_pa
         rows = [row(f"M{index}", 800 * stop + index, 1 + index) for index in range(count) for stop in range(2)]
         material = material_of(tmp_path / str(count), rows)
         report = compose(material)
-        detailed = [each.title for each in blocks_of(chapter(report, "Machines"), Section)]
+        detailed = [each.title for each in blocks_of(chapter(report, "Machines in detail"), Section)]
         assert detailed == [f"M{index}" for index in range(count - 1, count - 13, -1)]
         assert sheets_of(workbook_of(report, material.wording))["Verdicts and forecasts"].max_row == count + 1
         sizes.append(html_of(report, material.wording).count("<tr>"))

@@ -59,7 +59,7 @@ def test_intervals_by_the_meter_are_the_best_age_for_the_lives_in_kilometres(mat
 
 def test_the_report_gives_lives_and_intervals_in_the_meters_unit(material):
     report = compose(material)
-    assert "km (95% range" in words_of(chapter(report, "Machines"))
+    assert "km (95% range" in words_of(chapter(report, "Machines in detail"))
     assert "By the meter, the stops are about" in words_of(chapter(report, "PPR calendar"))
     assert table(chapter(report, "PPR calendar"), "PPR by the meter").rows[0][:2] == ("Truck", "km")
     assert "0 km. At the recent rate of use" in words_of(chapter(report, "Replacement intervals"))
