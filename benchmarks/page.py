@@ -76,9 +76,8 @@ def section(name):
 def write(name, text):
     page = PAGE.read_text(encoding="utf-8") if PAGE.exists() else ""
     sections = dict(re.findall(r"^## (.*?)\n(.*?)(?=^## |\Z)", page, re.S | re.M)) | {TITLES[name]: text}
-    computer = (
-        f"{os.cpu_count()} cores ({platform.machine()}, {platform.system()}) and Python {platform.python_version()}"
-    )
+    machine = f"{platform.machine()}, {platform.system()}"
+    computer = f"{os.cpu_count()} cores ({machine}) and Python {platform.python_version()}"
     body = "".join(f"## {title}\n{sections[title].rstrip()}\n\n" for title in TITLES.values() if title in sections)
     PAGE.write_text((HEAD.format(computer=computer) + body).rstrip() + "\n", encoding="utf-8")
 
