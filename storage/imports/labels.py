@@ -82,7 +82,8 @@ def forget_unused(connection: Connection) -> None:
 
 
 def _digest(connection: Connection, labels: Labels) -> str | None:
-    return labels.digest and " ".join([__version__, labels.digest, *logged_classes(connection)])
+    classes = logged_classes(connection) if labels.stops else ()
+    return labels.digest and " ".join([__version__, labels.digest, *classes])
 
 
 def _digest_stands(connection: Connection, labels: Labels) -> bool:

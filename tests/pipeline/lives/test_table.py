@@ -130,7 +130,7 @@ def test_a_reading_of_one_and_zero_is_told_with_the_flag_that_turns_it_round(rea
         ("entry days,hours/1,50", "different units"),
         ("x,c,tr/10,0,40", "right truncation"),
         ("hours;status/1.250;F/2.500;S", "--decimal"),
-        ("hours,status/1,250,F/2,500,S", "more cells"),
+        ("hours,status/3,250,F/2,500,S", "more cells"),
         ("hours,status/10,F/about 20,F/30,F", 'line 3: "about 20"'),
         ("hours,status/10,F/,F", "line 3"),
         ("hours,status/10,F/0,F", "line 3: a failure at age 0"),

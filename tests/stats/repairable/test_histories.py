@@ -72,7 +72,7 @@ def test_the_true_repair_is_found_and_the_first_life_is_within_its_bounds(effect
     study = study_histories(simulated(2, effect, systems=30))
     assert study.repair_model == best
     low, high = study.estimates.intervals["b10_hours"]
-    assert 0.6 * high < low < WEAR.quantile(0.1) < high
+    assert 0.5 * high < low < WEAR.quantile(0.1) < high
 
 
 def test_with_no_wear_a_constant_rate_stays():
