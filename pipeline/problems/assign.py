@@ -26,6 +26,8 @@ _FEWEST_SPECIFIC_REASONS = 10
 """A shorter list of single words is more likely trades or kinds of work, in a language that no list knows."""
 _TELLS_NOTHING = 0.9
 """The share of the rows above which one value no longer tells them apart."""
+_MERE_REMARKS = 0.02
+"""Where all but this share of a list's rows are classes, the rest are remarks on them."""
 _FEWEST_TO_JUDGE = 20
 _MOST_SAMPLED = 3000
 
@@ -46,21 +48,26 @@ def assign_problems(stops: pl.DataFrame, patterns: Mapping[str, Sequence[str]], 
     free = [name for name in _MOST_LONE_ROWS if not _is_list(counts[name], _MOST_LONE_ROWS[name], lexicon)]
 
     wording = {name: _free_texts(counts[name], lexicon) for name in free}
-    text = texts.select(pl.coalesce(*(_mapped(name, wording[name]) for name in free), _NOTHING)).to_series()
+    # "Broke" says less than the work that followed, "changed the bolts".
+    of_parts = {name: {v: t for v, t in wording[name].items() if lexicon.names_a_part(t)} for name in free[:-1]}
+    choices = (_mapped(name, each[name]) for each in (wording | of_parts, wording) for name in free)
+    text = texts.select(pl.coalesce(*choices, _NOTHING)).to_series()
     grouped = text_problems(dict(text.drop_nulls().value_counts().rows()), lexicon, kept)
 
     coded = {name: {} if name in free else _coded_names(counts[name], lexicon) for name in TEXTS}
+    finer = _NOTHING
+    if _note_refines_reason(texts, coded):
+        finer = _mapped("reason", coded["reason"]) + _JOINER + _mapped("note", coded["note"])
     broad = {}
     if len(set(coded["reason"].values())) < _FEWEST_SPECIFIC_REASONS:
         broad = {value: name for value, name in coded["reason"].items() if len(tokens(name)) == 1}
         coded["reason"] = {value: name for value, name in coded["reason"].items() if value not in broad}
     noted = pl.coalesce(_mapped("text", grouped.of_text), _mapped("note", coded["note"]))
     if texts.with_columns(text=text).select(noted.is_not_null().mean() > 0.5).item():
-        broad = {
-            value: name for value, name in broad.items() if name.isalpha()
-        }  # Beside notes, PM01 is an order's type.
+        # Beside notes, PM01 is an order's type.
+        broad = {value: name for value, name in broad.items() if name.isalpha()}
     told = texts.with_columns(text=text).select(
-        column=_mapped("problem", coded["problem"]),
+        column=pl.coalesce(finer, _mapped("problem", coded["problem"])),
         unit=_mapped("unit", coded["unit"]),
         fault=pl.coalesce(_mapped("reason", coded["reason"]), noted, _mapped("reason", broad)),
     )
@@ -81,6 +88,15 @@ def _unit_and_fault() -> pl.Expr:
     unit, fault = pl.col("unit"), pl.col("fault")
     names_it = fault.str.to_lowercase().str.contains(unit.str.to_lowercase(), literal=True)
     return pl.when(names_it).then(fault).otherwise(pl.coalesce(unit + _JOINER + fault, unit, fault))
+
+
+def _note_refines_reason(texts: pl.DataFrame, coded: Mapping[str, Mapping[str, str]]) -> bool:
+    """Whether the reasons and problems are a few departments, and the note is a list of what each of them covers."""
+    problems, reasons, notes = (len(set(coded[name].values())) for name in ("problem", "reason", "note"))
+    if coded["unit"] or not reasons or max(problems, reasons) >= _FEWEST_SPECIFIC_REASONS or notes < 2 * reasons:
+        return False
+    pairs = texts.filter(pl.col("note").is_in(list(coded["note"]))).group_by("note", "reason").len()
+    return pairs.group_by("note").agg(pl.col("len").max())["len"].sum() >= _TELLS_NOTHING * pairs["len"].sum()
 
 
 def _is_list(counts: Mapping[str, int], most_lone_rows: float, lexicon: Lexicon) -> bool:
@@ -118,6 +134,8 @@ def _coded_names(counts: Mapping[str, int], lexicon: Lexicon) -> dict[str, str]:
     rows: Counter[str] = Counter()
     for value, name in names.items():
         rows[name] += counts[value]
+    if rows.total() < _MERE_REMARKS * (total - counts.get("", 0)):
+        return {}
     return {
         value: name for value, name in names.items() if total < _FEWEST_TO_JUDGE or rows[name] < _TELLS_NOTHING * total
     }

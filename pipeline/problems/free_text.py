@@ -42,7 +42,7 @@ def text_problems(rows: Mapping[str, int], lexicon: Lexicon, kept: Definitions =
     """Group distinct texts, given how many rows have each. The `kept` problems hold on to their names and words."""
     texts = sorted(rows)
     counts = np.array([rows[text] for text in texts], np.int64)
-    notes = Notes(texts, lexicon)
+    notes = Notes(texts, counts.tolist(), lexicon)
     names = dict(enumerate(dict.fromkeys(name for name, _ in kept)))
     numbers = {name: number for number, name in names.items()}
     seeds = [(tuple(sorted(notes.head_of.get(word, word) for word in words)), numbers[name]) for name, words in kept]

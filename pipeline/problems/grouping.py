@@ -7,8 +7,9 @@ language, since their notes share little else.
 
 import heapq
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -28,6 +29,10 @@ _SAME_GROUP_COSINE = 0.7
 _MOST_LEARNT_FROM = 20_000
 """Distinct notes. The groups of a larger log are found in a sample, and then applied to all of it."""
 _MOST_GROUPS = 1500
+_MOST_BARE = 0.25
+"""A word that stands alone in more of its rows names a thing by itself, as `tooth` does and `air` does not."""
+_LEAST_KIND, _FEWEST_OF_A_KIND = 0.1, 5
+"""The share of a word's rows, and their number, from which a neighbour makes a thing of its own: `air filter`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +60,7 @@ def group_notes(
     groups = _assign(space.notes, ordered)
     joined = space.joined(groups, settled + len(found), settled)
     ordered = [(keywords, int(joined[group])) for keywords, group in ordered]
+    ordered = [*kept, *space.parted(ordered, len(kept), settled + len(found))]
     return Grouping(ordered, _assign(notes, ordered))
 
 
@@ -151,6 +157,40 @@ class _Vectors:
                 for word in main:
                     centres[word].append((group, centre[word]))
         return into
+
+    def parted(self, ordered: Sequence[tuple[Keywords, int]], first: int, count: int) -> Iterator[tuple[Keywords, int]]:
+        """Those from `first` on, with a word that covers several things after the pairs that tell them apart.
+
+        There are `count` groups so far.
+        """
+        claims = _assign(self.notes, [(keywords, place) for place, (keywords, _) in enumerate(ordered)])
+        for place, (keywords, group) in enumerate(ordered[first:], first):
+            for other in self._kinds(keywords[0], np.flatnonzero(claims == place)) if len(keywords) == 1 else ():
+                yield tuple(sorted((*keywords, other))), count
+                count += 1
+            yield keywords, group
+
+    def _kinds(self, word: str, notes: Integers) -> list[str]:
+        """The parts that stand beside a word in many of its notes, if there are rivals among them."""
+        total = self._rows[notes].sum()
+        beside: dict[str, set[int]] = defaultdict(set)
+        for note in notes.tolist():
+            for pair in pairwise(each for each in self.notes[note] if not self._is_symptom(each)):
+                if pair.count(word) == 1:
+                    beside[pair[pair[0] == word]].add(note)
+
+        def rows_of(some: Iterable[int]) -> float:
+            return float(self._rows[list(some)].sum())
+
+        if self._is_symptom(word) or rows_of(set().union(*beside.values())) < (1 - _MOST_BARE) * total:
+            return []
+        kinds: list[str] = []
+        taken: set[int] = set()
+        for other in sorted(beside, key=lambda other: (-rows_of(beside[other]), other)):
+            if rows_of(beside[other] - taken) >= max(_LEAST_KIND * total, _FEWEST_OF_A_KIND):
+                kinds.append(other)
+                taken |= self._holders[other]
+        return kinds if len(kinds) > 1 else []
 
     def _holding(self, keywords: Keywords) -> Integers:
         holders = self._holders.get(keywords[0], set()) & self._holders.get(keywords[-1], set())

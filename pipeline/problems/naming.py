@@ -7,14 +7,19 @@ from .notes import Notes, Word
 from .words import folded, is_unspaced, tokens
 
 _SHARE_OF_ROWS = 0.6
-_SHARE_FOR_A_SECOND_WORD = 0.35
-"""A name of one word says little, so it takes the next commonest where that many rows have it."""
+_SHARE_FOR_A_SECOND_WORD, _TIMES_ITS_RIVAL = 0.4, 2
+"""A name of one word says little, so it takes the next commonest where that many rows have it and it has no rival."""
+_SHARE_FOR_A_HINT, _FEWEST_FOR_A_HINT = 0.06, 3
+"""Otherwise the next two parts follow it in brackets, as examples: `Track (pin, frame…)`."""
 _MOST_WORDS, _MOST_TOKENS, _MOST_PAIRS = 4, 6, 8
 _MOST_NOTES = 300
+_FURTHEST_NEGATION = 3
+
+Members = Sequence[tuple[int, int]]
+"""A group's notes, each with its number of rows."""
 
 
-def name_of(notes: Notes, members: Sequence[tuple[int, int]], keywords: Sequence[str]) -> str:
-    """`members` are the group's notes, each with its number of rows."""
+def name_of(notes: Notes, members: Members, keywords: Sequence[str]) -> str:
     members = sorted(members, key=lambda member: -member[1])[:_MOST_NOTES]
     total = sum(rows for _, rows in members)
     with_word: Counter[str] = Counter()
@@ -22,40 +27,49 @@ def name_of(notes: Notes, members: Sequence[tuple[int, int]], keywords: Sequence
         with_word.update(dict.fromkeys(notes.words[note], rows))
     ranked = with_word.most_common(_MOST_PAIRS if is_unspaced(keywords[0]) else _MOST_WORDS)
     common = {word for word, rows in ranked if rows >= _SHARE_OF_ROWS * total} or set(keywords)
-    if len(common) == 1:
-        common.update(word for word, rows in ranked[:2] if rows >= max(_SHARE_FOR_A_SECOND_WORD * total, 2))
+    rest = [(word, rows) for word, rows in with_word.most_common() if word not in common]
+    parts = [(word, rows) for word, rows in rest if notes.lexicon.kind(word) != "symptom"]
+    if len(common) == 1 and rest:
+        rival = max((rows for word, rows in parts[:2] if word != rest[0][0]), default=0)
+        if rest[0][1] >= max(_SHARE_FOR_A_SECOND_WORD * total, _TIMES_ITS_RIVAL * rival, 2):
+            common.add(rest[0][0])
+    name = _phrase(notes, members, common) or " ".join(keywords)
+    hints = [word for word, rows in parts[:2] if rows >= max(_SHARE_FOR_A_HINT * total, _FEWEST_FOR_A_HINT)]
+    if len(common) == 1 and len(hints) > 1 and not is_unspaced(name):
+        name += f" ({', '.join(_phrase(notes, members, {word}, negated=False) for word in hints)}…)"
+    return name[:1].upper() + name[1:]
 
+
+def _phrase(notes: Notes, members: Members, heads: set[str], negated: bool = True) -> str:
+    """The words as they are most often written together, in small letters."""
     wordings: Counter[tuple[str, ...]] = Counter()
     written: dict[tuple[str, ...], Counter[str]] = {}
-    most = max(len(common.intersection(notes.words[note])) for note, _ in members)
+    most = max(len(heads.intersection(notes.words[note])) for note, _ in members)
     for note, rows in members:
         pairs = zip(reversed(notes.words[note]), reversed(notes.spelt[note]), strict=True)
-        own = {head: word for head, word in pairs if head in common}
+        own = {head: word for head, word in pairs if head in heads}
         if own and len(own) == most:
-            wording = list(_wording(notes, note, sorted(own.values(), key=lambda word: word.first)))
+            wording = list(_wording(notes, note, sorted(own.values(), key=lambda word: word.first), negated))
             key = tuple(map(folded, wording))
             wordings[key] += rows
             written.setdefault(key, Counter())[" ".join(wording)] += rows
     if not wordings:
-        return sentence_case(" ".join(keywords))
+        return ""
     spelt_right = Counter(word.spelling for note, _ in members for word in notes.spelt[note])
     best = max(wordings, key=lambda key: (wordings[key], sum(spelt_right[word] for word in key), -len(key)))
-    return sentence_case(written[best].most_common(1)[0][0])
+    return " ".join(_plain(notes, word) for word in written[best].most_common(1)[0][0].split())
 
 
-def sentence_case(text: str) -> str:
-    """Codes and short forms such as `E104` and `PLC` keep their capitals, unless the whole text shouts."""
-    shouts = text.isupper() and len(text) > 4
-
-    def cased(word: str) -> str:
-        is_code = any(map(str.isdigit, word)) or "/" in word
-        return word.upper() if is_code else word if word.isupper() and not shouts else word.lower()
-
-    lowered = " ".join(map(cased, text.split())).replace("i\u0307", "i")
-    return lowered[:1].upper() + lowered[1:]
+def _plain(notes: Notes, word: str) -> str:
+    """`HYD` becomes `hydraulic`. Codes such as `E104`, and what the log writes as `PLC`, keep their capitals."""
+    if any(map(str.isdigit, word)) or "/" in word or folded(word) in notes.acronyms:
+        return word.upper()
+    full = notes.lexicon.synonyms.get(folded(word), "")
+    is_short_form = word.isascii() and full.startswith(word.lower()) and len(full) > len(word) + 2
+    return full if is_short_form else word.lower().replace("i\u0307", "i")
 
 
-def _wording(notes: Notes, note: int, words: Sequence[Word]) -> Iterator[str]:
+def _wording(notes: Notes, note: int, words: Sequence[Word], negated: bool) -> Iterator[str]:
     """The words with the small ones between them, and a negation beside them: `no power`, `pump not working`."""
     written = tokens(notes.texts[note])
     kinds = [notes.lexicon.kind(folded(token)) for token in written]
@@ -65,10 +79,13 @@ def _wording(notes: Notes, note: int, words: Sequence[Word]) -> Iterator[str]:
     if last - first < _MOST_TOKENS:
         small = (place for place in range(first, last) if place not in telling and kinds[place] != "action")
         places.update(place for place in small if written[place].isalpha() or kinds[place] == "negation")
-    if first and kinds[first - 1] == "negation":
-        places.add(first - 1)
-    elif last + 2 < len(written) and kinds[last + 1] == "negation" and not written[last + 2].isdigit():
-        places.update((last + 1, last + 2))
+    before = range(first - 1, max(first - 1 - _FURTHEST_NEGATION, -1), -1)
+    opening = next((place for place in before if kinds[place] != "filler"), None)
+    if negated and opening is not None and kinds[opening] == "negation":
+        places.update(range(opening, first))
+    elif negated and last + 2 < len(written) and kinds[last + 1] == "negation" and not written[last + 2].isdigit():
+        is_auxiliary = kinds[last + 2] == "filler" and len(written[last + 2]) <= 4
+        places.update(range(last + 1, min(last + 3 + is_auxiliary, len(written))))
     for place in sorted(places):
         inside = [word.spelling for word in words if word.first == place]
         yield _stretch(written[place], inside) if is_unspaced(written[place]) else written[place]

@@ -13,6 +13,8 @@ _MOST_WORDS = 24
 """The fault comes first in a long note, and the rest tells of the work."""
 _INITIALS = re.compile(r"\b[A-ZА-Я]\. ?(?:[A-ZА-Я]\. ?)?([A-ZА-Я][a-zа-я]{2,})|([А-Я][а-я]{2,}) [А-Я]\. ?[А-Я]\b")
 _FEWEST_FOR_A_COMPOUND = 2
+_LONGEST_ACRONYM = 4
+_VOWEL = re.compile("[aeiouyаеиоуыэюяії]")
 
 
 class Word(NamedTuple):
@@ -25,11 +27,12 @@ class Word(NamedTuple):
 class Notes:
     """Distinct texts. `words[i]` are the telling words of `texts[i]`, in order, and `spelt[i]` their origins."""
 
-    def __init__(self, texts: Sequence[str], lexicon: Lexicon) -> None:
+    def __init__(self, texts: Sequence[str], rows: Sequence[int], lexicon: Lexicon) -> None:
         self.texts, self.lexicon = texts, lexicon
         written = [tokens(text)[: 2 * _MOST_WORDS] for text in texts]
         plain = [list(map(folded, note)) for note in written]
         counts = Counter(word for note in plain for word in note)
+        self.acronyms = _acronyms(texts, written)
         people = self._people(written, plain, counts)
         self._telling = {word for word in counts if word not in people and lexicon.is_telling(word)}
         apart = Counter(pair for note in plain for pair in pairwise(note) if pair[0] + pair[1] in self._telling)
@@ -40,7 +43,7 @@ class Notes:
         self._compounds.update(lexicon.synonyms)
         self.spelt = [self._telling_words(note)[:_MOST_WORDS] for note in plain]
         spellings = [[word.spelling for word in note] for note in self.spelt]
-        self.head_of = merge_spellings(spellings, lexicon.synonyms)
+        self.head_of = merge_spellings(spellings, rows, lexicon.synonyms)
         self._drop_misspelt_filler(counts)
         self.spelt = [[word for word in note if word.spelling in self.head_of] for note in self.spelt]
         self.words = [[self.head_of[word.spelling] for word in note] for note in self.spelt]
@@ -59,10 +62,14 @@ class Notes:
                 place += 1
             elif word in self._run_together and word not in self._compounds:
                 found += [Word(each, place, place) for each in self._run_together[word] if each in self._telling]
-            elif word in self._telling:
+            elif word in self._telling or (found and found[-1].last == place - 1 and self._is_tail(word, following)):
                 found.append(Word(word, place, place))
             place += 1
         return found
+
+    def _is_tail(self, word: str, following: str) -> bool:
+        """`grease line` is a part, and `jam line 2` a place."""
+        return self.lexicon.is_listed("tails", word) and not following.isdigit()
 
     def _people(
         self, written: Sequence[Sequence[str]], plain: Sequence[Sequence[str]], counts: Counter[str]
@@ -85,6 +92,17 @@ class Notes:
         for word, head in list(self.head_of.items()):
             if word == head and 5 * counts[word] <= slips.get(word, -1):
                 del self.head_of[word]
+
+
+def _acronyms(texts: Sequence[str], written: Sequence[Sequence[str]]) -> set[str]:
+    """Short words that mostly stand in capitals among small letters. Where all is in capitals, those with no vowel."""
+    lead: Counter[str] = Counter()
+    for text, note in zip(texts, written, strict=True):
+        shouts = text.isupper()
+        for word in note:
+            if 1 < len(word) <= _LONGEST_ACRONYM:
+                lead[folded(word)] += 0 if shouts else 1 if word.isupper() else -1
+    return {word for word, count in lead.items() if count > 0 or (count == 0 and not _VOWEL.search(word))}
 
 
 def _slips(word: str) -> set[str]:

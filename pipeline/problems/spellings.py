@@ -13,11 +13,13 @@ _LIKE_NEIGHBOURS = 0.35
 """The least cosine between the neighbours of a short form and those of its word."""
 
 
-def merge_spellings(notes: Sequence[Sequence[str]], synonyms: Mapping[str, str]) -> dict[str, str]:
-    """From each word of the notes to the word that it is a spelling of. The commonest words are placed first."""
-    counts = Counter(word for note in notes for word in note)
+def merge_spellings(notes: Sequence[Sequence[str]], rows: Sequence[int], synonyms: Mapping[str, str]) -> dict[str, str]:
+    """From each word of the notes to the word that it is a spelling of. The words of most `rows` are placed first."""
+    counts: Counter[str] = Counter()
     neighbours: dict[str, Counter[str]] = defaultdict(Counter)
-    for note in notes:
+    for note, times in zip(notes, rows, strict=True):
+        for word in note:
+            counts[word] += times
         for first, second in pairwise(note):
             neighbours[first][second] += 1
             neighbours[second][first] += 1

@@ -70,7 +70,7 @@ class Lexicon:
             self._kinds[word] = _KINDS[listed] if listed else "part"
         return self._kinds[word]
 
-    def is_listed(self, name: Literal["alarms", "agents"], word: str) -> bool:
+    def is_listed(self, name: Literal["alarms", "agents", "tails"], word: str) -> bool:
         return self._tests[name](word)
 
     def is_telling(self, word: str) -> bool:
@@ -91,6 +91,13 @@ class Lexicon:
                 found += [a + b for a, b in pairwise(piece) if not _HIRAGANA.fullmatch(a + b)]
         return found
 
+    def names_a_part(self, text: str) -> bool:
+        words = (each for word in map(folded, tokens(text)) for each in self._pieces(word))
+        return any(self.kind(word) == "part" and (self.is_telling(word) or is_unspaced(word)) for word in words)
+
+    def _pieces(self, word: str) -> list[str]:
+        return self.words_in(word) if is_unspaced(word) else [word]
+
     def is_specific(self, value: str) -> bool:
         """Whether a coded value says more than the kind of work, as `Hose` and `E7` do and `Corrective` does not."""
         words = list(map(folded, tokens(value)))
@@ -107,11 +114,11 @@ _KINDS: Mapping[str, WordKind] = {
     "symptoms": "symptom",
     "classes": "class",
     "actions": "action",
-    "positions": "action",
     "filler": "filler",
+    "positions": "action",
 }
 _DROPPED = ("classes", "actions", "positions", "filler")
-_LISTS = (*_KINDS, "alarms", "agents")
+_LISTS = (*_KINDS, "alarms", "agents", "tails")
 
 
 @cache

@@ -75,6 +75,55 @@ def test_bare_codes_are_problems_but_an_order_type_beside_notes_is_not():
     assert problems(note=[*notes, "done"], reason=["PM01", "PM03"] * 50 + ["PM01"])[-1] is None
 
 
+def test_a_few_departments_are_told_with_the_list_that_subdivides_them():
+    rows = [("Rolling stock", "Series 7"), ("Rolling stock", "Doors"), ("Way works", "Signals"), ("Way works", "Rails")]
+    reasons, notes = map(list, zip(*rows * 10, strict=True))
+    assert problems(problem=reasons, reason=reasons, note=notes)[:2] == [
+        "Rolling stock / Series 7",
+        "Rolling stock / Doors",
+    ]
+    crossed = [note for note in notes[:4] for _ in range(10)]
+    assert set(problems(reason=reasons, note=crossed)) == {"Rolling stock", "Way works"}
+
+
+def test_a_remark_in_a_list_of_classes_is_no_problem():
+    assert set(problems(reason=["Repair", "Inspection"] * 100 + ["Repair. The other lift runs upwards."] * 3)) == {None}
+
+
+def numbered(*notes, times=12):
+    return [f"{note} {number}" for number in range(times) for note in notes]
+
+
+def test_a_word_that_covers_several_things_is_parted():
+    notes = numbered("air filter", "AIR HORN", "air horn") + numbered("air dryer", "air valve", "air tank", times=2)
+    assert problems(note=notes)[:2] == ["Air filter", "Air horn"]
+
+
+def test_a_name_claims_only_what_most_of_its_rows_say():
+    notes = numbered("serra não funciona", "tomada não está funcionando", "não está cortando", "HYD PLC")
+    assert problems(note=notes)[:4] == [
+        "Serra não funciona",
+        "Tomada não está funcionando",
+        "Não está cortando",
+        "Hydraulic PLC",
+    ]
+
+
+def test_a_fault_that_names_no_part_yields_to_the_work_done():
+    faults, work = numbered("it broke", "belt torn", times=40), numbered("changed the bearing", "spliced", times=40)
+    found = problems(reason=faults, note=work)
+    assert found[:2] == ["Bearing", "Belt torn"]
+
+
+def test_a_slip_that_is_repeated_word_for_word_is_still_a_slip():
+    notes = ["press felt torn"] * 90 + ["prss felt torn"] * 4 + ["dryer bearing hot"] * 90 + ["dryer bering hot"] * 4
+    assert set(problems(note=notes + numbered("gearbox", times=9))) == {
+        "Press felt torn",
+        "Dryer bearing hot",
+        "Gearbox",
+    }
+
+
 def test_a_unit_is_named_with_its_fault():
     found = problems(unit=["Press", "Dryer", "Press"], reason=["Bearing hot", "Mechanical", "Press felt torn"])
     assert found == ["Press / Bearing hot", "Dryer", "Press felt torn"]
@@ -93,7 +142,7 @@ def test_a_negation_stays_in_the_name():
 def test_spellings_merge_and_different_words_do_not():
     notes = [["oil", "leak"]] * 30 + [["hydraulic", "hose"]] * 30 + [["drive", "belt"], ["control", "valve"]] * 9
     notes += [["oil", "leaking"], ["hydrualic", "hose"], ["hydraulic", "hse"], ["anchor", "bolt"], ["worn", "contact"]]
-    merged = {word: head for word, head in merge_spellings(notes, {}).items() if word != head}
+    merged = {word: head for word, head in merge_spellings(notes, [1] * len(notes), {}).items() if word != head}
     assert merged == {"leaking": "leak", "hydrualic": "hydraulic", "hse": "hose"}
 
 
