@@ -3,18 +3,16 @@
 import re
 import tomllib
 from pathlib import Path
-from typing import get_args
 
 import pytest
 import typer
-from pydantic import BaseModel
 
 import stopbook
 import stopbook.stats
-from stopbook.models.settings import FromLog
 from stopbook.pipeline.cli.commands import app
 from stopbook.pipeline.config.load import parse_plant
-from stopbook.pipeline.config.schema import Plant
+
+from .plant_keys import plant_keys
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -33,19 +31,6 @@ def examples(language):
     ]
 
 
-def keys_below(kind, seen):
-    if isinstance(kind, type) and issubclass(kind, BaseModel):
-        if kind not in seen:
-            seen.add(kind)
-            kind.model_rebuild()
-            for name, field in kind.model_fields.items():
-                yield field.alias or name
-                yield from keys_below(field.annotation, seen)
-    else:
-        for inner in get_args(kind):
-            yield from keys_below(inner, seen)
-
-
 @pytest.mark.parametrize("code", examples("toml"))
 def test_plant_file_example_is_valid(code, tmp_path):
     assert parse_plant(code, tmp_path).model_fields_set >= set(tomllib.loads(code)) != set()
@@ -60,7 +45,7 @@ def test_python_example_runs(code, demo_copy):
 
 def test_every_plant_file_key_is_documented():
     quoted = " ".join(re.findall(r"`([^`\n]+)`", text_of("docs/plant-file/*.md", "docs/service.md")))
-    keys = {*keys_below(Plant, set()), *FromLog.model_fields}
+    keys = plant_keys()
     assert len(keys) > 100
     assert keys - set(re.findall(r"\w+", quoted)) == set()
 
