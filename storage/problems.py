@@ -1,7 +1,9 @@
 """Each stop's problem, and the texts from which it is told."""
 
+from collections.abc import Callable
+
 import polars as pl
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, bindparam, func, select
 
 from .bulk import in_chunks, insert_frame, next_id, select_frame, without_nul
 from .database import Database
@@ -56,9 +58,26 @@ def save_problems(database: Database, assigned: pl.DataFrame) -> None:
             raise_data_version(connection)
 
 
+def read_problem_causes(connection: Connection) -> dict[str, str]:
+    """The problems that the plant file gives a class. It holds for those of their stops that are unplanned."""
+    classed = select(problems.c.name, problems.c.cause).where(problems.c.cause.is_not(None))
+    return {each.name: each.cause for each in connection.execute(classed)}
+
+
+def class_problems(database: Database, cause_of: Callable[[str], str | None]) -> None:
+    with database.writing() as connection:
+        stored = connection.execute(select(problems)).all()
+        changed = [{"row": each.id, "new": cause} for each in stored if (cause := cause_of(each.name)) != each.cause]
+        if changed:
+            update = problems.update().where(problems.c.id == bindparam("row")).values(cause=bindparam("new"))
+            connection.execute(update, changed)
+            raise_data_version(connection)
+
+
 def _with_names(connection: Connection, names: pl.Series) -> pl.DataFrame:
     """The table of names, once it holds just these."""
-    stored, first = select_frame(connection, problems, select(problems)), next_id(connection, problems)
+    stored = select_frame(connection, problems, select(problems.c.id, problems.c.name))
+    first = next_id(connection, problems)
     used = stored["name"].is_in(names.implode())
     for ids in in_chunks(stored["id"].filter(~used).to_list()):
         connection.execute(problems.delete().where(problems.c.id.in_(ids)))

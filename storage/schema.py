@@ -118,7 +118,7 @@ stop_causes = Table("stored_stop_causes", metadata, _id(), *_required(Text, "lab
 
 field_names = Table("stored_field_names", metadata, _id(), *_required(Text, "header"))
 
-problems = Table("stored_problems", metadata, _id(), *_required(Text, "name"))
+problems = Table("stored_problems", metadata, _id(), *_required(Text, "name"), *_optional(Text, "cause"))
 stop_problems = Table("stored_stop_problems", metadata, _id(), *_required(Integer, "problem_id"))  # by `stop_id`
 
 # A row of the log that has, or had, a correction. `logged` is its latest version, by which it is known again.

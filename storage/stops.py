@@ -8,9 +8,11 @@ from .corrections.overlay import read_corrected
 from .database import Database
 from .imports.labels import entries_of
 from .imports.stop_causes import read_stop_causes
-from .problems import read_problems
+from .problems import read_problem_causes, read_problems
 from .rows import LAST_MOMENT, STORED_STOPS
 from .schema import imports, machines, reasons, stops, units
+
+_UNPLANNED = ("mech", "tech", "unknown")
 
 
 def load_stops(database: Database) -> pl.DataFrame:
@@ -25,6 +27,10 @@ def load_stops(database: Database) -> pl.DataFrame:
         rows = rows.join(read_stop_causes(connection), on="id", how="left").with_columns(
             future_after=pl.col("import_id").replace_strict(limits["id"], limits["future_after"], return_dtype=pl.Int64)
         )
+        if by_problem := read_problem_causes(connection):
+            own = pl.coalesce("label", entries_of(connection, reasons, rows["reason_id"])["label"])
+            given = pl.col("problem").replace_strict(by_problem, default=None, return_dtype=pl.String)
+            rows = rows.with_columns(label=pl.coalesce(pl.when(own.is_in(_UNPLANNED)).then(given), "label"))
         rows = _corrected(rows, read_corrected(connection))
         machine, unit, reason = (
             entries_of(connection, table, rows[column])

@@ -7,12 +7,17 @@ from sqlalchemy import Connection
 _CORRECTED = "stored_stops s LEFT JOIN stored_corrected_stops c ON c.version_id = s.id"
 _STOP_ID = "COALESCE(c.id, s.origin_id, s.id) AS stop_id"
 
+_CAUSE_BY_PROBLEM = """CASE WHEN COALESCE(own.label, r.label) IN ('mech', 'tech', 'unknown') THEN (
+        SELECT p.cause FROM stored_stop_problems g JOIN stored_problems p ON p.id = g.problem_id
+        WHERE g.id = COALESCE(s.origin_id, s.id)) END"""
+
 _STOP_COLUMNS = f"""
     m.label AS machine, NULLIF(u.label, '') AS unit,
     TIME(CASE WHEN c.id IS NULL THEN s.starts + s.start_offset ELSE c.starts + c.start_offset END) AS started_at,
     TIME(CASE WHEN c.id IS NULL THEN s.ends + s.end_offset ELSE c.ends + c.end_offset END) AS ended_at,
     CAST(COALESCE(c.ends - c.starts, s.ends - s.starts) AS DOUBLE PRECISION) / 3600 AS hours,
-    COALESCE(c.cause, own.label, r.label) AS cause, r.written AS reason, NULLIF(s.note, '') AS note,
+    COALESCE(c.cause, {_CAUSE_BY_PROBLEM}, own.label, r.label) AS cause,
+    r.written AS reason, NULLIF(s.note, '') AS note,
     i.source, s.line, i.file, s.import_id, {_STOP_ID}"""
 
 _STOP_TABLES = f"""

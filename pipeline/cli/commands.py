@@ -205,6 +205,24 @@ def serve(
     run_service(prepare_job(plant, db, out), plant, Addresses(host, port, prefect_port, dashboard))
 
 
+@app.command(epilog="Example: stopbook ui stops.xlsx")
+def ui(
+    logs: Annotated[
+        list[Path] | None, typer.Argument(metavar="[LOG...]", help="Logs to look at before they are stored.")
+    ] = None,
+    plant: Annotated[Path, typer.Option(metavar="FILE", help="The plant file to edit or make.")] = Path("plant.toml"),
+    db: Db = None,
+    out: Out = PUBLISHED,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="Its port on loopback; 0 takes any free one.")] = 0,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
+) -> None:
+    """Go from a log to a report in a browser."""
+    from ..workbench.server import run_workbench
+    from ..workbench.workspace import Workspace
+
+    run_workbench(Workspace(plant, db, out), logs or (), port, browser=not no_browser)
+
+
 @app.command(epilog='Example: stopbook sql "SELECT * FROM monthly_kpis" --csv')
 def sql(
     query: Annotated[str, typer.Argument(metavar="QUERY", help="One SELECT statement.")],

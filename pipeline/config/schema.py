@@ -11,7 +11,7 @@ from ...models.spares.settings import SparesSettings
 from ...stats.failure_model import Clock
 from ...stats.timeline.working_time import moment_of
 from ..problems.settings import ProblemPatterns
-from ..reading.settings import ReadingSettings, Texts
+from ..reading.settings import CauseClass, ReadingSettings, Texts
 from .fixes import FixSettings
 from .service import ServiceSettings
 from .working_hours import WorkingHours
@@ -86,6 +86,7 @@ class Plant(ReadingSettings, MaintenanceSettings, SparesSettings):
     analysis: AnalysisSettings = Field(default_factory=AnalysisSettings)
     working_hours: WorkingHours | None = None
     problems: ProblemPatterns = Field(default_factory=dict)
+    problem_causes: dict[CauseClass, Texts] = Field(default_factory=dict)
     registered: Texts = Field(default=(), alias="register")
     groups: dict[str, Texts] = Field(default_factory=dict)
     fixes: dict[str, FixSettings] = Field(default_factory=dict)

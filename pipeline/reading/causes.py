@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 
 import polars as pl
@@ -35,13 +35,19 @@ def merge_names(spellings: Sequence[str], aliases: Mapping[str, Sequence[str]]) 
     return {spelling: names.setdefault(name_key(spelling), spelling) for spelling in spellings}
 
 
+def given_class(patterns: Mapping[CauseClass, Sequence[str]]) -> Callable[[str], str | None]:
+    """From a text to the first class whose patterns match it."""
+    rules = [(cause, matcher_with_exceptions(written)) for cause, written in patterns.items()]
+    return lambda text: next((cause for cause, matches in rules if matches(text)), None)
+
+
 def classify(reasons: Sequence[str | None], patterns: Mapping[CauseClass, Sequence[str]]) -> dict[str | None, str]:
     """The plant's patterns come first, then the vocabulary. None stands for a log with no reason column."""
-    rules = [(cause, matcher_with_exceptions(written)) for cause, written in patterns.items()]
+    class_of = given_class(patterns)
     classes: dict[str | None, str] = {}
     left = []
     for reason in dict.fromkeys(reasons):
-        cause = "mech" if reason is None else next((cause for cause, matches in rules if matches(reason)), None)
+        cause = "mech" if reason is None else class_of(reason)
         if cause:
             classes[reason] = cause
         else:

@@ -20,7 +20,7 @@ from ...reports.formats.json import Json
 Health = Callable[[], tuple[bool, Json]]
 
 # Only what Stopbook publishes is given out, even where the folder also holds the database or the plant file.
-_TYPES = {
+MEDIA_TYPES = {
     "index.html": "text/html; charset=utf-8",
     "report.html": "text/html; charset=utf-8",
     "report.pdf": "application/pdf",
@@ -28,6 +28,17 @@ _TYPES = {
     "results.json": "application/json",
     "calendar.ics": "text/calendar; charset=utf-8",
 }
+
+
+def read_published(folder: Path, parts: list[str]) -> bytes | None:
+    """The file at these parts of an address, or None where that is no published file."""
+    if parts[-1] not in MEDIA_TYPES or any(part.startswith(".") or "\\" in part or ":" in part for part in parts):
+        return None
+    try:
+        path = folder.joinpath(*parts).resolve(strict=True)
+        return path.read_bytes() if path.is_relative_to(folder.resolve()) and path.name in MEDIA_TYPES else None
+    except (OSError, RuntimeError, ValueError):
+        return None
 
 
 class _Pages(BaseHTTPRequestHandler):
@@ -46,25 +57,16 @@ class _Pages(BaseHTTPRequestHandler):
             self._send(code, json.dumps(status).encode(), {"Content-Type": "application/json"})
             return
         parts = [part for part in route.split("/") if part] or ["index.html"]
-        if len(parts) == 1 and self._read([*parts, "report.html"]) is not None:
+        if len(parts) == 1 and read_published(self.folder, [*parts, "report.html"]) is not None:
             self._send(
                 HTTPStatus.FOUND, b"", {"Location": f"{'../' * route.endswith('/')}{quote(parts[0])}/report.html"}
             )
-        elif (content := self._read(parts)) is not None:
-            self._send(HTTPStatus.OK, content, {"Content-Type": _TYPES[parts[-1]]})
+        elif (content := read_published(self.folder, parts)) is not None:
+            self._send(HTTPStatus.OK, content, {"Content-Type": MEDIA_TYPES[parts[-1]]})
         else:
             self.send_error(HTTPStatus.NOT_FOUND)
 
     do_HEAD = do_GET
-
-    def _read(self, parts: list[str]) -> bytes | None:
-        if parts[-1] not in _TYPES or any(part.startswith(".") or "\\" in part or ":" in part for part in parts):
-            return None
-        try:
-            path = self.folder.joinpath(*parts).resolve(strict=True)
-            return path.read_bytes() if path.is_relative_to(self.folder.resolve()) and path.name in _TYPES else None
-        except (OSError, RuntimeError, ValueError):
-            return None
 
     def _send(self, code: HTTPStatus, content: bytes, headers: dict[str, str]) -> None:
         self.send_response(code)

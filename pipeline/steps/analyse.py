@@ -33,7 +33,7 @@ def analyse(job: Job, runner: Runner) -> Analysed | None:
     """None where the database holds no stop to analyse."""
     with open_database(job.database) as database:
         job.adopt_plant(database)
-        update_problems(database, job.plant.problems)
+        update_problems(database, job.plant.problems, job.plant.problem_causes)
         if files := files_in_other_timezone(database, job.plant.timezone):
             runner.watcher.warn(f"{', '.join(files)}: read in another time zone than the plant's. Import them again.")
         with database.reading():

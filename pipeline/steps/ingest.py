@@ -16,6 +16,7 @@ from ..reading.formats.discover import LogFile, find_logs
 from ..reading.read import read_log
 from ..reading.text.messages import say, speaking
 from ..runner import Watcher
+from .problems import update_problems
 
 _NOTICES = {
     "already_imported": "it was imported before, as {files}, so nothing changes.",
@@ -93,6 +94,8 @@ def store(job: Job, files: Sequence[Batch | LogFile], watcher: Watcher, replace:
                     continue
                 file = told(read_log(file, job.plant), watcher)  # Its import was undone a moment ago.
             results.append((file.file, import_batch(database, file, labels(job.plant), replace=replace)))
+        if job.plant.problem_causes:  # The view of stops shows their classes at once.
+            update_problems(database, job.plant.problems, job.plant.problem_causes)
     for name, result in results:
         for notice in result.notices:
             (watcher.say if notice.code == "already_imported" else watcher.warn)(f"{name}: {_worded(notice)}")

@@ -7,12 +7,14 @@ from functools import partial
 from ...errors import InputError
 from ...models.maintenance.meters import with_meters
 from ...models.maintenance.plan import SCHEDULE, plan_maintenance
+from ...models.maintenance.results import MaintenancePlan
 from ...models.plan import Plan
 from ...models.reserve.plan import plan_reserve
 from ...models.reserve.settings import ReserveSettings
 from ...models.spares.plan import plan_spares
 from ...models.spares.storeroom import plan_storeroom
 from ...models.studies import Studies
+from ...stats.analysis.results import Analysis
 from ...storage.database import NoDatabase, open_database
 from ...storage.results.runs import find_run, load_plan, previous_stops, save_analysis, save_plan
 from ...storage.state import data_version
@@ -62,3 +64,9 @@ def plan(job: Job, analysed: Analysed | None) -> Plan:
             run_id = save_analysis(database, run_key(job, data_version(database)), None, job.plant_text)
         save_plan(database, run_id, made, digest, job.plant_text)
     return made
+
+
+def plan_scenarios(job: Job, analysis: Analysis | None) -> MaintenancePlan:
+    """The calendar and its scenarios alone, as `plan` would give them, with nothing stored."""
+    plant = in_logged_spelling(job.plant, analysis).model_copy(update={"replacements": {}, "inspections": {}})
+    return plan_maintenance(plant, evidence_of(replace(job, plant=plant), analysis))

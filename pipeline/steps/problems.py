@@ -6,12 +6,14 @@ from functools import partial
 from ... import __version__
 from ...storage.corrections.overlay import rename_problems
 from ...storage.database import Database
-from ...storage.problems import load_texts, save_problems
+from ...storage.problems import class_problems, load_texts, save_problems
 from ...storage.state import data_version, get_state, set_state
 from ..job import digest_of
 from ..problems.assign import Assignment, assign_problems
 from ..problems.free_text import Definitions
 from ..problems.settings import problem_matcher
+from ..reading.causes import given_class
+from ..reading.settings import CauseClass
 from ..reading.text.patterns import literal
 from ..reading.text.spelling import fold
 
@@ -20,21 +22,23 @@ _ROWS_TO_KEEP = 20
 """A problem of this size keeps its name and words as the log grows, so that reports can be compared."""
 
 Patterns = Mapping[str, Sequence[str]]
+Causes = Mapping[CauseClass, Sequence[str]]
 
 
-def update_problems(database: Database, patterns: Patterns) -> None:
-    """Give every stop its problem, unless neither the stops nor `[problems]` have changed since that was last done."""
+def update_problems(database: Database, patterns: Patterns, causes: Causes = {}) -> None:
+    """Give every stop its problem and each problem any class, unless neither stops nor settings have changed."""
     with database.reading():
         state, version = get_state(database, _STATE) or {}, data_version(database)
-        if state.get("key") == _key(version, patterns):
+        if state.get("key") == _key(version, patterns, causes):
             return
         stops = load_texts(database)
     found = assign_problems(stops, patterns, [(name, tuple(words)) for name, words in state.get("kept", ())])
     with database.writing():
         unchanged = data_version(database) == version
         save_problems(database, found.problems.select(stops["stop_id"], "problem"))
+        class_problems(database, given_class(causes))
         rename_problems(database, partial(_renamed, patterns))
-        key = _key(data_version(database), patterns) if unchanged else None
+        key = _key(data_version(database), patterns, causes) if unchanged else None
         set_state(database, _STATE, {"key": key, "kept": _worth_keeping(found, patterns)})
 
 
@@ -45,8 +49,8 @@ def _renamed(patterns: Patterns, name: str) -> str:
     return name if name in patterns else next(owners, name)
 
 
-def _key(version: int, patterns: Patterns) -> str:
-    return digest_of(__version__, version, list(patterns.items()))
+def _key(version: int, patterns: Patterns, causes: Causes) -> str:
+    return digest_of(__version__, version, list(patterns.items()), list(causes.items()))
 
 
 def _worth_keeping(found: Assignment, patterns: Patterns) -> Definitions:

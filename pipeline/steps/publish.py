@@ -11,7 +11,7 @@ from ...reports.publish.publish import publish as publish_material
 from ...stats.analysis.results import Analysis
 from ...storage.corrections.history import CorrectionCounts, count_corrections
 from ...storage.database import NoDatabase, open_database
-from ...storage.imports.history import ImportRecord, list_imports
+from ...storage.imports.history import ImportRecord, is_doubted, list_imports
 from ...storage.results.actions import save_actions
 from ...storage.results.runs import find_run
 from ...storage.state import data_version
@@ -47,7 +47,7 @@ def publish(job: Job, analysis: Analysis | None, plan: Plan) -> Published:
         corrected_stops=corrections.corrected,
         left_out_stops=corrections.left_out,
         lapsed_corrections=corrections.not_applied,
-        reading_doubted=any(doubt.headline for each in imports if each.superseded_by is None for doubt in each.doubts),
+        reading_doubted=is_doubted(imports),
         causes_snippet=causes_snippet(unknown[:_MOST_UNKNOWN_REASONS]) if unknown else "",
         stops=stops,
         hour_values=hour_values(plant, analysis),

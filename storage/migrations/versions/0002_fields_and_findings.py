@@ -51,6 +51,7 @@ def _problems() -> None:
         "stored_problems",
         Column("id", ROW_ID, primary_key=True, autoincrement=False),
         Column("name", Text, nullable=False),
+        Column("cause", Text),
     )
     op.create_table(
         "stored_stop_problems",

@@ -10,6 +10,7 @@ from stopbook.storage.database import open_database
 from stopbook.storage.imports.history import undo_import
 from stopbook.storage.imports.write import import_batch
 from stopbook.storage.state import data_version
+from stopbook.storage.stops import load_stops
 
 from ...storage.logs import ask, batch, daily, ingest, labels
 
@@ -65,3 +66,19 @@ def test_a_shift_slices_the_log_and_a_name_describes_a_machine(db):
         "Shift",
         cells["Shift"][30:],
     )
+
+
+def test_a_problem_gives_its_class_to_its_unplanned_stops_in_the_view_and_the_analysis(db):
+    ingest(db, noted(0, 9, "hose leak") + noted(10, 14, "belt slip") + noted(15, 17, "hose leak", "ppr"))
+
+    def classes(causes):
+        update_problems(db, {}, causes)
+        in_view = dict(ask(db, "SELECT cause, COUNT(*) FROM stops GROUP BY 1"))
+        assert dict(load_stops(db)["cause"].value_counts().rows()) == in_view
+        return in_view
+
+    assert classes({"tech": ["Hose*"]}) == {"tech": 10, "mech": 5, "ppr": 3}
+    version = data_version(db)
+    assert classes({"ignore": ["*", "except: Hose leak"]}) == {"mech": 10, "ignore": 5, "ppr": 3}
+    assert data_version(db) > version
+    assert classes({}) == {"mech": 15, "ppr": 3}

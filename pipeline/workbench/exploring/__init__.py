@@ -1,0 +1,1 @@
+"""Slices of the counted log, and their figures."""

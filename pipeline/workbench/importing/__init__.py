@@ -1,0 +1,1 @@
+"""A file between being dropped and being stored."""
