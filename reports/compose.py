@@ -60,16 +60,20 @@ def _in_appendix(chapter: Section) -> Section:
 
 def _plan_sections(material: ReportInputs, say: Wording) -> list[Section]:
     plan = material.plan
-    sections = [*maintenance_sections(plan.maintenance, say), *filter(None, [reserve_section(plan.reserve, say)])]
+    sections, reserve = maintenance_sections(plan.maintenance, say), plan.reserve
+    reserve_asked = any(
+        (reserve.systems, reserve.duplications, reserve.allocations, reserve.time_reserves, reserve.buffers)
+    )
+    if chapter := reserve_section(reserve, say):
+        sections = [*sections, chapter if reserve_asked else _in_appendix(chapter)]
     schedule = plan.maintenance.schedule
     # Every log gets a calendar. One that nobody asked for stands in the body only if PPR pays somewhere.
     if schedule and not material.calendar_asked and all(each.ppr_pays != "pays" for each in schedule.machines.values()):
         sections[0] = _in_appendix(sections[0])
     sections += [spares_section(plan.spares, say)] if plan.spares else []
     sections += [storeroom_section(plan.storeroom, say, plan.spares is not None)] if plan.storeroom else []
-    reserve = plan.reserve
     studied = {
-        "reserve": reserve.systems or reserve.duplications or reserve.allocations or reserve.time_reserves,
+        "reserve": reserve_asked,
         "spares": plan.spares or plan.storeroom,
         "scenarios": plan.maintenance.scenarios,
     }

@@ -25,6 +25,8 @@ class Source:
     warnings: Sequence[str] = ()
     rejected_rows: Sequence[tuple[int, str, str]] = ()
     """The line, the problem and the text of the first few."""
+    doubts: Sequence[str] = ()
+    """The open ones that could move the headline figures."""
 
 
 @dataclass(frozen=True)
@@ -59,8 +61,6 @@ class ReportInputs:
     left_out_stops: int = 0
     lapsed_corrections: int = 0
     """Those that no longer apply, since an import took away or moved their rows."""
-    reading_doubted: bool = False
-    """Whether the reader has an open doubt that could move the headline figures."""
     causes_snippet: str = ""
     """Lines for the plant file that class the unknown reasons."""
     stops: Mapping[int, LoggedStop] = field(default_factory=dict)
@@ -70,6 +70,10 @@ class ReportInputs:
     calendar_asked: bool = False
     """Whether the plant file says anything of the PPR calendar."""
     issued_at: datetime = field(default_factory=lambda: datetime.now(UTC))
+
+    @property
+    def reading_doubted(self) -> bool:
+        return any(source.doubts for source in self.sources)
 
     @property
     def wording(self) -> Wording:

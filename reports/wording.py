@@ -202,9 +202,11 @@ class Wording(string.Formatter):
         return shortened(name, 60)
 
     def machine(self, name: str) -> str:
-        """A machine's name, after its description where the log has one."""
+        """A machine's name, after its description where the log has one. A bare number would read as a count."""
         description = self._descriptions.get(name)
-        return f"{shortened(description, 36)} ({self.name(name)})" if description else self.name(name)
+        if description:
+            return f"{shortened(description, 36)} ({self.name(name)})"
+        return self("common.numbered", number=name) if name.isdecimal() and len(name) < 20 else self.name(name)
 
     def names(self, names: Sequence[str], most: int = 4) -> str:
         """A list in words: A, B and C; or A, B, C, D and 9 more."""

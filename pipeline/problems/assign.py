@@ -96,7 +96,8 @@ def _note_refines_reason(texts: pl.DataFrame, coded: Mapping[str, Mapping[str, s
     if coded["unit"] or not reasons or max(problems, reasons) >= _FEWEST_SPECIFIC_REASONS or notes < 2 * reasons:
         return False
     pairs = texts.filter(pl.col("note").is_in(list(coded["note"]))).group_by("note", "reason").len()
-    return pairs.group_by("note").agg(pl.col("len").max())["len"].sum() >= _TELLS_NOTHING * pairs["len"].sum()
+    nested = pairs.group_by("note").agg(pl.col("len").max())["len"].sum()
+    return int(nested) >= _TELLS_NOTHING * int(pairs["len"].sum())
 
 
 def _is_list(counts: Mapping[str, int], most_lone_rows: float, lexicon: Lexicon) -> bool:

@@ -174,7 +174,7 @@ class _Vectors:
         """The parts that stand beside a word in many of its notes, if there are rivals among them."""
         total = self._rows[notes].sum()
         beside: dict[str, set[int]] = defaultdict(set)
-        for note in notes.tolist():
+        for note in map(int, notes):
             for pair in pairwise(each for each in self.notes[note] if not self._is_symptom(each)):
                 if pair.count(word) == 1:
                     beside[pair[pair[0] == word]].add(note)

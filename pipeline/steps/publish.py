@@ -11,7 +11,7 @@ from ...reports.publish.publish import publish as publish_material
 from ...stats.analysis.results import Analysis
 from ...storage.corrections.history import CorrectionCounts, count_corrections
 from ...storage.database import NoDatabase, open_database
-from ...storage.imports.history import ImportRecord, is_doubted, list_imports
+from ...storage.imports.history import ImportRecord, list_imports
 from ...storage.results.actions import save_actions
 from ...storage.results.runs import find_run
 from ...storage.state import data_version
@@ -47,7 +47,6 @@ def publish(job: Job, analysis: Analysis | None, plan: Plan) -> Published:
         corrected_stops=corrections.corrected,
         left_out_stops=corrections.left_out,
         lapsed_corrections=corrections.not_applied,
-        reading_doubted=is_doubted(imports),
         causes_snippet=causes_snippet(unknown[:_MOST_UNKNOWN_REASONS]) if unknown else "",
         stops=stops,
         hour_values=hour_values(plant, analysis),
@@ -71,4 +70,5 @@ def _source(record: ImportRecord) -> Source:
         last_stop_at=record.last_stop_at,
         warnings=record.warnings,
         rejected_rows=[(row.line, row.problem, row.text) for row in record.rejected_sample],
+        doubts=[doubt.message for doubt in record.doubts if doubt.headline],
     )

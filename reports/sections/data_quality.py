@@ -38,7 +38,7 @@ def _of_files(sources: Sequence[Source], say: Wording) -> Iterator[Table]:
     rows = [(s.file, s.imported_at, s.first_stop_at, s.last_stop_at, s.rows, s.skipped, s.rejected) for s in newest]
     yield Table(say("sources.table.files"), heads, rows, limit=DOZEN)
 
-    rows = [(source.file, warning) for source in newest for warning in source.warnings]
+    rows = [(source.file, warning) for source in newest for warning in (*source.doubts, *source.warnings)]
     yield Table(say("sources.table.warnings"), columns(say, "sources", file="text", warning="text"), rows, limit=DOZEN)
 
     heads = columns(say, "sources", file="text", line="count", problem="text", text="text")

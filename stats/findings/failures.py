@@ -65,6 +65,8 @@ class Failures:
     first_row: Integers
     row_count: Integers
     row_ids: Integers
+    main_row_id: Integers
+    """The row that gives the stop its problem."""
     has_hours: bool
     has_costs: bool
 
@@ -213,7 +215,9 @@ def tabulate(fleet: Fleet, log: DowntimeLog, timezone: str | None, period: Perio
         since = np.concatenate([_hours_since(timeline, period_from) for timeline in timelines])
         period_hours = np.add.reduceat(since[rows], heads)
     cost = np.add.reduceat(np.nan_to_num(of_rows("cost")[rows]).clip(0), heads)
-    problem = _main_problems(of_rows("problem")[rows], row_hours, heads, row_count)
+    row_problems = of_rows("problem")[rows]
+    main = _main_rows(row_problems, row_hours, heads, row_count)
+    problem = row_problems[main].astype(np.int64)
     counted, began_at, row_ids = of_stops("counted"), of_stops("began_at"), of_rows("stop_id")[rows]
     plant_wide = np.isin(row_ids[heads], log.plant_wide.stop_id if log.plant_wide else [])
     kept = np.flatnonzero(counted | (hours > 0) | (cost > 0))
@@ -243,6 +247,7 @@ def tabulate(fleet: Fleet, log: DowntimeLog, timezone: str | None, period: Perio
         first_row=heads[kept],
         row_count=row_count[kept],
         row_ids=row_ids,
+        main_row_id=row_ids[main[kept]],
         has_hours=bool(hours.any() and of_rows("timed")[head].mean() >= 0.5),
         has_costs=bool(cost.any()),
     )
@@ -275,7 +280,7 @@ def _hours_since(timeline: Timeline, moment: int) -> Floats:
     return row_shares(timeline, moment, timeline.last + 1)[0]
 
 
-def _main_problems(problem: Integers, hours: Floats, heads: Integers, row_count: Integers) -> Integers:
+def _main_rows(problem: Integers, hours: Floats, heads: Integers, row_count: Integers) -> Integers:
     claim = np.where(problem == NO_PROBLEM, -1.0, hours)
     best = np.flatnonzero(claim == np.repeat(np.maximum.reduceat(claim, heads), row_count))
-    return problem[best[np.searchsorted(best, heads)]].astype(np.int64)
+    return best[np.searchsorted(best, heads)]

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Integers
 from ..timeline.working_time import DAY
-from .evidence import latest_ids, mean_repair_hours, portions, yearly
+from .evidence import mean_repair_hours, portions, yearly
 from .failures import Failures
 from .results import Pareto, ProblemSummary
 
@@ -22,6 +22,7 @@ def pareto(failures: Failures) -> Pareto:
     def summary(problem: str | None, rows: Integers) -> ProblemSummary:
         count, hours = int(stops[rows].sum()), float(failures.period_hours[rows].sum())
         machines = portions(failures, rows, failures.machine, failures.names, 5, in_period=True)
+        latest = rows[np.argsort(-failures.began_at[rows], kind="stable")[:_LATEST_STOPS]]
         present = rows[stops[rows] | (amount[rows] > 0)]
         return ProblemSummary(
             problem=problem,
@@ -33,7 +34,7 @@ def pareto(failures: Failures) -> Pareto:
             size=yearly(failures, rows[~failures.retired[failures.machine[rows]]]),
             machine_count=int(np.count_nonzero(np.bincount(failures.machine[present]))),
             machines=machines,
-            latest_stop_ids=tuple(latest_ids(failures, rows, _LATEST_STOPS).tolist()),
+            latest_stop_ids=tuple(dict.fromkeys(failures.main_row_id[latest].tolist())),
             monthly_stops=np.bincount(month[rows], failures.counted[rows], len(months)).astype(np.int64),
             monthly_hours=np.bincount(month[rows], failures.hours[rows], len(months)),
         )

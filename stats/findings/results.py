@@ -90,8 +90,12 @@ class Costly(Finding):
     rank: int
     measure: Measure
     share: float
-    """Of the plant's unplanned stops, by the measure, at the recent rate."""
+    """Of the plant's unplanned stops, by the measure, at the recent rate. The largest stop is left in."""
+    mostly_one_stop: bool
     mean_repair_hours: float | None
+    last_year_stops: int
+    example_stop_id: int
+    """The largest by the measure, with recent ones weighing more."""
 
 
 @dataclass(frozen=True)
@@ -114,6 +118,9 @@ class LongStops(Finding):
     median_hours: float
     """Of all stops."""
     longest: tuple[LongStop, ...]
+    """Ten at most, of the last year and of machines in service where there are such."""
+    longest_size: Yearly
+    """The part of the size that falls to these."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -19,9 +19,11 @@ from ....stats.findings.results import (
     WearOut,
 )
 from ...content import Action
+from ...inputs import LoggedStop
 from ...wording import Wording
 from ..names import sentences
-from .sentences import evidence, fix_statement, slice_name, subject_of, sureness, together_names
+from .problems import note_of
+from .sentences import evidence, fix_statement, long_stop_name, slice_name, subject_of, sureness, together_names
 
 _BY_WHAT_THEY_EXPLAIN = (
     "wear",
@@ -42,6 +44,12 @@ _LONG_REPAIR = 2.0
 _OFTEN = 6
 """Stops a year."""
 _FAILURE_TO_PLANNED_COST = 5
+_BROAD_SHARE, _BROAD_STOPS = 0.25, 100
+"""A problem with this share of a plant's stops, and so many, is probably several faults under one name."""
+_WORTH_STARTING_WITH = 0.1
+"""The share of a finding's stops that its first three machines must have, to be named."""
+_FEWEST_TO_START_WITH = 3
+_LONGEST_EXAMPLE = 60
 _MOST_UNNAMED_MACHINES = 3
 _LEAST_NAMED = 1 / 3
 _FEWEST_STOPS_TO_ASK_FOR_MORE = 10
@@ -58,6 +66,8 @@ class Circumstances:
     """By machine, where the plant file gives the value of an hour."""
     fixes: Mapping[str, FixProof] = field(default_factory=dict)
     reading_doubted: bool = False
+    stops: Mapping[int, LoggedStop] = field(default_factory=dict)
+    one_machine: bool = False
 
 
 def finding_actions(findings: Sequence[Finding], given: Circumstances, say: Wording) -> list[Action]:
@@ -72,13 +82,12 @@ def finding_actions(findings: Sequence[Finding], given: Circumstances, say: Word
                 actions.append(_machines_action([each[0] for each in unnamed[:_MOST_UNNAMED_MACHINES]], given, say))
             continue
         lead = _lead(own)
-        key, values = _advice(lead, given.pareto, say)
+        key, values = _advice(lead, given, say)
         how = "" if key in explained else say(f"actions.{key}_how", **values)
         explained.add(key)
-        told = [lead, *(each for each in own if each is not lead)][:2]
-        detail = sentences(*(_reason(each, say) for each in told), how, *_fix_notes(lead, given, say))
-        text = say(f"actions.{key}", **values)
-        actions.append(_action(text, detail, lead, own, given))
+        where = _where_to_start(lead, say)
+        detail = sentences(*_reasons(lead, own, given, say), how, where, *_fix_notes(lead, given, say))
+        actions.append(_action(say(f"actions.{key}", **values), detail, lead, own, given))
     return [*actions, *_record_problems(given.pareto, say)]
 
 
@@ -97,6 +106,10 @@ def _by_subject(findings: Sequence[Finding]) -> list[list[Finding]]:
 
 
 def _are_one(larger: Finding, smaller: Finding) -> bool:
+    if larger.problem and larger.problem == smaller.problem and larger.kind == smaller.kind == "costly":
+        return True
+    if "long_stops" in (larger.kind, smaller.kind) and not (larger.problem and larger.problem == smaller.problem):
+        return False
     alike = (larger.machine, larger.problem) == (smaller.machine, smaller.problem)
     if alike and (larger.machine or larger.problem or (larger.group and larger.group == smaller.group)):
         # On a plant's only machine, findings with no problem have nothing in common but that machine.
@@ -122,23 +135,60 @@ def _lead(own: Sequence[Finding]) -> Finding:
     return min(telling, key=lambda each: (_BY_WHAT_THEY_EXPLAIN.index(each.kind), not each.problem))
 
 
-def _reason(finding: Finding, say: Wording) -> str:
-    if isinstance(finding, Costly):
-        return sentences(evidence(finding, say), say(f"actions.share_{finding.measure}", share=finding.share))
-    return evidence(finding, say)
+def _reasons(lead: Finding, own: Sequence[Finding], given: Circumstances, say: Wording) -> Iterator[str]:
+    """The lead's figures, those of one more finding of another kind, and the log's own words."""
+    yield evidence(lead, say, brief=True)
+    if isinstance(lead, Costly):
+        yield say(f"actions.share_{lead.measure}", share=lead.share)
+        yield say("actions.mostly_one") if lead.mostly_one_stop else ""
+    others = [each for each in own if each.kind != lead.kind and not isinstance(each, Costly | LongStops)]
+    if others:
+        same = (others[0].machine, others[0].problem) == (lead.machine, lead.problem)
+        found = evidence(others[0], say)
+        yield found if same else say("findings.statement", subject=_scope(others[0], say), claim=_continued(found))
+    costly = [each for each in own if isinstance(each, Costly) and each.problem]
+    if lead.machine and (
+        elsewhere := [each.machine for each in costly if each.machine and each.machine != lead.machine]
+    ):
+        yield say("actions.elsewhere", names=say.machines(elsewhere, 3))
+    note = (
+        lead.problem
+        and costly
+        and not others
+        and note_of(given.stops.get(costly[0].example_stop_id), lead.problem, _LONGEST_EXAMPLE)
+    )
+    if note:
+        yield say("actions.example", note=note)
 
 
-def _advice(finding: Finding, pareto: Pareto, say: Wording) -> tuple[str, dict[str, object]]:
+def _scope(finding: Finding, say: Wording) -> str:
+    return subject_of(finding, say) if finding.machine or finding.group else say("actions.on_all_machines")
+
+
+def _continued(sentence: str) -> str:
+    return sentence[:1].lower() + sentence[1:]
+
+
+def _where_to_start(finding: Finding, say: Wording) -> str:
+    if finding.machine or finding.kind not in ("costly", "repeats", "after_ppr"):
+        return ""
+    named = [each for each in finding.machines if each.stops >= _FEWEST_TO_START_WITH]
+    if sum(each.stops for each in named) < _WORTH_STARTING_WITH * finding.behind.stops:
+        return ""
+    return say("actions.start_with", names=say.machines([each.name for each in named]))
+
+
+def _advice(finding: Finding, given: Circumstances, say: Wording) -> tuple[str, dict[str, object]]:
     """The message's key and values. Only an equipment failure has parts and a repair."""
     values: dict[str, object] = {"what": subject_of(finding, say, "object"), "machine": finding.machine or ""}
-    values["names"] = say.machines([each.name for each in finding.machines], 3)
     equipment, plant_wide = finding.cause == "mech", not (finding.machine or finding.problem or finding.group)
     match finding:
         case Costly():
-            return _costly_key(finding, pareto), values
+            return _costly_key(finding, given.pareto), values
         case LongStops():
             key = "long_stops" if not finding.problem else "long_repairs" if equipment else "long_stops_of"
-            return key, values | {"count": len(finding.longest)}
+            first = long_stop_name(finding.longest[0], say, with_machine=not given.one_machine)
+            return key, values | {"stop": first}
         case Change():
             return "worse_plant" if plant_wide else "worse", values | {"since": finding.since}
         case WearOut():
@@ -165,9 +215,13 @@ def _costly_key(finding: Costly, pareto: Pareto) -> str:
         return "machine"
     if finding.cause != "mech":
         return "review"
+    listed = [each for each in (*pareto.problems, pareto.other) if each]
+    count = sum(each.stops for each in listed if each.problem == finding.problem)
+    if finding.behind.stops >= _BROAD_STOPS and count >= _BROAD_SHARE * sum(each.stops for each in listed) > 0:
+        return "break_down"
     if not finding.machine:
         return "common_cause"
-    others = [each for each in (*pareto.problems, pareto.other) if each and each.problem != finding.problem]
+    others = [each for each in listed if each.problem != finding.problem]
     usual = sum(each.hours or 0 for each in others) / max(sum(each.stops for each in others), 1)
     if (finding.mean_repair_hours or 0) < max(_LONG_REPAIR * usual, 1):
         return "root_cause"
@@ -175,16 +229,19 @@ def _costly_key(finding: Costly, pareto: Pareto) -> str:
 
 
 def _action(text: str, detail: str, lead: Finding, own: Sequence[Finding], given: Circumstances) -> Action:
+    whole = own[0]
+    if isinstance(whole, LongStops) and len(own) == 1:
+        whole = replace(whole, size=whole.longest_size)  # The action is about these alone.
     return Action(
         text,
         sureness(lead, given.reading_doubted),
-        own[0].size.hours_per_year,
-        yearly_money(own[0], given.hour_values),
+        whole.size.hours_per_year,
+        yearly_money(whole, given.hour_values),
         detail,
         kind=lead.kind,
         machine=lead.machine,
         problem=lead.problem,
-        stops=own[0].size.stops_per_year,
+        stops=whole.size.stops_per_year,
         findings=tuple(dict.fromkeys(each.key for each in (lead, *own))),
     )
 

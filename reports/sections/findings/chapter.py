@@ -22,9 +22,9 @@ _GOOD_COMPLIANCE = 0.9
 
 def findings_section(material: ReportInputs, analysis: Analysis, say: Wording) -> Section | None:
     findings, doubted = analysis.findings, material.reading_doubted
-    actions = finding_actions(
-        findings, Circumstances(analysis.pareto, material.hour_values, analysis.fixes, doubted), say
-    )
+    alone = len(analysis.machines) == 1
+    given = Circumstances(analysis.pareto, material.hour_values, analysis.fixes, doubted, material.stops, alone)
+    actions = finding_actions(findings, given, say)
     if not findings and not actions:
         return None
     tested = [each for each in findings if each.sure != "measured"]

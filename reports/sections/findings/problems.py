@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from ....stats.analysis.results import Analysis
-from ....stats.findings.results import ColumnShares, Finding, LongStops, Pareto, ProblemSummary
+from ....stats.findings.results import ColumnShares, Costly, Finding, LongStops, Pareto, ProblemSummary
 from ...content import Block, Column, Folded, Paragraph, Section, Statement, Table
 from ...inputs import LoggedStop
-from ...wording import Wording, shortened
+from ...wording import Wording
 from ..names import columns, sentences
 from .charts import jack_knife_chart, problems_chart, trend_chart
 
@@ -17,7 +17,10 @@ _LONGEST_NOTE = 110
 
 def quoted_stop_ids(pareto: Pareto, findings: Sequence[Finding]) -> list[int]:
     latest = [stop_id for each in pareto.problems[:_TOP_PROBLEMS] for stop_id in each.latest_stop_ids[:_LATEST_NOTES]]
-    return latest + [stop.stop_id for each in findings if isinstance(each, LongStops) for stop in each.longest]
+    examples = [each.example_stop_id for each in findings if isinstance(each, Costly)]
+    return (
+        latest + examples + [stop.stop_id for each in findings if isinstance(each, LongStops) for stop in each.longest]
+    )
 
 
 def problems_section(analysis: Analysis, stops: Mapping[int, LoggedStop], say: Wording) -> Section | None:
@@ -82,10 +85,17 @@ def _notes_table(top: tuple[ProblemSummary, ...], stops: Mapping[int, LoggedStop
     return Table(say("problems.table.latest"), heads, rows)
 
 
-def note_of(stop: LoggedStop | None, problem: str | None) -> str | None:
+def note_of(stop: LoggedStop | None, problem: str | None, width: int = _LONGEST_NOTE) -> str | None:
     """What the log says of a stop, beyond its problem's name."""
-    words = stop and (stop.note or (stop.reason if stop.reason != problem else None))
-    return shortened(" ".join(words.split()), _LONGEST_NOTE) if words else None
+    if stop is None:
+        return None
+    # Beside a note, a reason of one word is a class.
+    texts = (stop.reason if not stop.note or " " in (stop.reason or "").strip() else None, stop.note)
+    told = [
+        " ".join(text.split()) for text in texts if text and text.strip().casefold() not in (problem or "").casefold()
+    ]
+    words = "; ".join(told)
+    return f"{words[: width - 1].rstrip()}…" if len(words) > width else words or None
 
 
 def _shares(shares: tuple[ColumnShares, ...], say: Wording) -> Iterator[Folded]:

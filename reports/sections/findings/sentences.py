@@ -21,13 +21,16 @@ from ...wording import Wording
 from ..names import sentences
 
 _FEWEST_STOPS_FOR_FIRM = 10
+_LONG_AGO_DAYS = 548
 _FIX_TONES: dict[str, Tone] = {"worked": "good", "worse": "bad", "no_change": "warning"}
 
 
 def finding_statement(finding: Finding, say: Wording, reading_doubted: bool = False) -> Statement:
     """What was found, and beside it the figures and its size."""
     tone: Tone = "good" if finding.kind == "better" else "neutral" if finding.sure == "measured" else "warning"
-    text = say("findings.statement", subject=subject_of(finding, say), claim=_claim(finding, say))
+    text = _claim(finding, say)
+    if finding.problem or not isinstance(finding, Together):
+        text = say("findings.statement", subject=subject_of(finding, say), claim=text)
     detail = sentences(evidence(finding, say), _size(finding, say))
     return Statement(text, detail, tone, sureness(finding, reading_doubted))
 
@@ -62,18 +65,21 @@ def _claim(finding: Finding, say: Wording) -> str:
     return say(f"findings.claim.{finding.kind}", **vars(finding))
 
 
-def evidence(finding: Finding, say: Wording) -> str:
-    """The figures that a reader can check in the log."""
+def evidence(finding: Finding, say: Wording, brief: bool = False) -> str:
+    """The figures that a reader can check in the log. The `brief` form names no single stop."""
     values = vars(finding)
     match finding:
         case Costly():
             count, since = finding.behind.stops, finding.behind.first_at
-            if finding.mean_repair_hours is None:
-                return say("findings.evidence.count", count=count, since=since)
-            return say("findings.evidence.costly", count=count, since=since, mean=finding.mean_repair_hours)
+            stops = say("findings.evidence.count", count=count, since=since)
+            if (finding.behind.last_at - since).days > _LONG_AGO_DAYS:
+                stops = say("findings.evidence.last_year", stops=stops, count=finding.last_year_stops)
+            mean = finding.mean_repair_hours
+            return say("findings.evidence.costly", stops=stops, mean=mean) if mean else f"{stops}."
         case LongStops():
             lengths = say("findings.evidence.long_stops", **values, count=finding.behind.stops)
-            return sentences(lengths, say("findings.evidence.longest", stop=long_stop_name(finding.longest[0], say)))
+            longest = say("findings.evidence.longest", stop=long_stop_name(finding.longest[0], say))
+            return sentences(lengths, "" if brief else longest)
         case FollowUps():
             kind = finding.kind if finding.kind == "after_ppr" or finding.same_problem else "repeats_any"
             key = "next_day" if finding.median_gap_hours is None else "within"
@@ -108,8 +114,9 @@ def slice_name(finding: BusySlice, say: Wording) -> str:
     return say("findings.where", column=finding.column, value=finding.value)
 
 
-def long_stop_name(stop: LongStop, say: Wording) -> str:
-    return say("findings.stop_of_problem" if stop.problem else "findings.stop", **vars(stop))
+def long_stop_name(stop: LongStop, say: Wording, with_machine: bool = True) -> str:
+    parts = ["stop", *(["problem"] if stop.problem else []), *(["machine"] if with_machine else [])]
+    return say(f"findings.{'_'.join(parts)}", **vars(stop))
 
 
 def _size(finding: Finding, say: Wording) -> str:

@@ -38,7 +38,8 @@ def machines_section(analysis: Analysis, say: Wording) -> Section:
 def machine_details_section(analysis: Analysis, say: Wording) -> Section:
     """Charts are drawn for the machines that wear, or else for the worst: they tell little of random failures."""
     machines = worst_first(analysis)
-    worst = list(machines)[:DOZEN]
+    first = list(machines)[:DOZEN]
+    worst = [name for place, name in enumerate(first) if place < _MOST_TESTED or _has_a_law(machines[name])]
     worn = [name for name, machine in machines.items() if _wears(machine)][:_MOST_CHARTED]
     charted = worn or worst[:1]
     told = [name for name in machines if name in worst or name in charted]
@@ -52,6 +53,10 @@ def machine_details_section(analysis: Analysis, say: Wording) -> Section:
         ),
     ]
     return Section(say("machines.details"), list(filter(None, blocks)), appendix=True)
+
+
+def _has_a_law(machine: MachineAnalysis) -> bool:
+    return machine.verdict.status != "too_little_data" or bool(machine.law_from_group)
 
 
 def _wears(machine: MachineAnalysis) -> bool:

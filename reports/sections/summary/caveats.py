@@ -29,6 +29,15 @@ def opening_caveat(analysis: Analysis, say: Wording) -> Statement | None:
     return Statement(text, sentences(say("caveats.unknown_no_advice"), say("caveats.unknown_remedy")), "bad")
 
 
+def doubt_caveat(material: ReportInputs, say: Wording) -> Statement | None:
+    """A misread log undermines every figure, so this stands above them."""
+    doubts = [doubt for source in material.sources for doubt in source.doubts]
+    if not doubts:
+        return None
+    quoted = shortened(doubts[0], 300) if say.language == "en" else ""
+    return Statement(say("caveats.misread"), sentences(quoted, say("caveats.misread_detail")), "bad")
+
+
 def caveats(material: ReportInputs, say: Wording) -> list[Statement]:
     analysis = material.analysis
     found = list(_of_sources(material, say))

@@ -13,7 +13,7 @@ from ..findings.sentences import finding_statement, fix_statement
 from ..history.downtime_charts import share_bar
 from ..history.forecast import period_against_forecast
 from ..names import columns, is_timed, sentences, worst_first
-from .caveats import caveats, opening_caveat
+from .caveats import caveats, doubt_caveat, opening_caveat
 from .news import news_section
 from .period_change import change_finding, headline_tiles
 from .ranking import Offer, for_first_page, ranked
@@ -40,7 +40,7 @@ def summary_section(
     elif not analysis.plant.figures.observed_hours and not any(analysis.plant.figures.stops.values()):
         blocks += [Statement(say("summary.uncovered"), say("summary.uncovered_detail"), "warning"), advice]
     else:
-        blocks += [opening_caveat(analysis, say), period_against_forecast(analysis, say)]
+        blocks += [doubt_caveat(material, say), opening_caveat(analysis, say), period_against_forecast(analysis, say)]
         blocks += [headline_tiles(analysis, say), change_finding(analysis, say)]
         blocks += [news_section(analysis, say, material.reading_doubted), advice]
         blocks += [_also(analysis, shown, say, material.reading_doubted), _where(analysis, say)]

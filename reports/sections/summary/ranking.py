@@ -12,6 +12,7 @@ Offer = tuple[Action, str]
 _MOST_SHOWN = 5
 _MOST_SHOWN_WITH_PLANS = 6
 _KEPT_FOR_THE_FIRST = 4
+_LEAST_HOURS = 1.0
 _RENEWALS = ("ppr_start", "ppr_more", "ppr_units")
 
 
@@ -34,10 +35,15 @@ def ranked(offered: Sequence[Offer], by_money: bool, reading_doubted: bool = Fal
         counted = bool(action.findings) or (any(sizes) and action.kind != "ppr_fewer" and action.sure != "tentative")
         return counted, action.kind != "ppr_fewer", action.sure != "tentative", *sizes, action.stops or 0.0
 
-    order = sorted((offer for offer in offered if not _is_superseded(offer[0], actions)), key=worth, reverse=True)
+    kept = (offer for offer in offered if not _is_superseded(offer[0], actions) and not _is_trifling(offer[0]))
+    order = sorted(kept, key=worth, reverse=True)
     if order and order[0][0].kind == "ppr_fewer" and order[0][0].sure not in ("firm", "given"):
         return order[1:]
     return order
+
+
+def _is_trifling(action: Action) -> bool:
+    return action.kind == "ppr_fewer" and not action.money and (action.hours or 0) < _LEAST_HOURS
 
 
 def _is_superseded(action: Action, actions: Sequence[Action]) -> bool:

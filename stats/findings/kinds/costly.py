@@ -9,7 +9,7 @@ from ...arrays import Flags, Integers
 from ...timeline.stops import NO_PROBLEM
 from ...timeline.working_time import moment_of
 from ..evidence import MEASURED, Subject, common, mean_repair_hours, weighted_years, yearly
-from ..failures import Failures
+from ..failures import YEAR, Failures
 from ..results import Change, Costly, Finding
 
 _MOST_ON_MACHINES = 5
@@ -41,6 +41,13 @@ class Ranking:
         self._named = failures.problem != NO_PROBLEM
         largest = self._weighted[np.argmax(failures.amount * self._counts)]
         self.total = float(self._weighted.sum() - largest * (failures.measure != "stops"))
+
+    def share_of(self, rows: Integers) -> float:
+        return self.amount_of(rows) / float(self._weighted.sum())
+
+    def amount_of(self, rows: Integers) -> float:
+        """With the largest stop left in, so that it agrees with the log."""
+        return float(self._weighted[rows].sum())
 
     def on_machines(self) -> list[Candidate]:
         failures = self._failures
@@ -91,13 +98,19 @@ def costly(failures: Failures, changes: Iterable[Finding] = ()) -> list[Costly]:
     for rank, (subject, rows, amount) in enumerate(chosen, start=1):
         if amount >= _LEAST_OF_THE_FIRST * chosen[0].amount:
             size = yearly(failures, rows, since=ranking.since[rows])
+            example = rows[np.argmax(failures.amount[rows] * failures.recency[rows] ** 2)]
             found.append(
                 Costly(
                     **common(failures, "costly", subject, MEASURED, rows, size, narrow=False),
                     rank=rank,
                     measure=failures.measure,
-                    share=min(amount / max(ranking.total, 1e-9), 1.0),
+                    share=ranking.share_of(rows),
+                    mostly_one_stop=2 * amount < ranking.amount_of(rows),
                     mean_repair_hours=mean_repair_hours(failures, rows),
+                    last_year_stops=int(
+                        failures.counted[rows] @ (failures.began_at[rows] > failures.last - YEAR).astype(int)
+                    ),
+                    example_stop_id=int(failures.main_row_id[example]),
                 )
             )
     return found

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...timeline.working_time import local_time
-from ..evidence import MEASURED, Subject, common, yearly
-from ..failures import Failures
+from ..evidence import MEASURED, Subject, common, size_of, yearly
+from ..failures import YEAR, Failures
 from ..results import LongStop, LongStops
 
 _LONG_SHARE_OF_STOPS = 0.05
@@ -24,15 +24,19 @@ def long_stops(failures: Failures) -> list[LongStops]:
     if (share := hours.sum() / failures.hours.sum()) < _LONG_SHARE_OF_HOURS:
         return []
     size = yearly(failures, rows, hours=hours - hours[-1])
+    current = (failures.began_at[rows] > failures.last - YEAR) & ~failures.retired[failures.machine[rows]]
+    listed = (rows[current] if current.any() else rows)[:_MOST_LONG_STOPS]
+    years = min((failures.last - failures.first) / YEAR, 1)
+    beyond = (failures.hours[listed] - hours[-1]) * current.any()
     longest = tuple(
         LongStop(
-            int(failures.row_ids[failures.first_row[row]]),
+            int(failures.main_row_id[row]),
             failures.names[failures.machine[row]],
             failures.problem_name(failures.problem[row]),
             local_time(int(failures.began_at[row]), failures.timezone),
             float(failures.hours[row]),
         )
-        for row in rows[:_MOST_LONG_STOPS]
+        for row in listed
     )
     return [
         LongStops(
@@ -42,5 +46,6 @@ def long_stops(failures: Failures) -> list[LongStops]:
             from_hours=float(hours[-1]),
             median_hours=float(np.median(failures.hours[lasting])),
             longest=longest,
+            longest_size=size_of(failures, len(listed) / years, float(beyond[1:].sum() / years), 0.0),
         )
     ]
