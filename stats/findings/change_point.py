@@ -65,9 +65,9 @@ def best_steps(counts: Floats, expected: Floats) -> Steps:
     "Confidence sets in change-point problems" (1988), and ν from Siegmund and Yakir (2007).
     """
     expected = expected * (counts.sum(axis=1) / np.maximum(expected.sum(axis=1), 1e-9))[:, None]
-    sums = [np.cumsum(each, axis=1) for each in (counts, expected, expected > 0)]
+    sums = [np.cumsum(each, axis=1, dtype=np.float64) for each in (counts, expected, expected > 0)]
     (before, after), (exposed_before, exposed_after), (spans_before, spans_after) = (
-        (each[:, :-1], each[:, -1:] - each[:, :-1]) for each in sums
+        (each[:, :-1], np.subtract(each[:, -1:], each[:, :-1])) for each in sums
     )
     allowed = (spans_before >= _FEWEST_BEFORE) & (spans_after >= _FEWEST_AFTER)
     allowed &= np.minimum(exposed_before, exposed_after) >= _LEAST_EXPECTED

@@ -180,12 +180,12 @@ def portions(
     amount = {"hours": hours, "cost": cost, "stops": stops}[failures.measure]
     return tuple(
         Portion(
-            names[code],
+            names[int(code)],
             int(stops[code]),
             float(hours[code]) if failures.has_hours else None,
             float(cost[code]) if failures.has_costs else None,
         )
-        for code in np.lexsort((-stops, -amount))[:most].tolist()
+        for code in np.lexsort((-stops, -amount))[:most]
         if stops[code] or amount[code]
     )
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
 from operator import attrgetter
+from typing import SupportsInt
 
 import numpy as np
 
@@ -81,8 +82,8 @@ class Failures:
     def retired(self) -> Flags:
         return np.array([name in self.fleet.retired for name in self.names])
 
-    def problem_name(self, code: int) -> str | None:
-        return None if code == NO_PROBLEM else self.log.problems[code]
+    def problem_name(self, code: SupportsInt) -> str | None:
+        return None if int(code) == NO_PROBLEM else self.log.problems[int(code)]
 
     @property
     def measure(self) -> Measure:

@@ -106,7 +106,8 @@ def _by_span(failures: Failures, machines: Integers, rows: Integers, edges: Mome
     whole = max(by_series.sum(), 1)
     dead = np.bincount(span, failures.dead_seconds[rows] * by_series[failures.series[rows]] / whole, len(edges) - 1)
     running = by_machine[machines] / whole @ np.diff(failures.running.at(machines[:, None], edges))
-    return np.bincount(span, failures.episode[rows], len(edges) - 1), running, np.maximum(running - dead, 0)
+    episodes = np.bincount(span, failures.episode[rows], len(edges) - 1).astype(np.float64)
+    return episodes, running, np.maximum(running - dead, 0)
 
 
 def _saved(

@@ -36,7 +36,7 @@ def pareto(failures: Failures) -> Pareto:
             machines=machines,
             latest_stop_ids=tuple(dict.fromkeys(failures.main_row_id[latest].tolist())),
             monthly_stops=np.bincount(month[rows], failures.counted[rows], len(months)).astype(np.int64),
-            monthly_hours=np.bincount(month[rows], failures.hours[rows], len(months)),
+            monthly_hours=np.bincount(month[rows], failures.hours[rows], len(months)).astype(np.float64),
         )
 
     amounts, counts = (np.bincount(failures.problem + 1, each)[1:] for each in (amount, stops))

@@ -52,8 +52,8 @@ class Counts:
 
     def of(self, members: csr_array) -> tuple[Floats, Floats]:
         """The counts and expected counts of sets of series, a row for each set."""
-        expected = (members @ self.rates) @ self.running - (members @ self.forgone).toarray()
-        return (members @ self.episodes).toarray(), np.maximum(expected, 0)
+        expected = (members @ self.rates) @ self.running - csr_array(members @ self.forgone).toarray()
+        return csr_array(members @ self.episodes).toarray(), np.maximum(expected, 0)
 
     def of_one(self, series: Integers) -> Floats:
         return np.concatenate(self.of(_membership([series], self.episodes.shape[0])))  # pyright: ignore[reportOptionalSubscript]

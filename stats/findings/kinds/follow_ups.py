@@ -173,7 +173,7 @@ def _busy_days(failures: Failures) -> float:
     return float((soon * DAY + 10) / (nearby * DAY + 10))
 
 
-def _upper_tail(followed: Floats, occasions: Floats, expected: Floats) -> Floats:
+def _upper_tail(followed: Floats | Integers, occasions: Floats | Integers, expected: Floats) -> Floats:
     """The binomial tail, which bounds that of unequal chances with the same mean (Hoeffding, 1956).
 
     A rate that was estimated as nearly nothing is taken as half a failure.

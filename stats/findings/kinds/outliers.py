@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from scipy.special import betainc, gammaln, softmax, xlogy
 
-from ...arrays import Floats
+from ...arrays import Floats, Integers
 from ..evidence import Evidence, Screen, Subject, common, yearly
 from ..failures import Failures
 from ..results import Outlier
@@ -54,7 +54,7 @@ def outliers(failures: Failures, groups: Mapping[str, Sequence[str]]) -> Screen:
     return Screen(np.array(p_values), np.ones(len(p_values)), tell)
 
 
-def predictive_tail(counts: Floats, exposure: Floats, place: int) -> float:
+def predictive_tail(counts: Floats | Integers, exposure: Floats | Integers, place: int) -> float:
     """The chance of so many for one more machine like the others: negative binomial, averaged over their spread."""
     others, exposed = np.delete(counts, place), np.delete(exposure, place)
     shape, pooled = _SPREADS**-2, max(others.sum(), 0.5) / exposed.sum()

@@ -93,7 +93,7 @@ def test_a_larger_fleet_adds_rows_to_the_workbook_and_nothing_to_the_page(tmp_pa
         material = material_of(tmp_path / str(count), rows)
         report = compose(material)
         detailed = [each.title for each in blocks_of(chapter(report, "Machines in detail"), Section)]
-        assert detailed == [f"M{index}" for index in range(count - 1, count - 13, -1)]
+        assert detailed == [f"M{index}" for index in range(count - 1, count - 4, -1)]
         assert sheets_of(workbook_of(report, material.wording))["Verdicts and forecasts"].max_row == count + 1
         sizes.append(html_of(report, material.wording).count("<tr>"))
     assert sizes[0] == sizes[1]

@@ -70,7 +70,7 @@ def test_rows_of_one_stop_count_once_under_the_problem_with_most_hours():
         ("pump", 1, pytest.approx(5.1)),
         (None, 1, 2),
     ]
-    assert found.problems[0].latest_stop_ids == (0, 1)
+    assert found.problems[0].latest_stop_ids == (1,)
 
 
 def test_a_period_has_its_own_hours_and_knows_nothing_later():
