@@ -23,9 +23,10 @@ _ROWS_TO_KEEP = 20
 
 Patterns = Mapping[str, Sequence[str]]
 Causes = Mapping[CauseClass, Sequence[str]]
+_NO_CAUSES: Causes = {}
 
 
-def update_problems(database: Database, patterns: Patterns, causes: Causes = {}) -> None:
+def update_problems(database: Database, patterns: Patterns, causes: Causes = _NO_CAUSES) -> None:
     """Give every stop its problem and each problem any class, unless neither stops nor settings have changed."""
     with database.reading():
         state, version = get_state(database, _STATE) or {}, data_version(database)

@@ -78,7 +78,7 @@ def _fault(request: Request, error: Exception) -> Response:
     else:
         status, sentence = 500, visit.fault_of(error)
     if request.method == "GET":
-        return visit.page("fault.html", status=status, fault=sentence)
+        return visit.page("fault.html", status, fault=sentence)
     changed = isinstance(error, ChangedOutside)
     field = error.field if isinstance(error, BadEntry) else None
     return JSONResponse({"fault": sentence, "field": field, "version": visit.version if changed else None}, status)

@@ -123,7 +123,7 @@ class Visit:
         """A table whose rows lead somewhere."""
         return self.nodes([replace(table, limit=len(table.rows))])[0] | {"links": links} if table.rows else None
 
-    def page(self, template: str, status: int = 200, **values: object) -> Response:
+    def page(self, template: str, status: int = 200, /, **values: object) -> Response:
         plant_name = None
         with suppress(InputError, PassingFault, OSError):
             plant_name = self.job.plant.name

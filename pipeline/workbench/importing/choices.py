@@ -58,7 +58,9 @@ def _setting(key: str, value: Value, say: Wording) -> str:
         values = _texts(listed, " + " if table == "columns" else ", ", say)
     if table == "columns":
         return say(
-            f"workbench.remedy.{'column' if value else 'no_column'}", role=say(f"workbench.role.{name}"), values=values
+            f"workbench.remedy.{'column' if value else 'no_column'}",
+            role=say(f"workbench.role.{name}").lower(),
+            values=values,
         )
     if table == "causes":
         return say("workbench.remedy.cause", values=values, cause=say(f"workbench.class.{name}"))

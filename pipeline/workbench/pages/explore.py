@@ -54,6 +54,8 @@ def _totals(visit: Visit, counted: CountedLog, pieces: pl.DataFrame) -> list[dic
     totals = [(say.count(stops), say("workbench.explore.total_stops", count=stops))]
     totals += [(say.hours(hours), say("workbench.explore.total_hours"))] * counted.timed
     totals += [(say.money(cost), say("workbench.explore.total_cost"))] * bool(cost)
+    if (rows := pieces["stop_id"].n_unique()) != stops:
+        totals.append((say.count(rows), say("workbench.explore.total_rows", count=rows)))
     return [{"value": value, "words": words} for value, words in totals]
 
 

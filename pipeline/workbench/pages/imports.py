@@ -61,6 +61,7 @@ def page(visit: Visiting) -> Response:
         has_choices=bool(pending.choices),
         seen=seen,
         roles=ROLES,
+        columns_of=roles,
         role_of={name: [role for role in ROLES if name in roles.get(role, ())] for name in seen.header},
         asked=asked_of(seen, visit.say),
         totals=reading and visit.nodes(_totals(reading, job.plant, visit)),
