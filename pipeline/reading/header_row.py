@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from .columns.profiles import is_number, is_time
 from .context import NotALog
 from .formats.grid import LINE, Grid
-from .formats.table import TextTable, opening_rows, table_under
+from .formats.table import TextTable, opening_rows, table_under, table_without_header
 from .settings import LogSettings
 from .text.headers import MACHINE_TAGS, tags_of, unit_in
 from .text.messages import say
@@ -21,11 +21,14 @@ _SPECIFIC = {"start", "end", "halt", "duration"}
 def log_table(grid: Grid, settings: LogSettings) -> TextTable:
     if grid.headed:
         return table_under(grid, 0)
+    if not settings.header:
+        return table_without_header(grid)
     rows = opening_rows(grid)
     named = {fold(name) for _, names in settings.columns for name in names or ()}
     candidates = _header_candidates(rows)
     if not candidates:
-        raise NotALog(say("reading.no_header", place=grid.place, line=str(grid.cells[LINE][0])))
+        reason = say("reading.no_header", place=grid.place, line=str(grid.cells[LINE][0]))
+        raise NotALog(reason, options=[{"header": False}])
     index = max(candidates, key=lambda index: _header_score(rows[index], named, candidates[index]))
     lines = grid.cells[LINE]
     for upper in (index, index - 1):

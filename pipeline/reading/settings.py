@@ -73,7 +73,9 @@ class LogSettings(SettingsTable):
 
     sheet: Texts | None = None
     encoding: Annotated[str, AfterValidator(_known_encoding)] | None = None
+    header: bool = True
     day_first: bool | None = None
+    turned_dates: bool | None = None
     duration_unit: DurationUnit | None = None
     decimal: Literal[".", ","] | None = None
     keep: Mapping[str, Texts] | None = None

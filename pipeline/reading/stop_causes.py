@@ -10,11 +10,14 @@ from .settings import CauseClass
 from .text.cause_words import NO_CLUE, Clue, Rank, clue_in, reason_clue, with_plan
 from .text.headers import MACHINE_TAGS, is_planning_flag, tags_of
 from .text.patterns import matcher
+from .text.spelling import words_of
+from .text.vocabulary import is_word, says_nothing
 
 _KINDS = ("reason", "category", "fault", "maintenance", "record_type")
 _TEXTS = ("problem", "note")
 # "Shift type" and "Date of failure" have a telling word, and tell nothing.
 _BESIDE_THE_POINT = ("other_subject", "priority", "shift", "date", "clock", "start", "end")
+_LONGEST_NAME = 4
 _PLANNED_WORK = ("ppr", "light_ppr")
 
 
@@ -56,10 +59,13 @@ def class_by_cells(stops: pl.DataFrame, fields: pl.DataFrame, logged: Collection
     names_a_part = reasons.is_in([code for clue, code in clues.items() if clue.rank == Rank.PARTS])
     columns = [
         reasons,
-        *(numbered(each, partial(_clue_in_column, each.name)) for each in kinds),
+        *(numbered(each, partial(_clue_under, each.name)) for each in kinds),
         # Order numbers and readings would make every note a different one.
         *(
-            numbered(each.cast(pl.String).set(names_a_part, None).str.replace_all(r"\d{3,}", "0"), clue_in)
+            numbered(
+                each.cast(pl.String).set(names_a_part, None).str.replace_all(r"\d{3,}", "00"),
+                partial(_clue_under, each.name),
+            )
             for each in texts
         ),
     ]
@@ -87,13 +93,31 @@ def _clue_in_column(header: str, cell: str) -> Clue:
     return clue
 
 
+def _clue_under(header: str, cell: str) -> Clue:
+    """Whatever stands under `Nature of breakdown` is a failure, unless its own words say more."""
+    clue = _clue_in_column(header, cell)
+    if clue == NO_CLUE and _names_failures(header) and not says_nothing(cell) and not is_word(cell, "no", "no_stop"):
+        return Clue("mech", Rank.MAINTENANCE)
+    return clue
+
+
+def _names_failures(header: str) -> bool:
+    clue = clue_in(header)
+    return (
+        len(words_of(header)) <= _LONGEST_NAME
+        and "or" not in words_of(header)
+        and clue.cause == "mech"
+        and clue.rank in (Rank.STATED, Rank.FAILURE)
+    )
+
+
 def _cause(reason: Clue, kinds: Sequence[Clue], texts: Sequence[Clue], logged: Collection[str]) -> str:
     """A column of kinds speaks before free text, and the surer word before the less sure."""
     planned = _planned([reason, *kinds])
     ranked = [*sorted(kinds, key=_by_rank), *sorted(texts, key=_by_rank)]
     ranked = [clue for clue in ranked if clue.cause not in ("unknown", "ignore")]
     # A trade or a part's name gives way to a note that says what happened.
-    ranked.sort(key=lambda clue: clue.rank >= Rank.PARTS)
+    ranked.sort(key=lambda clue: (clue.rank >= Rank.PARTS, clue.rank == Rank.MAINTENANCE))
     if reason.rank == Rank.PARTS:  # The part failed, unless the work on it was planned.
         light = any(clue.cause == "light_ppr" for clue in kinds)
         return "light_ppr" if light and planned is not False else with_plan(reason, planned).cause

@@ -1,20 +1,28 @@
-"""Columns that a log keeps in pieces or in pairs, made whole: a date in three cells, and a range in one."""
+"""Columns that a log keeps in pieces or in pairs, made whole: a date in three cells, and a range in one.
+
+A machine that is named above the header becomes a column too.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import permutations
+from itertools import pairwise, permutations
 
 import polars as pl
 
 from ..context import ReadContext
-from ..formats.table import Derived, TextTable
-from ..text.headers import unit_in
+from ..formats.grid import LINE
+from ..formats.table import HEADER_WITHIN_ROWS, Derived, TextTable
+from ..text.headers import MACHINE_TAGS, tags_of, unit_in
 from ..text.spelling import fold
 from ..text.vocabulary import meanings, spaced
 from .profiles import Profile, is_time, profile_of
 from .traits import share_of
 
+IN_TITLE = "in_title"
+"""The tag of the column that holds the machine named above the header."""
+
+_LABELLED = re.compile(r"(?:^|\t)[# ]*([^:：\t]{2,30})[:：][ \t]*([^:：\t]{1,60})(?=\t|$)")
 _CLOCK = r"\d{1,2}[:.h]\d\d(?::\d\d)?(?: ?[AaPp]\.?[Mm]\.?)?"
 _DATE = r"\d{1,4}[-./]\w{1,9}[-./]\d{1,4}"
 _BETWEEN = r"\s*(?:[-–—~〜～→]+>?|\.{2,3}|…|\s\p{L}{1,5}\s|[至到])\s*"
@@ -30,7 +38,12 @@ _OFFSETS = 4
 def with_derived(scan: ReadContext, profiles: Sequence[Profile]) -> tuple[ReadContext, list[Profile]]:
     """The table with such columns added at its right, and all the profiles."""
     table = scan.table
-    for name, cells, derived in [*_dates(scan, profiles), *_ranges(table, profiles)]:
+    for name, cells, derived in [
+        *_dates(scan, profiles),
+        *_clocks(table, profiles),
+        *_ranges(table, profiles),
+        *_titled_machine(table, profiles),
+    ]:
         table = table.with_column(name, cells, derived)
     added = [profile_of(table, index) for index in range(len(profiles), len(table.header))]
     spent = {part for each in table.derived.values() for part in each.parts}
@@ -87,8 +100,23 @@ def _triples(profiles: Sequence[Profile]) -> Iterator[tuple[Profile, Profile, Pr
 def _hour_and_minute(profiles: Sequence[Profile], after: int) -> list[Profile]:
     """`Hour` and `Minute` are a time of day, where `Hours` and `Minutes` are a length."""
     pair = list(profiles[after + 1 : after + 3])
-    timely = len(pair) == 2 and pair[0].has("clock") and not pair[0].has("duration") and unit_in(pair[1].name) == "min"
+    timely = (
+        len(pair) == 2
+        and pair[0].has("clock")
+        and not pair[0].has("duration", "start", "end")
+        and unit_in(pair[1].name) == "min"
+    )
     return pair if timely and _within(pair[0], 0, 24) and _within(pair[1], 0, 59) else []
+
+
+def _clocks(table: TextTable, profiles: Sequence[Profile]) -> Iterator[tuple[str, pl.Series, Derived]]:
+    """`Start hour` beside `Start minute`."""
+    for hour, minute in pairwise(profiles):
+        side = hour.tags & minute.tags & {"start", "end"}
+        if side and unit_in(minute.name) == "min" and _within(hour, 0, 24) and _within(minute, 0, 59):
+            hours, minutes = (table.column(each.index).str.strip_suffix(".0") for each in (hour, minute))
+            cells = hours + ":" + minutes.fill_null("0").str.zfill(2)
+            yield f"{hour.name} + {minute.name}", cells, Derived(side | {"clock"}, (hour.index, minute.index))
 
 
 def _within(column: Profile, low: int, high: int) -> bool:
@@ -96,7 +124,9 @@ def _within(column: Profile, low: int, high: int) -> bool:
 
 
 def _is_year(column: Profile) -> bool:
-    return column.kind == "number" and (_within(column, 1970, 2100) or (column.has("year") and _within(column, 10, 68)))
+    return column.kind in ("number", "clock") and (
+        _within(column, 1970, 2100) or (column.has("year") and _within(column, 10, 68))
+    )
 
 
 def _is_month(column: Profile) -> bool:
@@ -126,8 +156,24 @@ def _ranges(table: TextTable, profiles: Sequence[Profile]) -> Iterator[tuple[str
         yield f"{each.name} (to)", halves["last"].replace("", None), Derived(tags | {"end"}, (each.index,))
 
 
+def _titled_machine(table: TextTable, profiles: Sequence[Profile]) -> Iterator[tuple[str, pl.Series, Derived]]:
+    """From a line such as `Turbine: T04`. It is the machine only where the plant file says so."""
+    if table.sheets or table.cells.is_empty() or any(each.has("machine") for each in profiles):
+        return
+    above = table.grid.cells.head(HEADER_WITHIN_ROWS).filter(pl.col(LINE) < table.cells[LINE][0]).drop(LINE)
+    for row in above.rows()[:-1]:
+        for label, name in _LABELLED.findall("\t".join(filter(None, row))):
+            tags = tags_of(label)
+            if tags & set(MACHINE_TAGS[:3]) and tags <= {*MACHINE_TAGS, "name", "identifier"}:
+                cells = pl.repeat(name.strip(), len(table.cells), eager=True)
+                yield f"{label.strip()} (title)", cells, Derived(frozenset({IN_TITLE, "period"}))
+                return
+
+
 def _is_bare_clock(text: str, column: Profile) -> bool:
-    form = r"([01]?\d|2[0-4])[.h][0-5]\d" + (r"|([01]\d|2[0-4])[0-5]\d" if column.has("clock", "start", "end") else "")
+    # Pairs of years, or of part numbers, do not begin with a zero.
+    is_timely = column.has("clock", "start", "end") or any(re.match(r"0\d{3}\b", each) for each in column.sample)
+    form = r"([01]?\d|2[0-4])[.h][0-5]\d" + (r"|([01]\d|2[0-4])[0-5]\d" if is_timely else "")
     return bool(re.fullmatch(form, fold(text)))
 
 

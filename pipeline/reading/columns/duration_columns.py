@@ -6,16 +6,18 @@ from dataclasses import dataclass
 import polars as pl
 
 from ....stats.timeline.working_time import DAY
-from ..context import ReadContext, Unclear, listed, shown
+from ..context import ReadContext, Unclear, shown
 from ..formats.grid import LINE
 from ..text.headers import unit_in
 from ..text.messages import say
+from ..text.spelling import words_of
 from ..values.duration_cell import UNIT_SECONDS
 from .duration_values import Lengths, lengths_in, odd_minutes_of
 from .profiles import Profile, spread
 from .start_end import Moments
 
 _SAMPLE_ROWS = 500
+_SLOTS_SHOWN_FROM, _MOST_SLOTS = 20, 3
 _NOT_A_LENGTH = ("start", "end", "other_amount", "period", "meter", "cost", "identifier", "reason", "category")
 
 
@@ -26,6 +28,10 @@ class Disagreement:
     column: int
     share: float
     """Of the rows that have both."""
+    hours_share: float = 0.0
+    """Of the hours from start to end, those that the column lacks."""
+    are_slots: bool = False
+    """Nearly every end is as far from its start, as those of shifts are."""
 
 
 def duration_candidates(profiles: Sequence[Profile]) -> dict[Profile, float]:
@@ -39,6 +45,8 @@ def duration_candidates(profiles: Sequence[Profile]) -> dict[Profile, float]:
         unit = unit_in(each.name)
         if each.has("duration"):
             sign = 3
+        elif _counts_from_an_epoch(each):
+            continue
         elif each.kind == "span" or (each.kind == "number" and unit and not each.has("date")):
             sign = 2
         elif each.kind == "number" and each.has("clock"):
@@ -47,6 +55,12 @@ def duration_candidates(profiles: Sequence[Profile]) -> dict[Profile, float]:
             continue
         scores[each] = sign + each.has("stoppage") - 2.5 * each.has("planned") + each.filled
     return {each: score for each, score in scores.items() if score > 1}
+
+
+def _counts_from_an_epoch(column: Profile) -> bool:
+    """`Time_ms` may be a moment. Such numbers are large, and all nearly the same."""
+    numbers = pl.Series(column.sample).str.replace(",", ".").cast(pl.Float64, strict=False).drop_nulls().to_numpy()
+    return len(set(numbers)) > 2 and numbers.min() > max(0.9 * numbers.max(), 10_000)
 
 
 def read_lengths(
@@ -75,23 +89,12 @@ def read_lengths(
             scan, ranked, profiles, spans + DAY * overnight.cast(pl.Int64), moments.rows["end_by_clock"]
         )
     lengths = _alone(scan, [each for each in ranked if candidates[each] > candidates[ranked[0]] - 0.25], profiles)
-    if named is None:
-        _warn_of_unread_lengths(scan, lengths, [each for each in free if _may_be_a_length(each)])
     return lengths, None
 
 
-def _may_be_a_length(column: Profile) -> bool:
+def may_be_a_length(column: Profile) -> bool:
     timely = column.kind == "span" or (column.kind == "number" and unit_in(column.name) is not None)
     return timely and not column.has(*_NOT_A_LENGTH)
-
-
-def _warn_of_unread_lengths(scan: ReadContext, lengths: Lengths, columns: Sequence[Profile]) -> None:
-    """A table with a column for each cause has hours in rows where the chosen column has none."""
-    idle = lengths.seconds.fill_null(0) == 0
-    others = [each for each in columns if each.index not in (lengths.column, lengths.minutes_column)]
-    unread = [each.name for each in others if scan.table.column(each.index).filter(idle).str.contains("[1-9]").any()]
-    if unread:
-        scan.warn("unread_lengths", name=shown(scan.table.header[lengths.column]), others=listed(unread))
 
 
 def _alone(scan: ReadContext, likeliest: Sequence[Profile], profiles: Sequence[Profile]) -> Lengths:
@@ -138,14 +141,24 @@ def _beside_ends(
         return None, None
     share, column, unit = max(trials, key=lambda trial: round(trial[0], 1))
     lengths = lengths_in(scan, column, profiles, unit)
-    differing = scan.table.cells[LINE].filter(~_agree(lengths.seconds, spans, _leeway(lengths), by_clock))
+    differs = ~_agree(lengths.seconds, spans, _leeway(lengths), by_clock).fill_null(True)
+    differing = scan.table.cells[LINE].filter(differs)
     counts = {"name": shown(column.name), "count": len(differing), "total": len(spans)}
-    is_meant = column.has("duration") or bool(scan.settings.columns.duration)
+    are_slots = len(rows) >= _SLOTS_SHOWN_FROM and spans.gather(rows).n_unique() <= _MOST_SLOTS
+    is_bare_unit = len(words_of(column.name)) == 1 and unit_in(column.name) is not None
+    is_meant = column.has("duration") or bool(scan.settings.columns.duration) or are_slots or is_bare_unit
     if share >= 0.5 and len(differing):
         scan.warn("some_lengths_differ", lines=scan.lines(differing.head(1)), **counts)
     elif share < 0.5 and is_meant:
         scan.warn("lengths_differ", **counts)
-    disagreement = Disagreement(column.index, 1 - share) if is_meant and share < 1 else None
+    lacking = float((spans - lengths.seconds).filter(differs).clip(0).sum()) / float(spans.clip(0).sum())
+    disagreement = Disagreement(column.index, 1 - share, lacking, are_slots) if is_meant and differs.any() else None
+    # The start and end may be those of the repair, with its own length, while the machine stood for another time.
+    of_the_stop = [trial for trial in trials if trial[1].has("stoppage") and not trial[1].has("planned")]
+    if of_the_stop and not column.has("stoppage"):
+        agreeing, other, _ = max(of_the_stop, key=lambda trial: trial[0])
+        if agreeing < 0.5 < other.filled:
+            disagreement = Disagreement(other.index, 1 - agreeing)
     return lengths if share >= 0.5 else None, disagreement
 
 

@@ -12,6 +12,7 @@ from .traits import (
     FEW_ROWS,
     NO_NAMES,
     Rows,
+    fixes,
     holds_full_names,
     is_like_a_name,
     is_numbered_name,
@@ -84,6 +85,8 @@ def _veto(column: Profile, rows: Rows) -> str | None:
         if column.has("machine_kind") and (column.kind == "text" or column.has("identifier"))
         else set()
     )
+    if named and column.kind == "text":  # "Tag" is a day in German, and these are no dates.
+        harmless |= {"date"}
     if holds_units(column) or set(ABOUT_THE_STOP) & column.tags - harmless:
         return "detail"
     if set(column.sample) <= {"0", "1"} and len(words_of(column.name)) > 1 and "0" in column.sample:
@@ -119,18 +122,30 @@ def _of_named(column: Profile, columns: Sequence[Profile], rows: Rows) -> dict[s
     strange_words = sum(len(word) > 3 and not tags_of(word) for word in words_of(column.name))
     constant = len(rows) >= FEW_ROWS and rows.distinct(column.index) == 1
     # One description, such as "Centrifugal pump", serves many machines.
-    vague = column.has("note") and any(
-        header_rank(other) == rank and not _veto(other, rows) and shared_name(rows, column.index, other.index)
+    vague = column.has("note", "name") and any(
+        header_rank(other) == rank
+        and not _veto(other, rows)
+        and shared_name(rows, column.index, other.index)
+        and (column.has("note") or _is_finer_code(other, column, rows))
         for other in columns
         if other is not column
     )
+    # Under a header as loose as "Units", numbers that hardly repeat count something.
+    counts = rank >= 2 and column.kind == "number" and len(rows) >= FEW_ROWS and not rows.repeats(column.index)
     return {
         "header": _BEST_HEADER - rank - 0.3 * min(strange_words, 2),
         "filled": _filled(column),
         "readable": 0.4 * column.has("name") - 0.2 * column.has("identifier") - 0.2 * (column.kind == "number"),
+        "names": -2.5 * counts,
         # The log of one machine names it in every row, so a constant gives way only to the next best header.
         "varies": -(0.5 if rank else 1.5 + (column.kind == "number")) * constant - 0.9 * vague,
     }
+
+
+def _is_finer_code(code: Profile, name: Profile, rows: Rows) -> bool:
+    """Each code has one name, and a name has several codes too often for slips."""
+    codes, names = rows.codes(code.index), rows.codes(name.index)
+    return code.has("identifier") and code.filled > 0.95 and fixes(codes, names) > 0.97 and fixes(names, codes) < 0.9
 
 
 def _of_unnamed(column: Profile, rows: Rows, reasons: float, *, foreign: bool) -> dict[str, float]:

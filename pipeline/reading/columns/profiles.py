@@ -11,6 +11,7 @@ from ..formats.table import TextTable
 from ..text.headers import tags_of, unit_in
 from ..text.spelling import words_of
 from ..values.datetime_cell import parse_stamp
+from ..values.datetime_column import SUFFIXED_CLOCK
 from ..values.duration_cell import parse_duration
 
 Kind = Literal["moment", "date", "clock", "span", "number", "text", "empty"]
@@ -20,6 +21,7 @@ _NUMBER = re.compile(r"[-+]?[0-9.,][0-9.,' \xa0\u202f]*([eE][-+]?[0-9]+)?")
 _COUNTED_DATE = re.compile(r"[2-7][0-9]{4}([.,][0-9]+)?|[12][0-9]{9}([0-9]{3}|\.[0-9]+)?")
 _FRACTION = re.compile(r"0([.,][0-9]+)?|1|[0-9](\.[0-9]+)?[eE]-[0-9]+")
 _BARE_CLOCK = re.compile(r"([01]?[0-9]|2[0-4])([.,-][0-5][0-9]?|[0-5][0-9]|([.-]?[0-5][0-9]){2})|[0-5]?[0-9]")
+_DASHED_CLOCK = re.compile(r"([01]?[0-9]|2[0-4])-[0-5][0-9]")
 _LATE_CLOCK = re.compile(r"(2[4-9]|3[0-9]|4[0-7]):[0-5][0-9](:[0-5][0-9])?")
 _NO_MOMENTS = ("0", "0:00:00")
 """Among dates, what a formula shows for a blank."""
@@ -77,6 +79,10 @@ def is_number(text: str) -> bool:
 
 def _kind_of(header: str, tags: frozenset[str], sample: tuple[str, ...]) -> tuple[Kind, float]:
     """The kind of the column, and the share of its cells that are more than a stand-in."""
+    if not tags.isdisjoint(_SIDES | {"clock"}) and "duration" not in tags:
+        # Under a plain "Time", 01.30 hrs is a length.
+        sided = not tags.isdisjoint(_SIDES)
+        sample = tuple(re.sub(SUFFIXED_CLOCK, r"\1", text) if sided or "." not in text else text for text in sample)
     kinds = [(text, _cell_kind(text)) for text in sample]
     if any(kind in ("date", "moment") for _, kind in kinds):
         kinds = [(text, "empty" if text in _NO_MOMENTS else kind) for text, kind in kinds]
@@ -91,6 +97,8 @@ def _kind_of(header: str, tags: frozenset[str], sample: tuple[str, ...]) -> tupl
     amount |= bool(unit_in(header)) and _HOUR_OR_DAY.isdisjoint(words_of(header))
     if timely and not amount and (counted := _counted_time(tags, values)):
         return counted, share
+    if timely and sum(bool(_DASHED_CLOCK.fullmatch(text)) for text in values) >= 0.9 * len(values):
+        return "clock", share
     if counts["moment"] + counts["date"] >= enough and (timely or not all(map(str.isdigit, values))):
         only_midnights = counts["moment"] > 2 and all(_at_midnight(text) for text, kind in kinds if kind == "moment")
         return "moment" if counts["moment"] and not only_midnights else "date", share

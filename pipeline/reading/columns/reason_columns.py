@@ -9,6 +9,7 @@ from ..causes import is_planning_flag
 from ..context import ReadContext
 from ..text.headers import MACHINE_TAGS
 from ..text.spelling import words_of
+from ..text.vocabulary import is_word
 from .candidates import Candidate, ranked
 from .duration_values import holds_units
 from .profiles import Profile
@@ -19,7 +20,6 @@ from .traits import (
     holds_codes,
     holds_full_names,
     is_numbered_name,
-    is_word,
     other_subject,
     share_of,
 )
@@ -144,4 +144,5 @@ def _header_sign(column: Profile) -> float | None:
         return None
     flag = share_of(column, lambda text: is_word(text, "yes", "no")) > 0.5
     names_faults = column.has("fault") and not column.has("note", "status", "clerical")
+    names_faults |= column.tags == {"stoppage"} and len(words_of(column.name)) == 1
     return 1.0 if names_faults and not flag and column.filled >= 0.5 else 0.0

@@ -24,9 +24,13 @@ from ..values.datetime_column import (
 from ..values.zones import localise
 from .profiles import spread
 
+TURNABLE = r"^(?<year>\d{4})-(?<month>\d\d)-(?<day>0[1-9]|1[0-2])"
+"""A date cell whose day and month a spreadsheet may have taken for each other."""
+
 _SAMPLE_ROWS = 300
 _DAYS_FROM_1900_TO_1904 = 1462
 _MIDNIGHTS_MEAN_DATES_FROM = 10
+_CLOCKS_SHOWN_FROM = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +55,7 @@ def read_moments(scan: ReadContext, start: Sequence[int], end: Sequence[int]) ->
     if not end:
         sides.append(sides[0].clear(len(sides[0])).with_columns(blank=True, bad=False))
     rows = pl.concat([sides[0], sides[1].rename(lambda name: f"end_{name}")], how="horizontal")
-    rows = _without_idle_midnights(rows)
+    rows = _past_noon(_without_idle_midnights(rows))
     has_offsets = _check_offsets(scan, rows)
     return Moments(_moments(rows, scan.timezone), order, has_offsets)
 
@@ -77,6 +81,8 @@ def _stamps(scan: ReadContext, cells: pl.DataFrame, columns: Sequence[int]) -> p
     texts[-1] = _with_half_days(scan, cells, columns[-1])
     if scan.table.grid.from_1904:
         texts[0] = _from_1904(texts[0])
+    if scan.settings.turned_dates:
+        texts[0] = texts[0].str.replace(TURNABLE, "${year}-${day}-${month}")
     if len(texts) == 1:
         stamps = _with_midnights(_one_column(texts[0]))
         stamps = stamps.with_columns(bad=~(pl.col("dated") | pl.col("blank") | pl.col("seconds").is_not_null()))
@@ -138,20 +144,7 @@ def _order(scan: ReadContext, stamps: Sequence[pl.DataFrame], column: int) -> Da
         unclear = scan.table.column(column).filter(stamps[0]["day_first"].ne_missing(stamps[0]["month_first"]))
         dates = say("reading.dates.such_as", example=shown(unclear[0])) if len(unclear) else say("reading.dates.these")
         raise scan.unclear(f"{dates} {doubt}", "day_first", [True, False]) from None
-    _warn_of_turned_dates(scan, stamps[0], column)
     return order
-
-
-def _warn_of_turned_dates(scan: ReadContext, stamps: pl.DataFrame, column: int) -> None:
-    """A spreadsheet set to the other order turns the dates up to the 12th round, and leaves the rest as text."""
-    if scan.table.grid.sheet is None:
-        return
-    typed = scan.table.column(column).str.contains(r"^\d{4}-").fill_null(False)
-    days = stamps.filter(typed)["day_first"].cast(pl.Date).dt.day()
-    text = stamps.filter(~typed & stamps["dated"])
-    late = text["day_first"].is_null() | text["month_first"].is_null()
-    if len(days) > 2 and len(text) > 2 and (days <= 12).all() and late.all():
-        scan.warn("turned_dates")
 
 
 def _side(stamps: pl.DataFrame, order: DateOrder | None) -> pl.DataFrame:
@@ -178,6 +171,16 @@ def _without_idle_midnights(rows: pl.DataFrame) -> pl.DataFrame:
     if rows["day"].count() < _MIDNIGHTS_MEAN_DATES_FROM or any((rows[name] > 0).any() for name in clocks):
         return rows
     return rows.with_columns(pl.lit(None, pl.Int32).alias(name) for name in clocks)
+
+
+def _past_noon(rows: pl.DataFrame) -> pl.DataFrame:
+    """On a twelve-hour clock with no AM or PM, a stop from 12:40 to 1:10 lasts half an hour."""
+    hours = set((pl.concat([rows["seconds"], rows["end_seconds"]]).drop_nulls() // 3600).unique())
+    if not {1, 2, 11, 12} <= hours <= set(range(1, 13)) or rows["end_seconds"].count() < _CLOCKS_SHOWN_FROM:
+        return rows
+    end = pl.col("end_seconds")
+    wraps = (end < pl.col("seconds")) & (pl.col("end_day") == pl.col("day")).fill_null(True)
+    return rows.with_columns(pl.when(wraps).then(end + DAY // 2).otherwise(end))
 
 
 def _check_offsets(scan: ReadContext, rows: pl.DataFrame) -> bool:

@@ -13,10 +13,12 @@ from ..context import NotALog, ReadContext, listed, shown
 from ..text.messages import say
 from ..text.spelling import words_of
 from ..text.toml_text import one_or_list
+from ..values.datetime_cell import parse_stamp
 from ..values.datetime_column import SERIALS
 from .candidates import Candidate
 from .profiles import Profile
 from .start_end import rough_seconds
+from .traits import FEW_ROWS
 
 _DECOYS = frozenset({"planned", "clerical", "period"})
 _SIDES = frozenset({"start", "end"})
@@ -69,6 +71,8 @@ def find_times(
     taken = {part.index for each in (named_start, named_end) if each for part in each.parts[-1:]}
     candidates = [each for each in _candidates(profiles) if each.columns[-1] not in taken]
     start = named_start or _find_start(scan, candidates, profiles, weighed)
+    if not (named_start or has_duration):
+        start = _failure_before(scan, start, candidates) or start
     if given.end is not None or given.duration:
         return start.columns, named_end.columns if named_end else ()
     others = [each for each in candidates if each.columns[-1] not in start.columns]
@@ -112,14 +116,27 @@ def _candidates(profiles: Sequence[Profile]) -> list[_Times]:
     sure = (*_SIDES, "halt", "went_down") if has_end else (*_SIDES, "halt")
     found = []
     for clock in profiles:
-        if clock.kind == "clock" and (clock.has(*sure) or not clock.has("duration", "other_amount")):
+        if clock.kind == "clock" and (
+            clock.has(*sure) or not clock.has("duration", "other_amount") or _fills_the_day(clock)
+        ):
             # SAP leaves the date of a missing end blank, and fills its time with zeros.
             blanks = [each for each in profiles if each.kind == "empty" and each.has("end") and clock.has("end")]
             day = _date_for(clock, dates) or _date_for(clock, blanks)
             found.append(_Times((day, clock) if day else (clock,)))
-    surely_times = [each for each in found if each.parts[-1].has(*_SIDES) or not each.parts[-1].has("duration")]
+    surely_times = [
+        each
+        for each in found
+        if each.parts[-1].has(*_SIDES) or not each.parts[-1].has("duration") or _fills_the_day(each.parts[-1])
+    ]
     paired = {each.parts[0] for each in surely_times if each.tags & _SIDES >= each.parts[0].tags & _SIDES}
     return found + [_Times((each,)) for each in profiles if each.kind in ("moment", "date") and each not in paired]
+
+
+def _fills_the_day(column: Profile) -> bool:
+    """`Outage time` may be when or how long. Lengths are mostly short, where times of day are mostly not."""
+    seconds = [stamp.seconds for stamp in map(parse_stamp, column.sample) if stamp and stamp.seconds is not None]
+    is_open = column.has("clock") and not column.has("other_amount", "total")
+    return is_open and len(set(seconds)) > 2 * FEW_ROWS and bool(np.median(seconds) > 8 * 3600)
 
 
 def _date_for(clock: Profile, dates: Sequence[Profile]) -> Profile | None:
@@ -143,6 +160,7 @@ def _find_start(
     scan: ReadContext, candidates: Sequence[_Times], profiles: Sequence[Profile], weighed: list[Candidate]
 ) -> _Times:
     dated = [each for each in candidates if each.parts[0].kind != "clock" and "end" not in each.tags]
+    dated = dated or [each for each in candidates if each.parts[0].kind != "clock" and "either_side" in each.tags]
     if not dated:
         raise _no_start(scan, profiles)
 
@@ -163,6 +181,19 @@ def _find_start(
     if start.decoys:
         scan.warn("decoy_start", name=one_or_list(scan.names(start.columns)), setting=scan.setting("columns.start"))
     return start
+
+
+def _failure_before(scan: ReadContext, start: _Times, candidates: Sequence[_Times]) -> _Times | None:
+    """A plain `Start` that always follows a `Breakdown time` is the start of the repair."""
+    if "stoppage" in start.tags or "start" not in start.tags or not any("end" in each.tags for each in candidates):
+        return None
+    for each in candidates:
+        time = each.parts[-1]
+        is_timed = time.kind == "moment" or len(each.parts) == 2
+        is_plain = time.has("stoppage") and not each.decoys and not each.tags & _SIDES and time.filled > 0.9
+        if is_timed and is_plain and not _looks_like_lengths(scan, each) and _share_in_order(scan, each, start) > 0.95:
+            return each
+    return None
 
 
 def _find_end(
@@ -273,7 +304,10 @@ def _no_start(scan: ReadContext, profiles: Sequence[Profile]) -> NotALog:
     ends = [each for each in profiles if each.has("end") and each.kind in ("moment", "date")]
     if ends and not any(each.has("start") for each in profiles):
         reason = say("reading.only_ends", place=scan.place, name=shown(ends[0].name))
-        return NotALog(reason, say("reading.export_starts", setting=setting))
+        # With their lengths, stops that begin at their ends are only a little late.
+        has_lengths = any(each.has("duration") for each in profiles)
+        options = [{"columns.start": (each.name,), "columns.end": ()} for each in ends if has_lengths]
+        return NotALog(reason, say("reading.export_starts", setting=setting), options)
     named = [each for each in profiles if each.has("date") or each.has("start")]
     named = [each for each in named if each.sample and each.kind != "clock"]
     if named:

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from ..text.headers import tags_of
-from ..text.vocabulary import cell_words, meanings, spaced
+from ..text.vocabulary import is_word, meanings, spaced
 from .profiles import Profile
 
 NO_NAMES = ("-", "--", "–", "—", "?", "#", "N/A", "n/a", "#N/A", "#N/D", "#NV", "#Н/Д", "NULL")
@@ -30,12 +30,6 @@ _FULL_NAME = re.compile(rf"{_SURNAME}(,? {_SURNAME}){{1,2}}")
 def share_of(column: Profile, test: Callable[[str], object]) -> float:
     passed = {text: bool(test(text)) for text in set(column.sample)}
     return sum(map(passed.__getitem__, column.sample)) / max(len(column.sample), 1)
-
-
-def is_word(text: str, *lists: str) -> bool:
-    """Whether the whole cell is an entry of one of these lists of cells' words."""
-    words = spaced(text[:80])
-    return any(cell_words(name).fullmatch(words) for name in lists)
 
 
 def is_numbered_name(text: str) -> bool:
@@ -83,8 +77,10 @@ def other_subject(column: Profile) -> str | None:
 
 def codes_of(cells: pl.Series) -> np.ndarray:
     """A number from 0 for each different text, whatever its case and spacing. Blanks share one."""
-    texts = cells.fill_null("").str.to_lowercase().str.replace_all(r"\s", "")
-    return texts.rank("dense").to_numpy().astype(np.int64) - 1
+    cells = cells.fill_null("")
+    distinct = cells.unique()
+    ranks = distinct.str.to_lowercase().str.replace_all(r"\s", "").rank("dense")
+    return cells.replace_strict(distinct, ranks).to_numpy().astype(np.int64) - 1
 
 
 def joined_codes(first: np.ndarray, second: np.ndarray) -> np.ndarray:

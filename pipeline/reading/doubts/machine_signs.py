@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from ..columns.candidates import Candidate, ranked
+from ..columns.derived import IN_TITLE
 from ..columns.machine_columns import LEAST_SCORE, header_rank
 from ..columns.profiles import Profile
 from ..columns.traits import (
@@ -12,8 +13,8 @@ from ..columns.traits import (
     codes_of,
     fixes,
     is_like_a_name,
-    is_word,
     joined_codes,
+    share_of,
 )
 from ..context import listed, shown
 from ..rows.blanks import is_written_once
@@ -22,10 +23,14 @@ from ..settings import UNASSIGNED
 from ..text.headers import MACHINE_TAGS
 from ..text.messages import say
 from ..text.patterns import literal
+from ..text.vocabulary import is_word
 from .sample import Sample, Suspicion, amount_text
 
 _CLOSE = 0.5
 """Candidates whose scores differ by less are not told apart by their values."""
+_MANY_OVERLAP = 0.3
+_NO_NAMES = ("order", "other_subject", "note", "problem", "period", "reason", "category", "status", "duration")
+"""Each machine has its own order or product at any time, so these too differ between stops that overlap."""
 
 
 def blank_machines(sample: Sample) -> Suspicion | None:
@@ -132,24 +137,33 @@ def machines_taken_for_one(sample: Sample) -> Suspicion | None:
             confirmation={"columns.machine": scan.names(mapping.machine)},
         )
     warn_of_machines(scan, mapping, sample.profiles, sample.rows)
-    return None
+    if mapping.machine or len(sample) < FEW_ROWS or sample.overlapping_share < _MANY_OVERLAP:
+        return None
+    sign = say("doubts.unexplained_overlaps", share=sample.overlapping_share, stake=sample.stake())
+    message = f"{say('doubts.one_machine')} {sign}"
+    return Suspicion("other_machine_column", message, sample.overlapping_share, confirmation={"columns.machine": ()})
 
 
 def _rivals(sample: Sample) -> list[tuple[Profile, Candidate]]:
     mapping = sample.mapping
     taken = {*mapping.machine, *mapping.reason, *mapping.problem, *mapping.note}
     weighed = mapping.weighed("machine")
-    # With nothing better, a kind of machine or a sheet's title tells machines apart.
-    last = [each for each in weighed if each.veto == "detail" and not mapping.machine]
-    last = [
-        each
-        for each in last
-        if _is_kind(sample.profiles[each.columns[0]]) or each.columns[0] in sample.scan.table.derived
-    ]
+    is_numbered = all(sample.profiles[index].kind == "number" for index in mapping.machine)
+    last = [each for each in weighed if each.veto in ("detail", "unique") and is_numbered]
+    last = [each for each in last if _is_last_resort(sample, sample.profiles[each.columns[0]])]
     pairs = [
         (sample.profiles[each.columns[0]], each) for each in ranked(weighed) + last if each.columns[0] not in taken
     ]
     return [pair for pair in pairs if pair[0].filled > 0.8 and sample.rows.distinct(pair[0].index) > 1][:8]
+
+
+def _is_last_resort(sample: Sample, column: Profile) -> bool:
+    """With nothing better, a kind of machine, a sheet's title or an `ID` that comes again tells machines apart."""
+    if sample.mapping.machine:
+        return _is_kind(column)
+    if column.has("identifier") and not column.has(*_NO_NAMES):
+        return sample.rows.distinct(column.index) < 0.75 * len(sample)
+    return _is_kind(column) or column.index in sample.scan.table.derived
 
 
 def _is_kind(column: Profile) -> bool:
@@ -181,10 +195,49 @@ def _sign_of_parting(sample: Sample, column: Profile, candidate: Candidate, both
         )
         if expected >= (1 if is_named else 4) and left <= expected / 3 and not is_code:
             return "overlaps"
+    if chosen and chance < 0.7 and _are_namesakes(chosen[0], column):
+        return "namesakes"
+    if chosen and chance < 0.8 and _are_inside(sample, chosen[0], column):
+        return "second_machine_column"
     if chosen:
         return "second_machine_column" if header_rank(column) == header_rank(chosen[0]) == 0 and chance < 0.7 else None
-    looks_named = _is_kind(column) or (not candidate.veto and candidate.score >= LEAST_SCORE - 0.5)
+    is_bare_id = column.tags == {"identifier", "sequence"} and sample.rows.repeats(column.index)
+    looks_named = is_bare_id or _is_kind(column) or (not candidate.veto and candidate.score >= LEAST_SCORE - 0.5)
     return "names" if looks_named and not sample.rows.never_overlap() else None
+
+
+def _are_inside(sample: Sample, chosen: Profile, other: Profile) -> bool:
+    """A station has its numbered units, or its lifts, each with a code that no other station has."""
+    if header_rank(chosen) != 1 or chosen.has("identifier"):
+        return False
+    if header_rank(other) == 2:
+        return _holds_small_numbers(other)
+    is_nested = fixes(sample.rows.codes(other.index), sample.machines) == 1
+    return header_rank(other) == 1 and other.has("identifier") and is_nested
+
+
+def _holds_small_numbers(column: Profile) -> bool:
+    return share_of(column, lambda text: sum(map(str.isdigit, text.replace("0", ""))) == 1) > 0.9
+
+
+def _are_namesakes(chosen: Profile, other: Profile) -> bool:
+    """Each line has its `Filler` and each plant its `Unit 1`, whereas `Truck 12` goes from place to place."""
+    if header_rank(chosen) == 2 or chosen.kind == "number":
+        return (other.has("site") or _is_kind(other)) and _holds_small_numbers(chosen)
+    is_common_noun = share_of(chosen, lambda text: not any(map(str.isdigit, text))) > 0.8
+    is_wider = other.has("site") or (header_rank(other) == 1 and not other.has("attribute"))
+    return header_rank(chosen) == 0 and is_common_noun and is_wider
+
+
+def machine_in_title(sample: Sample) -> Suspicion | None:
+    """Such exports come one for each machine, and would all be taken for the same one's."""
+    scan = sample.scan
+    titled = [index for index, each in scan.table.derived.items() if IN_TITLE in each.tags]
+    if not titled or sample.mapping.machine or scan.settings.machine or scan.settings.columns.machine is not None:
+        return None
+    message = say("doubts.in_title", name=shown(sample.column(titled[0])[0]), stake=sample.stake())
+    remedy = scan.remedy({"columns.machine": scan.names(titled)})
+    return Suspicion("machine_in_title", message, 0.0, [remedy], confirmation={"columns.machine": ()})
 
 
 def guessed_machine(sample: Sample) -> Suspicion | None:

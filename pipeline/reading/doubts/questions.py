@@ -18,18 +18,21 @@ from .trials import Trials, Tried
 HEADLINE_SHARE = 0.05
 """A doubt about less of the log than this cannot move availability or MTBF by more than their own uncertainty."""
 
-_MOST_TRIALS = 4
+_MOST_TRIALS = 5
 _SIGNS = (
+    time_signs.turned_dates,
     row_signs.rejected_rows,
     row_signs.guessed_states,
     row_signs.rows_that_are_no_stops,
     time_signs.no_lengths,
+    time_signs.unread_lengths,
     time_signs.disagreeing_lengths,
     time_signs.no_timezone,
     machine_signs.blank_machines,
     machine_signs.machine_is_a_reason,
     machine_signs.machines_taken_for_one,
     machine_signs.guessed_machine,
+    machine_signs.machine_in_title,
     time_signs.tickets_left_open,
     row_signs.always_down,
     reason_signs.column_for_each_cause,

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from ..columns.profiles import Profile
-from ..columns.traits import FEW_ROWS, is_word
+from ..columns.traits import FEW_ROWS, SLACK_SECONDS
 from ..context import listed, shown
 from ..read_sheet import mends
 from ..remedy import Remedy
@@ -15,6 +15,7 @@ from ..rows.filter import MOST_STATES, running_values
 from ..text.messages import say
 from ..text.patterns import literal
 from ..text.spelling import fold
+from ..text.vocabulary import is_word
 from ..values.duration_cell import UNIT_SECONDS
 from .sample import FAILURES, Sample, Suspicion, amount_text
 
@@ -194,8 +195,25 @@ def _by_words(sample: Sample) -> Iterator[_Split]:
                     for text in values
                     if is_word(text, "running", "no_stop") and (unclassed == text).sum() > len(sample) / 10
                 ]
+            if stops or each.index in sample.mapping.reason:
+                # "Production" is a department among reasons, and a spell of running among states.
+                running = [text for text in values if is_word(text, "running") and text not in others]
+                others += [text for text in running if each.has("status") or _follows_stops(sample, each, text)]
             if others and (stops or each.index in sample.mapping.reason or each.has("status", "category", "priority")):
                 yield _split(sample, each, others, "states_among")
+
+
+def _follows_stops(sample: Sample, column: Profile, value: str) -> bool:
+    """Whether the rows with this value begin just as another of their machine ends."""
+    order = np.lexsort((sample.rows.start, sample.machines))
+    rows = (sample.column(column.index) == value).to_numpy()[order][1:]
+    touches = np.abs(sample.rows.start[order][1:] - sample.rows.end[order][:-1]) <= SLACK_SECONDS
+    return (
+        rows.sum() >= FEW_ROWS
+        and sample.hours.any()
+        and touches[rows].mean() > 0.7
+        and not sample.stops["date_only"].any()
+    )
 
 
 def _is_alarm(text: str, cause: str, column: Profile) -> bool:
@@ -256,7 +274,11 @@ def _by_hours(sample: Sample) -> Iterator[_Split]:
         )
         rows = (cells == value).to_numpy()
         stands_out = not rows.all() and sample.hours[rows].mean() > 2 * sample.hours[~rows].mean()
-        if sample.share(rows) > _MOSTLY_DOWN and stands_out and unexplained[rows].mean() > 0.8:
+        if (
+            sample.share(rows) > _MOSTLY_DOWN
+            and stands_out
+            and (unexplained[rows].mean() > 0.8 or is_word(value, "running"))
+        ):
             found.append(
                 (sample.share(rows) - rows.mean(), _split(sample, each, [value], "long_rows", stake=sample.stake(rows)))
             )

@@ -1,13 +1,17 @@
 """Signs that the lengths or the times are not those of the stops."""
 
+import re
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import polars as pl
 
 from ....stats.time_zones import zone, zone_names
+from ....stats.timeline.working_time import DAY
 from ..columns.candidates import ranked
+from ..columns.duration_columns import may_be_a_length
 from ..columns.profiles import Profile
+from ..columns.start_end import TURNABLE
 from ..columns.traits import FEW_ROWS
 from ..context import listed, shown
 from ..formats.grid import LINE, in_blocks
@@ -17,6 +21,10 @@ from ..values.duration_cell import parse_durations
 from .sample import FAILURES, Sample, Suspicion, amount_text
 
 _MANY_DISAGREE = 0.2
+_FEW_TURNED = 3
+_MOST_LENGTHS = 3
+"""With more columns of skewed numbers, the table is one of measurements."""
+_OTHER_UNIT = re.compile(r"(?i)[(\[](bar|psi|k?pa|[km]?w|[km]wh|k?v|a|k?n|nm|rpm|hz|kg|t|mm|km|l|%|°.)[)\]]")
 _SHORTEST_TICKET_HOURS = 48
 _FAILURES_INSIDE = 3
 _MOST_TICKETS = 200
@@ -35,12 +43,42 @@ _PLAIN_ZONES = (
 _LIMITS_HOURS = (24, 48, 72, 120, 168, 336, 720, 1440, 2160, 4380, 8760)
 
 
+def turned_dates(sample: Sample) -> Suspicion | None:
+    """A spreadsheet set to the other order turns the dates up to the 12th round, and leaves the rest as they were."""
+    scan, column = sample.scan, sample.mapping.start[0]
+    if scan.settings.turned_dates is not None:
+        return None
+    cells = sample.column(column)
+    parts = cells.str.extract_groups(TURNABLE).struct.unnest()
+    turnable = (parts["day"] != parts["month"]).fill_null(False).to_numpy()
+    if turnable.sum() < _FEW_TURNED:
+        return None
+    days = sample.stops["start"].to_numpy() // DAY
+    dates = parts.filter(turnable).select(
+        pl.concat_str("year", "month", "day"), turned=pl.concat_str("year", "day", "month")
+    )
+    written, turned = (each.str.to_date("%Y%m%d", strict=False).cast(pl.Int64) for each in dates)
+    other = days.copy()
+    other[turnable] += (turned - written).fill_null(0).to_numpy()
+    # Rightly read, the dates of a log kept in order hardly jump, and those of any log lie closer together.
+    is_calmer = 3 * np.abs(np.diff(other)).sum() < np.abs(np.diff(days)).sum()
+    typed = cells.str.contains(r"^\d{4}-")
+    texts = cells.filter(~typed).str.extract_groups(r"^(\d\d?)[-./](\d\d?)[-./]").struct.unnest().cast(pl.Int64)
+    is_late = texts.select(pl.max_horizontal(pl.all()) > 12).to_series().fill_null(False)
+    is_split = len(texts) >= _FEW_TURNED and is_late.all() and parts["day"].count() == typed.sum()
+    if not (is_calmer or (is_split and np.ptp(other) <= np.ptp(days))):
+        return None
+    message = say("doubts.turned_dates", name=listed(scan.names([column])), stake=sample.stake(turnable))
+    remedy = scan.remedy({"turned_dates": True})
+    return Suspicion("turned_dates", message, float(turnable.mean()), [remedy], confirmation={"turned_dates": False})
+
+
 def no_lengths(sample: Sample) -> Suspicion | None:
     given = sample.scan.settings.columns
     if sample.stops["timed"].any() or given.duration is not None or given.end is not None or len(sample) < FEW_ROWS:
         return None
     columns = [each for each in sample.free if _looks_like_lengths(sample, each)]
-    if not columns:
+    if not 0 < len(columns) <= _MOST_LENGTHS:
         return None
     options = [sample.scan.remedy({"columns.duration": (each.name,)}) for each in columns]
     return Suspicion(
@@ -64,6 +102,8 @@ def _looks_like_lengths(sample: Sample, column: Profile) -> bool:
         "halt",
     }:
         return False
+    if _OTHER_UNIT.search(column.name):
+        return False
     cells = parse_durations(sample.column(column.index), ".")
     values = cells["number"].fill_null(cells["seconds"]).drop_nulls().to_numpy()
     if len(values) < len(sample) / 2 or len(np.unique(values)) < 4 or values.min() < 0:
@@ -71,12 +111,29 @@ def _looks_like_lengths(sample: Sample, column: Profile) -> bool:
     return values.std() > 0.35 * values.mean() and 0.2 < np.mean(np.diff(values) > 0) < 0.8
 
 
+def unread_lengths(sample: Sample) -> Suspicion | None:
+    """A table with a column for each cause has hours in rows where the chosen column has none."""
+    scan, lengths = sample.scan, sample.times.lengths
+    if lengths is None or sample.mapping.end or scan.settings.columns.duration is not None:
+        return None
+    others = [each for each in sample.free if may_be_a_length(each) and each.index != lengths.minutes_column]
+    # A gap or a response has minutes in the same rows as the stop, and in some more.
+    filled = {each.name: sample.column(each.index).str.contains("[1-9]").to_numpy() for each in others}
+    idle = sample.hours == 0
+    unread = {name: rows & idle for name, rows in filled.items() if (rows & idle).sum() > rows.sum() / 10}
+    if not unread:
+        return None
+    rows, name = np.logical_or.reduce(list(unread.values())), scan.names([lengths.column])
+    message = say("doubts.unread_lengths", name=listed(name), others=listed(list(unread)), stake=sample.stake(rows))
+    return Suspicion("unread_lengths", message, float(rows.mean()), confirmation={"columns.duration": name})
+
+
 def disagreeing_lengths(sample: Sample) -> Suspicion | None:
     scan, mapping, found = sample.scan, sample.mapping, sample.times.disagreement
     given = scan.settings.columns
     if (
         found is None
-        or found.share < _MANY_DISAGREE
+        or max(found.share, found.hours_share) < _MANY_DISAGREE
         or given.end is not None
         or given.duration is not None
         or len(sample) < FEW_ROWS
@@ -90,7 +147,7 @@ def disagreeing_lengths(sample: Sample) -> Suspicion | None:
         rivals = [
             each for each in ranked(mapping.weighed("start")) if each.columns[-1] not in mapping.start + mapping.end
         ]
-        options += [scan.remedy({"columns.start": scan.names(each.columns)}) for each in rivals[:1]]
+        options += [scan.remedy({"columns.start": scan.names(each.columns)}) for each in rivals[:2]]
     confirmed = {"columns.end": scan.names(mapping.end)}
     total = sample.hours.sum()
 
@@ -102,7 +159,8 @@ def disagreeing_lengths(sample: Sample) -> Suspicion | None:
             )
         # A ticket stays open for longer than the machine stands, and a header such as "Downtime" says which is which.
         own_times = all(sample.profiles[index].has("stoppage") for index in mapping.end[-1:])
-        return column.has("stoppage") and not own_times and 0 < tried.hours.sum() < 0.9 * total
+        is_shorter = column.has("stoppage") and not own_times and tried.hours.sum() < 0.9 * total
+        return (is_shorter or found.are_slots) and found.share >= _MANY_DISAGREE and bool(tried.hours.any())
 
     names = {
         "name": shown(column.name),
@@ -110,11 +168,14 @@ def disagreeing_lengths(sample: Sample) -> Suspicion | None:
         "end": listed(scan.names(mapping.end)),
     }
     message = say("doubts.lengths_disagree", share=found.share, stake=sample.stake(), **names)
+    if found.share < _MANY_DISAGREE:
+        message += " " + say("doubts.disagreeing_hours", share=found.hours_share)
+        options = []
     return Suspicion(
         "lengths_disagree",
         message,
-        found.share,
-        [*options[:2], by_length, scan.remedy(confirmed)],
+        max(found.share, found.hours_share),
+        [*options[:3], by_length, scan.remedy(confirmed)],
         is_cleared,
         confirmed,
     )
@@ -158,10 +219,12 @@ def tickets_left_open(sample: Sample) -> Suspicion | None:
     if suspects.is_empty():
         return None
     others = stops.filter(pl.col("machine").is_in(suspects["machine"].unique().implode())).sort("start")
-    by_machine = others.partition_by("machine", as_dict=True)
-    inside = pl.concat(
-        _inside(by_machine[machine,], start, end).with_columns(ticket=line)
-        for line, machine, start, end, *_ in suspects.iter_rows()
+    by_machine = others.with_row_index("row").partition_by("machine", as_dict=True)
+    found = [
+        (line, _inside(by_machine[machine,], start, end)) for line, machine, start, end, *_ in suspects.iter_rows()
+    ]
+    inside = others[np.concatenate([rows for _, rows in found])].with_columns(
+        ticket=np.repeat([line for line, _ in found], [len(rows) for _, rows in found])
     )
     # A large repair brings several work orders at once, where a running machine fails on day after day.
     days = (
@@ -192,8 +255,8 @@ def tickets_left_open(sample: Sample) -> Suspicion | None:
     return Suspicion("tickets_left_open", message, share, options)
 
 
-def _inside(stops: pl.DataFrame, start: int, end: int) -> pl.DataFrame:
-    """Some of a machine's stops, sorted by start, that begin well inside a span and end within it."""
-    first, last = stops["start"].search_sorted(start + 3600), stops["start"].search_sorted(end - 3600)
-    within = stops.slice(first, max(last - first, 0)).filter(pl.col("end") < end)
-    return within.gather_every(max(len(within) // 20, 1)).select("start", "reason")
+def _inside(stops: pl.DataFrame, start: int, end: int) -> np.ndarray:
+    """The `row` of some of a machine's stops, sorted by start, that begin well inside a span and end within it."""
+    first, last = np.searchsorted(stops["start"].to_numpy(), [start + 3600, end - 3600])
+    within = stops["row"].to_numpy()[first:last][stops["end"][first:last].to_numpy() < end]
+    return within[:: max(len(within) // 20, 1)]

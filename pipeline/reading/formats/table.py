@@ -150,6 +150,11 @@ def table_under(grid: Grid, index: int, written: Sequence[str] | None = None) ->
     return TextTable(grid, _distinct(names), tuple(names), cells, overflowing)
 
 
+def table_without_header(grid: Grid) -> TextTable:
+    names = ("",) * (grid.cells.width - 1)
+    return TextTable(grid, _distinct(names), names, grid.cells, pl.Series(dtype=pl.Int64))
+
+
 def _text_grids(name: str, content: bytes, encoding: str | None) -> list[Grid]:
     decoded = decode(name, content, encoding)
     warnings = (say("reading.file.encoding", name=name, doubt=decoded.doubt),) if decoded.doubt else ()

@@ -21,7 +21,8 @@ def filler_rows(scan: ReadContext, profiles: Sequence[Profile]) -> pl.Series | N
     undated = scan.table.cells.filter(pl.all_horizontal(pl.col(dates).str.contains(_NOTHING).fill_null(True)))
     if undated.is_empty():
         return None
-    silent = pl.all_horizontal(_is_silent(column) for column in undated.drop(LINE))
+    titles = [str(index) for index, each in scan.table.derived.items() if not each.parts]
+    silent = pl.all_horizontal(_is_silent(column) for column in undated.drop(LINE, *titles))
     lines = undated.filter(silent)[LINE]
     return scan.table.cells[LINE].is_in(lines.implode()) if len(lines) else None
 

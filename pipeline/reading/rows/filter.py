@@ -6,10 +6,9 @@ import polars as pl
 
 from ..columns.mapping import ColumnMapping
 from ..columns.profiles import Profile
-from ..columns.traits import is_word
 from ..context import ReadContext, listed, shown
 from ..text.patterns import matcher
-from ..text.vocabulary import cell_words, spaced
+from ..text.vocabulary import cell_words, is_word, spaced
 
 MOST_STATES = 50
 

@@ -9,10 +9,11 @@ import polars as pl
 from ..columns.mapping import ColumnMapping
 from ..columns.profiles import Profile
 from ..columns.start_end import Moments
-from ..columns.traits import FEW_ROWS, Rows, codes_of, is_word, rows_of
+from ..columns.traits import FEW_ROWS, Rows, codes_of, rows_of
 from ..context import ReadContext
 from ..formats.grid import LINE, in_blocks
 from ..text.patterns import literal, matcher
+from ..text.vocabulary import is_word
 from .filter import MOST_STATES, running_values, where
 
 

@@ -66,6 +66,12 @@ def meanings(name: str) -> dict[str, str]:
     return {fold(word): key for key, words in word_lists("cells")[name].items() for word in words}
 
 
+def is_word(text: str, *lists: str) -> bool:
+    """Whether the whole cell is an entry of one of these lists of cells' words."""
+    words = spaced(text[:80])
+    return any(cell_words(name).fullmatch(words) for name in lists)
+
+
 def says_nothing(text: str) -> bool:
     """Whether a cell only stands in for a value, as `-` and `Unknown` do."""
     words = spaced(text.lower())

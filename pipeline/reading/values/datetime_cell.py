@@ -11,6 +11,7 @@ from ..text.vocabulary import meanings, says_nothing, word_lists
 
 _EPOCH = date(1970, 1, 1).toordinal()
 _YEARS = range(1950, 2200)
+_BUDDHIST_YEARS = range(2540, 2600)
 _LONGEST = 80
 EXCEL_EPOCH_DAYS = 25569
 
@@ -35,6 +36,13 @@ _ISO_CLOCK = re.compile(r"pt(\d\d?)h(\d\d?)m([\d.]+)s")
 _NO_DATE = re.compile(
     r"(0+[-./]0+[-./]0+|0{8}|0|.*\b9999\b.*|99991231|(1899-12-3\d|1900-01-0[01]|0001-01-01))([ t]0[0:.]+)?"
 )
+# Spreadsheets, Access and pandas put a bare time of day on their own day zero.
+_DAY_ZERO = re.compile(
+    r"^(1899-12-3[01]|1900-01-01|0001-01-01|3[01][./]12[./]1899|12/3[01]/1899|0?1[./]0?1[./]1900)[ t]+"
+)
+_ZONE_NAME = re.compile(r"(?<=[-+]\d{4}) \(.*\)$")
+_MILLISECONDS = re.compile(r"(?<=:\d\d:\d\d):(?=\d{3}$)")
+_UNSPACED_CLOCK = re.compile(r"(\d\d?) ?[時时点點시] ?(\d\d?) ?[分분](?: ?(\d\d?) ?[秒초])?")
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 
 
@@ -63,6 +71,7 @@ def parse_stamp(text: str) -> Stamp | None:
     text = _ISO_CLOCK.sub(r"\1:\2:\3", fold(text).lstrip("'"))
     if _NO_DATE.fullmatch(text) or (not text[:1].isdigit() and says_nothing(text)):
         return Stamp(blank=True)
+    text = _with_plain_clock(text)
     found = next(filter(None, (pattern.search(text) for pattern in _CLOCKS)), None)
     if found is None:
         return _parse_date(text)
@@ -76,6 +85,23 @@ def parse_stamp(text: str) -> Stamp | None:
         return clock
     day = _parse_date(rest)
     return day and day._replace(seconds=clock.seconds, offset=clock.offset)
+
+
+def _with_plain_clock(text: str) -> str:
+    """The time of day with colons, and `am` or `pm` after it."""
+    text = _MILLISECONDS.sub(".", _ZONE_NAME.sub("", _DAY_ZERO.sub("", text)))
+    if not text.isascii():
+        text = _UNSPACED_CLOCK.sub(lambda found: " " + ":".join(filter(None, found.groups())), text).strip()
+    if ":" in text and (found := _half_day().search(text)):
+        half = meanings("half_days")[found["before"] or found["after"]]
+        return f"{text[: found.start()]} {found['clock'] or ''} {half}".strip()
+    return text
+
+
+@cache
+def _half_day() -> re.Pattern[str]:
+    words = "|".join(map(re.escape, meanings("half_days")))
+    return re.compile(rf"(?:(?P<before>{words}) *(?P<clock>\d\d?(?::\d\d?){{1,2}})|(?<=:\d\d) ?(?P<after>{words}))$")
 
 
 def _parse_clock(found: re.Match[str]) -> Stamp | None:
@@ -130,6 +156,7 @@ def _certain(day: int | None) -> Stamp:
 
 def _day_number(year: str, month: str, day: str) -> int | None:
     full_year = int(year) + (2000 if int(year) < 69 else 1900) if len(year) == 2 else int(year)
+    full_year -= 543 * (full_year in _BUDDHIST_YEARS)
     try:
         return date(full_year, int(month), int(day)).toordinal() - _EPOCH if full_year in _YEARS else None
     except ValueError:

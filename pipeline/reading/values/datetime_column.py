@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from datetime import date
+from functools import lru_cache
 from typing import Literal
 
 import polars as pl
@@ -26,6 +27,8 @@ _STAMP = pl.Schema(
     }
 )
 _DAYS = ("day_first", "month_first", "year_first")
+_REMEMBERED_ROWS = 30_000
+SUFFIXED_CLOCK = r"(?i)^([0-2][0-9]\.?[0-5][0-9]) ?(?:hrs?|hs?|hours|uhr|wib)\.?$"
 SERIALS = (20_000, 80_000)
 _UNIX_SECONDS = (3e8, 4e9)
 _USUAL_SECONDS = (0, 7e9)
@@ -48,6 +51,16 @@ class UnclearOrder(ValueError):
 
 def parse_times(texts: pl.Series) -> pl.DataFrame:
     """The fields of `Stamp` for each text. One not understood is not dated, not blank and has no seconds."""
+    return _parsed_before(tuple(texts)).clone() if len(texts) <= _REMEMBERED_ROWS else _parse_times(texts)
+
+
+@lru_cache(maxsize=16)
+def _parsed_before(texts: tuple[str | None, ...]) -> pl.DataFrame:
+    """Columns are weighed against one another, and every trial of a remedy reads the same ones again."""
+    return _parse_times(pl.Series(texts, dtype=pl.String))
+
+
+def _parse_times(texts: pl.Series) -> pl.DataFrame:
     first = str(texts.first(ignore_nulls=True))
     form = next((form for shape, form in _ISO_FORMS.items() if re.fullmatch(shape, first)), None)
     if form is None:
@@ -68,6 +81,7 @@ def parse_times(texts: pl.Series) -> pl.DataFrame:
 
 def parse_clocks(texts: pl.Series) -> pl.DataFrame:
     """The same for a column of times of day, which may also be Excel's fractions, `0830`, `083000`, `8.30` or `8.5`."""
+    texts = texts.str.replace(SUFFIXED_CLOCK, "$1")
     return with_late_hours(_clocks(texts), texts, least=1)
 
 

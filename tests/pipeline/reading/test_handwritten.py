@@ -44,7 +44,8 @@ def test_point_between_hours_and_minutes():
 
 def test_hours_in_a_column_that_is_not_read_are_pointed_out():
     rows = "2025-03-14,20,\n2025-03-15,,30\n2025-03-16,10,\n"
-    assert warned(read(f"Date,Mechanical (min),Electrical (min)\n{rows}"), '"Electrical (min)" has')
+    (doubt,) = read(f"Date,Mechanical (min),Electrical (min)\n{rows}").batch.doubts
+    assert '"Electrical (min)" has' in doubt.message
 
 
 def test_end_before_its_start_is_doubted_only_where_the_stop_gets_long():

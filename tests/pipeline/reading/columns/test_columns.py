@@ -135,8 +135,8 @@ def test_unit_is_a_part_beside_a_machine_and_never_a_unit_of_time():
     assert column(read(f"Machine;Start;End;Duration;Unit\nK7;{BOTH};90;min\n"), "unit") == [""]
 
 
-def test_one_name_on_two_lines_brings_a_warning():
-    reading = read(f"Line;Machine;Start;End\nL1;Filler;{BOTH}\nL2;Filler;{BOTH}\n")
+def test_one_number_on_two_lines_brings_a_warning():
+    reading = read(f"Line;Machine;Start;End\nL1;F7;{BOTH}\nL2;F7;{BOTH}\n")
     assert warned(reading, 'machine = ["Line", "Machine"]')
 
 
