@@ -113,7 +113,7 @@ def mends(times: Times, mapping: ColumnMapping) -> list[dict[str, Value]]:
         options.append({"day_first": times.moments.order != "day_first"})
     for role, columns in (("start", start), ("end", end)):
         rivals = [each.columns for each in ranked(mapping.weighed(role)) if each.columns not in (start, end, columns)]
-        options += [{f"columns.{role}": scan.names(each)} for each in rivals[:2]]
+        options.extend({f"columns.{role}": scan.names(each)} for each in rivals[:2])
     if end and len(end) == len(start):
         options.append({"columns.start": scan.names(end), "columns.end": scan.names(start)})
     lengths = duration_candidates(unused(times.profiles, {**mapping.roles, "duration": ()}))

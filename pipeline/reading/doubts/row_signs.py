@@ -208,12 +208,7 @@ def _follows_stops(sample: Sample, column: Profile, value: str) -> bool:
     order = np.lexsort((sample.rows.start, sample.machines))
     rows = (sample.column(column.index) == value).to_numpy()[order][1:]
     touches = np.abs(sample.rows.start[order][1:] - sample.rows.end[order][:-1]) <= SLACK_SECONDS
-    return (
-        rows.sum() >= FEW_ROWS
-        and sample.hours.any()
-        and touches[rows].mean() > 0.7
-        and not sample.stops["date_only"].any()
-    )
+    return bool(rows.sum() >= FEW_ROWS and touches[rows].mean() > 0.7 and not sample.stops["date_only"].any())
 
 
 def _is_alarm(text: str, cause: str, column: Profile) -> bool:

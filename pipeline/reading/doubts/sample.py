@@ -143,7 +143,7 @@ class Suspicion:
     share: float
     """Of the log that is at stake."""
     options: Sequence[Remedy] = ()
-    is_cleared: Callable[[Sample], bool] = lambda _: True
+    is_cleared: Callable[[Sample], bool | np.bool_] = lambda _: True
     confirmation: Mapping[str, Value] = field(default_factory=dict)
     needs_remedy: bool = False
     """It is raised only where one of the options clears it."""

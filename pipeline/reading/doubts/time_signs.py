@@ -108,7 +108,7 @@ def _looks_like_lengths(sample: Sample, column: Profile) -> bool:
     values = cells["number"].fill_null(cells["seconds"]).drop_nulls().to_numpy()
     if len(values) < len(sample) / 2 or len(np.unique(values)) < 4 or values.min() < 0:
         return False
-    return values.std() > 0.35 * values.mean() and 0.2 < np.mean(np.diff(values) > 0) < 0.8
+    return bool(values.std() > 0.35 * values.mean() and 0.2 < np.mean(np.diff(values) > 0) < 0.8)
 
 
 def unread_lengths(sample: Sample) -> Suspicion | None:

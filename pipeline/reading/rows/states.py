@@ -110,4 +110,4 @@ def _balance(running: np.ndarray, rows: Rows) -> bool:
 
 def _is_longer(running: np.ndarray, gaps: np.ndarray) -> bool:
     """Machines run for longer than they stand."""
-    return running.any() and not running.all() and bool(np.median(gaps[running]) > 2 * np.median(gaps[~running]))
+    return bool(running.any() and not running.all() and np.median(gaps[running]) > 2 * np.median(gaps[~running]))
