@@ -140,6 +140,8 @@ class Chart:
     svg: str
     caption: str = ""
     half: bool = False
+    narrow_svg: str = ""
+    """A wide chart laid out again for a phone."""
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import itertools
 import math
 import statistics
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from numbers import Real
 from typing import Any
@@ -101,11 +102,12 @@ class _Layout:
                 texts = {"text": plain(block.text), "detail": plain(block.detail)}
                 return {"type": "finding", **texts, "tone": block.tone, "sure": self.sure(block.sure)}
             case content.Tiles():
-                return {"type": "tiles", "tiles": [_texts(tile) for tile in block.tiles]}
+                return {"type": "tiles", "tiles": [_texts(tile) | self.amount(tile.value) for tile in block.tiles]}
             case content.ShareBar():
                 return {"type": "shares", "parts": [_texts(part) for part in block.parts]}
             case content.Chart():
-                return {"type": "chart", **_texts(block), "svg": block.svg}
+                drawings = {"svg": block.svg, "narrow_svg": block.narrow_svg}
+                return {"type": "chart", **_texts(replace(block, svg="", narrow_svg="")), **drawings}
             case content.Code():
                 return {"type": "code", "text": "\n".join(map(plain, block.text.strip().split("\n")))}
             case content.Terms():
@@ -128,6 +130,11 @@ class _Layout:
             "blocks": blocks,
             "appendix": section.appendix,
         }
+
+    def amount(self, value: str) -> Node:
+        """The currency apart, so that it can be set small and a long sum still fits its tile."""
+        currency = self.say.currency if value.endswith(f"\u00a0{self.say.currency}") else ""
+        return {"amount": plain(value.removesuffix(currency).rstrip()), "currency": plain(currency)}
 
     def anchor(self, chapter: str) -> str:
         return self.anchors.setdefault(chapter, f"chapter-{len(self.anchors) + 1}")

@@ -36,7 +36,7 @@ def pareto_chart(
         return None
     shown, total = bars[:_MOST_BARS], sum(bar.total for bar in bars) + unlisted
     totals = np.array([bar.total for bar in shown])
-    running = np.cumsum(totals) / total
+    running, right = np.cumsum(totals) / total, totals.max() * 1.45
 
     def draw(axes: Axes) -> None:
         left = np.zeros(len(shown))
@@ -48,10 +48,10 @@ def pareto_chart(
             left += widths
         for row, amount in enumerate(totals):
             axes.text(amount + totals.max() / 100, row, written(amount), va="center", size=7)
-            axes.text(totals.max() * 1.3, row, say.percent(running[row], 0), va="center", ha="right", color=MUTED)
+            axes.text(right, row, say.percent(running[row], 0), va="center", ha="right", color=MUTED)
         axes.set_yticks(range(len(shown)), [label(bar.name, 40) for bar in shown])
         axes.set_xticks([])
-        axes.set(xlim=(0, totals.max() * 1.3), ylim=(len(shown) - 0.5, -0.5))
+        axes.set(xlim=(0, right), ylim=(len(shown) - 0.5, -0.5))
         axes.grid(False)
 
     rest = total - unlisted - totals.sum()

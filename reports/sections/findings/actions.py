@@ -1,5 +1,6 @@
 """What a maintenance engineer would do next about the findings. Those of one subject make one action."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -131,7 +132,9 @@ def _amount(finding: Finding) -> float:
 
 
 def _lead(own: Sequence[Finding]) -> Finding:
+    """The finding that explains most. One about more machines than the largest would not match the action's figure."""
     telling = [each for each in own if _amount(each) >= _ENOUGH_TO_LEAD * _amount(own[0])]
+    telling = [each for each in telling if each.machine == own[0].machine or not own[0].machine]
     return min(telling, key=lambda each: (_BY_WHAT_THEY_EXPLAIN.index(each.kind), not each.problem))
 
 
@@ -151,14 +154,16 @@ def _reasons(lead: Finding, own: Sequence[Finding], given: Circumstances, say: W
         elsewhere := [each.machine for each in costly if each.machine and each.machine != lead.machine]
     ):
         yield say("actions.elsewhere", names=say.machines(elsewhere, 3))
-    note = (
-        lead.problem
-        and costly
-        and not others
-        and note_of(given.stops.get(costly[0].example_stop_id), lead.problem, _LONGEST_EXAMPLE)
-    )
-    if note:
-        yield say("actions.example", note=note)
+    if lead.problem and costly and not others:
+        note = note_of(given.stops.get(costly[0].example_stop_id), lead.problem, _LONGEST_EXAMPLE)
+        if note and _adds_to(lead.problem, note):
+            yield say("actions.example", note=note)
+
+
+def _adds_to(name: str, note: str) -> bool:
+    """Whether the note has more than a word that the name lacks, however they are spelt."""
+    known, told = ({word[:3] for word in re.findall(r"\w{3,}", text.casefold())} for text in (name, note))
+    return len(told - known) >= min(len(known), 2)
 
 
 def _scope(finding: Finding, say: Wording) -> str:

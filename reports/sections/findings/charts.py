@@ -1,7 +1,10 @@
 """The pictures of problems and fixes."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from ....stats.arrays import Floats
 from ....stats.findings.results import FixProof, Pareto, ProblemSummary
 from ...charts import ACCENT, BAND, MUTED, SECOND, Axes, chart, label, log_ticks, ticks
 from ...content import Chart
@@ -13,6 +16,8 @@ _FEWEST_POINTS = 3
 _MOST_MONTHS = 36
 _MOST_STEPS = 400
 _NUMBERED = 10
+_FRAME_POINTS = (400, 130)
+_SIDES = np.array([(7, 5), (-7, 5), (7, -5), (-7, -5), (0, 8), (0, -8), (9, 0), (-9, 0)])
 
 
 def amount_of(problem: ProblemSummary, pareto: Pareto) -> float:
@@ -46,7 +51,7 @@ def jack_knife_chart(pareto: Pareto, say: Wording) -> Chart | None:
     often, slow = counts.mean(), counts @ means / counts.sum()
     counts, means = counts[:_MOST_POINTS], means[:_MOST_POINTS]
     left, right = min(counts.min(), often) / 1.5, max(counts.max(), often) * 1.5
-    low, high = min(means.min(), slow) / 1.7, max(means.max(), slow) * 1.7
+    low, high = min(means.min(), slow) / 1.7, max(means.max(), slow) * 2.6
 
     def draw(axes: Axes) -> None:
         axes.set(xscale="log", yscale="log", xlim=(left, right), ylim=(low, high))
@@ -64,19 +69,24 @@ def jack_knife_chart(pareto: Pareto, say: Wording) -> Chart | None:
             axes.text(x, y, words, offset=offset, ha="left" if key == "acute" else "right", color=MUTED)
         axes.plot(counts[_NUMBERED:], means[_NUMBERED:], "o", color=MUTED, markersize=3)
         axes.plot(counts[:_NUMBERED], means[:_NUMBERED], "o", color=ACCENT, markersize=5)
-        taken = [np.array([np.inf, np.inf])]
-        for place, count, mean in zip(places[:_NUMBERED], counts, means, strict=False):
-            # In widths and heights of a label: a point close to one already numbered takes its other side.
-            at = np.log([count, mean]) / np.log([right / left, high / low]) * [35, 16]
-            crowded = bool((np.abs(np.array(taken) - at).max(axis=1) < 1).any())
-            taken.append(at)
-            axes.text(
-                count, mean, str(place), offset=(-4, -8) if crowded else (4, 0), ha="right" if crowded else "left"
-            )
+        at = np.log(np.column_stack((counts, means))) / np.log([right / left, high / low]) * _FRAME_POINTS
+        for place, count, mean, offset in zip(places, counts, means, _free_sides(at[:_NUMBERED]), strict=False):
+            axes.text(count, mean, str(place), offset=offset, ha="center", va="center")
 
     title = say("problems.jack_knife.title")
     alt = say("problems.jack_knife.alt", names=say.names([each.problem or "" for _, each in timed[:3]]))
-    return chart(say, draw, title=title, alt=alt, caption=say("problems.jack_knife.caption"), inches=2.3)
+    return chart(say, draw, title=title, alt=alt, caption=say("problems.jack_knife.caption"), inches=2.5)
+
+
+def _free_sides(points: Floats) -> Iterator[tuple[float, float]]:
+    """For each point's number, the side that is furthest from the other points and from the numbers before it."""
+    taken = points
+    for place, point in enumerate(points):
+        others = np.delete(taken, place, axis=0)
+        room = np.linalg.norm(point + _SIDES[:, None] - others, axis=2).min(axis=1)
+        x, y = _SIDES[np.minimum(room, 12).argmax()]
+        taken = np.vstack((taken, point + np.array([x, y])))
+        yield float(x), float(y)
 
 
 def trend_chart(problem: ProblemSummary, pareto: Pareto, say: Wording) -> Chart | None:

@@ -59,7 +59,7 @@ def shared_finding(key: str, machines: Mapping[str, MachinePlan], say: Wording) 
     detail = " ".join(
         say(f"maintenance.shared.{note}", names=say.names(names, 6)) for note, names in notes.items() if names
     )
-    text = say(f"maintenance.advice.{key}", machine=say.names(list(machines), 6))
+    text = say(f"maintenance.advice.{key}", machine=say.machines(list(machines), 6))
     return Statement(text, detail, sure=_least_sure(map(_verdict_sureness, machines.values())))
 
 
@@ -82,7 +82,7 @@ def _is_ruled(machine: MachinePlan) -> bool:
 
 
 def finding(name: str, machine: MachinePlan, schedule: Schedule, say: Wording) -> Statement:
-    values = {"machine": name, "count": machine.ppr_count, "run": _run_hours(machine.ppr_count, schedule)}
+    values = {"machine": say.machine(name), "count": machine.ppr_count, "run": _run_hours(machine.ppr_count, schedule)}
     key = verdict_key(machine)
     sentences = [
         meter_advice(machine, say),
@@ -207,7 +207,7 @@ def actions(schedule: Schedule, say: Wording) -> list[Action]:
         name, machine = max(others.items(), key=lambda each: each[1].shorter_repairs_saving)
         found.append(
             Action(
-                say("maintenance.action.shorter", machine=name, share=SHORTER),
+                say("maintenance.action.shorter", machine=say.machine(name), share=SHORTER),
                 _verdict_sureness(machine),
                 yearly * (SHORTER * machine.repair_hours if machine.costs_given else machine.shorter_repairs_saving),
                 yearly * machine.shorter_repairs_saving if machine.costs_given else None,
@@ -229,7 +229,7 @@ def _together(changes: Mapping[str, Action], schedule: Schedule, say: Wording) -
     return Action(
         say(
             "maintenance.action.fewer",
-            machine=say.names(list(changes), 6),
+            machine=say.machines(list(changes), 6),
             count=count,
             before=before,
             days=schedule.days,
@@ -267,7 +267,7 @@ def _change(name: str, machine: MachinePlan, schedule: Schedule, say: Wording) -
     return Action(
         say(
             f"maintenance.action.{key}",
-            machine=name,
+            machine=say.machine(name),
             count=machine.ppr_count,
             before=before,
             days=schedule.days,

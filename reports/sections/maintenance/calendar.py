@@ -5,6 +5,7 @@ from collections import defaultdict
 from ....models.maintenance.results import MachinePlan, MaintenancePlan, Schedule
 from ...content import Block, Cell, Column, Folded, Paragraph, Section, Statement, Table, Tile, Tiles, Tone
 from ...wording import Wording
+from ..names import DOZEN, sentences
 from .advice import (
     actions,
     amount,
@@ -67,7 +68,7 @@ def _headline(schedule: Schedule, say: Wording) -> Statement:
         start=schedule.start,
     )
     detail = (
-        say("maintenance.headline.pays", names=say.names(paying))
+        say("maintenance.headline.pays", names=say.machines(paying))
         if paying
         else say("maintenance.headline.pays_nowhere")
     )
@@ -118,7 +119,11 @@ def _warnings(schedule: Schedule, say: Wording) -> list[Statement]:
         if any(each.overdue for each in rhythms_of(machine).values())
     ]
     warnings = (
-        [Statement(say("maintenance.overdue", names=say.names(overdue)), say("maintenance.overdue_detail"), "warning")]
+        [
+            Statement(
+                say("maintenance.overdue", names=say.machines(overdue)), say("maintenance.overdue_detail"), "warning"
+            )
+        ]
         if overdue
         else []
     )
@@ -193,7 +198,7 @@ def _instead_table(machines: list[tuple[str, MachinePlan]], priced: bool, say: W
     columns += [Column(say(f"maintenance.column.{key}"), kind) for key in ("low", "high", "shorter", "break_even")]
     rows = [
         [
-            name,
+            say.machine(name),
             min(
                 (each.longest_run_days for each in rhythms_of(machine).values() if each.longest_run_days), default=None
             ),
@@ -204,7 +209,10 @@ def _instead_table(machines: list[tuple[str, MachinePlan]], priced: bool, say: W
         ]
         for name, machine in machines
     ]
-    return Table(say("maintenance.table.instead"), columns, rows, say("maintenance.table.instead_note"), limit=12)
+    # A column with no figure in the rows shown is left off the page.
+    breaks_even = any(row[-1] is not None for row in rows[:DOZEN])
+    note = sentences(say("maintenance.table.instead_note"), say("maintenance.table.even_note") if breaks_even else "")
+    return Table(say("maintenance.table.instead"), columns, rows, note, DOZEN)
 
 
 def _stops_tables(schedule: Schedule, say: Wording) -> list[Block]:
@@ -249,7 +257,11 @@ def _not_planned(schedule: Schedule, say: Wording) -> list[Block]:
         by_reason[reason].append(name)
     told = [
         Paragraph(
-            say("maintenance.not_planned.line", names=say.names(names), reason=say(f"maintenance.not_planned.{reason}"))
+            say(
+                "maintenance.not_planned.line",
+                names=say.machines(names),
+                reason=say(f"maintenance.not_planned.{reason}"),
+            )
         )
         for reason, names in by_reason.items()
     ]

@@ -43,7 +43,8 @@ def diagram_chart(name: str, system: SystemResult, say: Wording) -> Chart:
     alt = say("reserve.diagram.alt", name=name, blocks=say.names(list(system.blocks)))
     caption = say("reserve.diagram.weakest", block=weakest) if weakest else ""
     inches = row_inches * (drawing.height + 0.1) + 0.1
-    return chart(say, draw, title=say("reserve.diagram.title"), alt=alt, caption=caption, inches=max(inches, 0.5))
+    title, wide = say("reserve.diagram.title"), cell_inches * drawing.width + 0.25
+    return chart(say, draw, title=title, alt=alt, caption=caption, inches=max(inches, 0.5), rigid_inches=wide)
 
 
 def _box_text(name: str, note: str, letters: int) -> str:

@@ -25,7 +25,7 @@ def opening_caveat(analysis: Analysis, say: Wording) -> Statement | None:
     if len(names) == 1:
         text = say("caveats.unknown_machine", machine=names[0], share=analysis.machines[names[0]].unknown_share)
     else:
-        text = say("caveats.unknown_machines", names=say.names(names, 3))
+        text = say("caveats.unknown_machines", names=say.machines(names, 3))
     return Statement(text, sentences(say("caveats.unknown_no_advice"), say("caveats.unknown_remedy")), "bad")
 
 
@@ -96,9 +96,9 @@ def _of_stops(analysis: Analysis, say: Wording) -> Iterator[Statement]:
         yield _warning("date_only", say)
     stopped = {name: machine.stopped_since for name, machine in machines.items() if machine.stopped_since}
     if stopped:
-        yield _warning("going_on", say, names=say.names(list(stopped), 3), moment=min(stopped.values()))
+        yield _warning("going_on", say, names=say.machines(list(stopped), 3), moment=min(stopped.values()))
     if retired := [name for name, machine in machines.items() if machine.retired]:
-        yield _warning("retired", say, names=say.names(retired, 3))
+        yield _warning("retired", say, names=say.machines(retired, 3))
 
 
 def _dwarfing_stop(analysis: Analysis, say: Wording) -> Iterator[Statement]:
@@ -118,7 +118,7 @@ def _dwarfing_stop(analysis: Analysis, say: Wording) -> Iterator[Statement]:
 def _of_models(analysis: Analysis, say: Wording) -> Iterator[Statement]:
     machines = worst_first(analysis)
     if doubted := [name for name, machine in machines.items() if machine.verdict.doubted]:
-        yield _warning("doubted", say, names=say.names(doubted, 3))
+        yield _warning("doubted", say, names=say.machines(doubted, 3))
     yield from overruled_laws(machines, say)
     failures = sum(machine.history.failures for machine in machines.values())
     scant = sum(machine.verdict.status == "too_little_data" for machine in machines.values())

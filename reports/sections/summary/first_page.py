@@ -14,7 +14,7 @@ from ..history.downtime_charts import share_bar
 from ..history.forecast import period_against_forecast
 from ..names import columns, is_timed, sentences, worst_first
 from .caveats import caveats, doubt_caveat, opening_caveat
-from .news import news_section
+from .news import is_told_by_a_fix, news_section
 from .period_change import change_finding, headline_tiles
 from .ranking import Offer, for_first_page, ranked
 
@@ -58,18 +58,15 @@ def _parts(chapter: Section) -> list[Section]:
 
 
 def _also(analysis: Analysis, shown: Sequence[Offer], say: Wording, reading_doubted: bool) -> Section | None:
-    """The latest fix, PPR compliance, and the firm findings that neither the actions nor the news have told."""
+    """The latest fix, PPR compliance, and of each kind a firm finding that nothing above has told."""
     news = analysis.news or News((), ())
     told = {*news.findings, *(key for action, _ in shown for key in action.findings)}
     fixes = [(fix.date, name) for name, fix in analysis.fixes.items() if name not in news.fixes]
     lines = [fix_statement(name, analysis.fixes[name], say, reading_doubted) for _, name in sorted(fixes)[-1:]]
     lines += [compliance_statement(analysis.ppr_compliance, say)] if analysis.ppr_compliance else []
-    fixed = {fix.machine for fix in analysis.fixes.values() if fix.verdict == "worked"}
-    lines += [
-        finding_statement(each, say, reading_doubted)
-        for each in analysis.findings
-        if each.sure == "firm" and each.key not in told and not (each.kind == "better" and each.machine in fixed)
-    ]
+    rest = [each for each in analysis.findings if each.sure == "firm" and each.key not in told]
+    firsts = {each.kind: each for each in reversed(rest) if not is_told_by_a_fix(each, analysis)}
+    lines += [finding_statement(each, say, reading_doubted) for each in rest if firsts.get(each.kind) is each]
     # A line each keeps the page whole, and the chapters have the figures.
     brief = [replace(line, detail="") for line in lines[:_MOST_ALSO]]
     return Section(say("actions.also"), brief) if brief else None

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ....stats.analysis.results import Analysis
+from ....stats.findings.results import Finding
 from ....stats.timeline.period import Period
 from ...content import Paragraph, Section, Statement
 from ...wording import Wording
@@ -18,6 +19,7 @@ def news_section(analysis: Analysis, say: Wording, reading_doubted: bool) -> Sec
     if analysis.period is None or analysis.news is None:
         return None
     new = [each for each in analysis.findings if each.key in analysis.news.findings]
+    new = [each for each in new if not is_told_by_a_fix(each, analysis)]
     new.sort(key=lambda each: each.sure == "measured")
     told = [fix_statement(name, analysis.fixes[name], say, reading_doubted) for name in analysis.news.fixes]
     told += [finding_statement(each, say, reading_doubted) for each in new]
@@ -28,6 +30,11 @@ def news_section(analysis: Analysis, say: Wording, reading_doubted: bool) -> Sec
         previous = period_name(analysis.period.previous, say)
         blocks.append(Paragraph(say("findings.news.none", period=previous), small=True))
     return Section(say("findings.news.title"), blocks)
+
+
+def is_told_by_a_fix(finding: Finding, analysis: Analysis) -> bool:
+    fixed = (fix.machine for fix in analysis.fixes.values() if fix.verdict == "worked")
+    return finding.kind == "better" and finding.machine in fixed
 
 
 def _largest_problem(analysis: Analysis, period: Period, say: Wording) -> Iterator[Statement | Paragraph]:

@@ -22,7 +22,7 @@ def observation_caveats(analysis: Analysis, say: Wording) -> Iterator[Statement]
         "unusable_meter": [name for name, machine in analysis.machines.items() if machine.unusable_meter],
     }
     found = {key: {"count": count} for key, count in counted.items() if count}
-    found |= {key: {"count": len(names), "names": say.names(names, 3)} for key, names in named.items() if names}
+    found |= {key: {"count": len(names), "names": say.machines(names, 3)} for key, names in named.items() if names}
     for key, values in found.items():
         yield Statement(say(f"observation.{key}", **values), say(f"observation.{key}_detail", **values), "warning")
 

@@ -29,4 +29,4 @@ def withheld_plans(plan: Plan, say: Wording) -> Iterator[Statement]:
 
 def overruled_laws(machines: Mapping[str, MachineAnalysis], say: Wording) -> Iterator[Statement]:
     if names := [name for name, each in machines.items() if each.ageing and each.ageing.fallback.overrules_a_law]:
-        yield Statement(say("plans.overruled", names=say.names(names, 3)), say("plans.overruled_detail"), "warning")
+        yield Statement(say("plans.overruled", names=say.machines(names, 3)), say("plans.overruled_detail"), "warning")

@@ -46,6 +46,7 @@ def test_the_page_sorts_fits_a_phone_and_fetches_nothing(browser, tmp_path):
 
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     images = page.evaluate("[...document.images].map(image => image.naturalWidth > 0 && image.alt.length > 10)")
+    assert page.evaluate("Math.max(...[...document.images].map(image => image.getBoundingClientRect().right))") <= 360
     assert images
     assert all(images)
     targets = page.evaluate("[...document.querySelectorAll('nav a')].map(a => !!document.querySelector(a.hash))")
