@@ -156,7 +156,7 @@ def _times(scan: ReadContext, profiles: Sequence[Profile]) -> Times:
     weighed += [
         Candidate("duration", (each.index,), {"header": score}) for each, score in duration_candidates(free).items()
     ]
-    roles = {"start": start, "end": end, "duration": (lengths.column,) if lengths else ()}
+    roles = {"start": start, "end": end, "duration": (named.get("duration") or (lengths.column,)) if lengths else ()}
     return Times(scan, profiles, roles, moments, lengths, disagreement, weighed)
 
 

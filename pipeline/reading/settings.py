@@ -20,7 +20,7 @@ UNASSIGNED = "Unassigned"
 """The machine of the rows that name none. In `plant_wide`, a blank stands for it."""
 
 CauseClass = Literal["mech", "tech", "ppr", "other", "ignore", "light_ppr", "unknown"]
-DurationUnit = Literal["ms", "s", "min", "h", "d"]
+DurationUnit = Literal["ms", "s", "min", "h", "h.mm", "d"]
 
 
 def _as_texts(given: Any) -> Any:
@@ -59,7 +59,7 @@ class Columns(SettingsTable):
     unit: Texts | None = None
     start: Annotated[Texts, Field(min_length=1, max_length=2)] | None = None
     end: Annotated[Texts, Field(max_length=2)] | None = None
-    duration: Annotated[Texts, Field(max_length=1)] | None = None
+    duration: Texts | None = None
     reason: Texts | None = None
     note: Texts | None = None
     id: Texts | None = None

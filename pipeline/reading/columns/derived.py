@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise, permutations
 
+import numpy as np
 import polars as pl
 
 from ..context import ReadContext
@@ -16,9 +17,11 @@ from ..formats.table import HEADER_WITHIN_ROWS, Derived, TextTable
 from ..text.headers import MACHINE_TAGS, tags_of, unit_in
 from ..text.spelling import fold
 from ..text.vocabulary import meanings, spaced
+from ..values.duration_cell import UNIT_SECONDS, parse_durations
 from .profiles import Profile, is_time, profile_of
 from .traits import share_of
 
+LONGEST_COLUMN = "(longest)"
 IN_TITLE = "in_title"
 """The tag of the column that holds the machine named above the header."""
 
@@ -43,6 +46,7 @@ def with_derived(scan: ReadContext, profiles: Sequence[Profile]) -> tuple[ReadCo
         *_clocks(table, profiles),
         *_ranges(table, profiles),
         *_titled_machine(table, profiles),
+        *_longest(scan),
     ]:
         table = table.with_column(name, cells, derived)
     added = [profile_of(table, index) for index in range(len(profiles), len(table.header))]
@@ -168,6 +172,20 @@ def _titled_machine(table: TextTable, profiles: Sequence[Profile]) -> Iterator[t
                 cells = pl.repeat(name.strip(), len(table.cells), eager=True)
                 yield f"{label.strip()} (title)", cells, Derived(frozenset({IN_TITLE, "period"}))
                 return
+
+
+def _longest(scan: ReadContext) -> Iterator[tuple[str, pl.Series, Derived]]:
+    """Where the plant file adds up a column for each cause, the header of the one with most time in each row."""
+    columns = [scan.column_named(name, "columns.duration") for name in scan.settings.columns.duration or ()]
+    if len(columns) < 2:
+        return
+    lengths = []
+    for index in columns:
+        cells = parse_durations(scan.table.column(index), scan.settings.decimal or ".")
+        unit = UNIT_SECONDS[unit_in(scan.table.header[index]) or "s"]
+        lengths.append((cells["number"] * unit).fill_null(cells["seconds"]).fill_null(0).to_numpy())
+    names = pl.Series(scan.names(columns)).gather(np.argmax(lengths, axis=0))
+    yield LONGEST_COLUMN, names.set(pl.Series(np.max(lengths, axis=0) <= 0), None), Derived(frozenset({"reason"}))
 
 
 def _is_bare_clock(text: str, column: Profile) -> bool:

@@ -75,13 +75,15 @@ def read_lengths(
                 candidates.pop(minutes, None)
     else:
         candidates = {profiles[scan.column_named(name, "columns.duration")]: 1.0 for name in named}
+        if len(candidates) > 1:
+            return _added([_alone(scan, [each], profiles) for each in candidates]), None
     if not candidates:
         return None, None
     ranked = sorted(candidates, key=candidates.__getitem__, reverse=True)
     spans = moments.rows.select(
-        pl.when(~pl.col("end_by_date") & pl.col("remark").ne_missing("repeated_hour")).then(
-            pl.col("end") - pl.col("start")
-        )
+        pl.when(
+            ~pl.col("end_by_date") & pl.col("problem").is_null() & pl.col("remark").ne_missing("repeated_hour")
+        ).then(pl.col("end") - pl.col("start"))
     ).to_series()
     if (spans > 0).any():
         overnight = moments.rows["same_date"].fill_null(False)
@@ -90,6 +92,12 @@ def read_lengths(
         )
     lengths = _alone(scan, [each for each in ranked if candidates[each] > candidates[ranked[0]] - 0.25], profiles)
     return lengths, None
+
+
+def _added(parts: Sequence[Lengths]) -> Lengths:
+    seconds = pl.DataFrame({str(each.column): each.seconds for each in parts})
+    bad = pl.DataFrame({str(each.column): each.bad for each in parts}).select(pl.any_horizontal(pl.all())).to_series()
+    return Lengths(parts[0].column, None, seconds.sum_horizontal().set(bad, None), bad)
 
 
 def may_be_a_length(column: Profile) -> bool:
@@ -131,7 +139,8 @@ def _beside_ends(
     trials: list[tuple[float, Profile, str | None]] = []
     for each in ranked:
         stated = scan.settings.duration_unit or unit_in(each.name)
-        for unit in [stated] if stated else UNIT_SECONDS:
+        units = [stated] if stated else list(UNIT_SECONDS)
+        for unit in units + ["h.mm"] * ("h" in units and not scan.settings.duration_unit):
             try:
                 trial = lengths_in(sample, each, profiles, unit)
             except Unclear:

@@ -37,7 +37,7 @@ class Lengths:
 def lengths_in(scan: ReadContext, column: Profile, profiles: Sequence[Profile], unit: str | None) -> Lengths:
     cells = _parse(scan, column)
     seconds, numbers = cells["seconds"], cells["number"]
-    if _HOURS_POINT_MINUTES.search(column.name):
+    if unit == "h.mm" or _HOURS_POINT_MINUTES.search(column.name):
         minutes = (numbers % 1 * 100).round(6)
         on_the_clock = pl.when(minutes < 60).then(numbers.floor() * 3600 + minutes * 60)
         seconds = seconds.fill_null(pl.select(on_the_clock).to_series())

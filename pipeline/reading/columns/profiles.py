@@ -22,6 +22,7 @@ _COUNTED_DATE = re.compile(r"[2-7][0-9]{4}([.,][0-9]+)?|[12][0-9]{9}([0-9]{3}|\.
 _FRACTION = re.compile(r"0([.,][0-9]+)?|1|[0-9](\.[0-9]+)?[eE]-[0-9]+")
 _BARE_CLOCK = re.compile(r"([01]?[0-9]|2[0-4])([.,-][0-5][0-9]?|[0-5][0-9]|([.-]?[0-5][0-9]){2})|[0-5]?[0-9]")
 _DASHED_CLOCK = re.compile(r"([01]?[0-9]|2[0-4])-[0-5][0-9]")
+_DOTTED_CLOCK = re.compile(r"([01]?[0-9]|2[0-4])(?:[.,][0-5][0-9]?)?")
 _LATE_CLOCK = re.compile(r"(2[4-9]|3[0-9]|4[0-7]):[0-5][0-9](:[0-5][0-9])?")
 _NO_MOMENTS = ("0", "0:00:00")
 """Among dates, what a formula shows for a blank."""
@@ -99,6 +100,8 @@ def _kind_of(header: str, tags: frozenset[str], sample: tuple[str, ...]) -> tupl
         return counted, share
     if timely and sum(bool(_DASHED_CLOCK.fullmatch(text)) for text in values) >= 0.9 * len(values):
         return "clock", share
+    if {"halt", "clock"} <= tags and _are_dotted_clocks(values):
+        return "clock", share
     if counts["moment"] + counts["date"] >= enough and (timely or not all(map(str.isdigit, values))):
         only_midnights = counts["moment"] > 2 and all(_at_midnight(text) for text, kind in kinds if kind == "moment")
         return "moment" if counts["moment"] and not only_midnights else "date", share
@@ -145,6 +148,13 @@ def _counted_time(tags: frozenset[str], values: list[str]) -> Kind | None:
     if mostly(_BARE_CLOCK) and (padded or (sided and (hours or max(map(len, values)) > 2))):
         return "clock"
     return None
+
+
+def _are_dotted_clocks(values: list[str]) -> bool:
+    """Under `Stop time`, 14.35 may be a length. But lengths are mostly short, and their decimals pass .59."""
+    hours = [int(found[1]) for text in values if (found := _DOTTED_CLOCK.fullmatch(text))]
+    is_dotted = sum(not text.isdigit() for text in values) > len(values) / 2
+    return is_dotted and len(hours) >= max(0.97 * len(values), 10) and sorted(hours)[len(hours) // 2] >= 8
 
 
 def _at_midnight(text: str) -> bool:

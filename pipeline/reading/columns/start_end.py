@@ -37,10 +37,10 @@ _CLOCKS_SHOWN_FROM = 20
 class Moments:
     rows: pl.DataFrame
     """`start` and `end`, null where missing or bad; `date_only`; `end_by_clock`, where the end has no date of its
-    own, and `next_day`, where it then falls past midnight; `end_by_date`, where it has no time of day; `problem`, a key
-    of `stops.PROBLEMS`; `remark`; the start's `offset`; `start_repeated`, where it is in a repeated hour; `later_end`,
-    which then differs from the end; `later_date`, where the end has a later date; and `same_date`, where it has the
-    start's and lies before it."""
+    own, and `next_day`, where it then falls past midnight; `end_by_date`, where it has no time of day; `end_in_words`;
+    `problem`, a key of `stops.PROBLEMS`; `remark`; the start's `offset`; `start_repeated`, where it is in a repeated
+    hour; `later_end`, which then differs from the end; `later_date`, where the end has a later date; and `same_date`,
+    where it has the start's and lies before it."""
     order: DateOrder | None
     has_offsets: bool
 
@@ -55,6 +55,8 @@ def read_moments(scan: ReadContext, start: Sequence[int], end: Sequence[int]) ->
     if not end:
         sides.append(sides[0].clear(len(sides[0])).with_columns(blank=True, bad=False))
     rows = pl.concat([sides[0], sides[1].rename(lambda name: f"end_{name}")], how="horizontal")
+    has_digits = scan.table.column(end[-1]).str.contains("[0-9]") if end else pl.lit(True)
+    rows = rows.with_columns(end_in_words=~has_digits.fill_null(True))
     rows = _past_noon(_without_idle_midnights(rows))
     has_offsets = _check_offsets(scan, rows)
     return Moments(_moments(rows, scan.timezone), order, has_offsets)
@@ -239,6 +241,7 @@ def _moments(rows: pl.DataFrame, timezone: str | None) -> pl.DataFrame:
         "start",
         "end_by_clock",
         "end_by_date",
+        "end_in_words",
         end=end,
         offset=offset,
         start_repeated=pl.col("start_remark") == "repeated_hour",

@@ -208,12 +208,10 @@ def _sign_of_parting(sample: Sample, column: Profile, candidate: Candidate, both
 
 def _are_inside(sample: Sample, chosen: Profile, other: Profile) -> bool:
     """A station has its numbered units, or its lifts, each with a code that no other station has."""
-    if header_rank(chosen) != 1 or chosen.has("identifier"):
+    if header_rank(chosen) != 1 or not chosen.has("site") or header_rank(other) not in (1, 2):
         return False
-    if header_rank(other) == 2:
-        return _holds_small_numbers(other)
     is_nested = fixes(sample.rows.codes(other.index), sample.machines) == 1
-    return header_rank(other) == 1 and other.has("identifier") and is_nested
+    return is_nested or (header_rank(other) == 2 and _holds_small_numbers(other))
 
 
 def _holds_small_numbers(column: Profile) -> bool:

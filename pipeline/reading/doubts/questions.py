@@ -26,6 +26,8 @@ _SIGNS = (
     row_signs.rows_that_are_no_stops,
     time_signs.no_lengths,
     time_signs.unread_lengths,
+    time_signs.hours_point_minutes,
+    row_signs.rows_of_no_length,
     time_signs.disagreeing_lengths,
     time_signs.no_timezone,
     machine_signs.blank_machines,
@@ -50,17 +52,25 @@ def questions_of(read: SheetReading, trials: Trials) -> tuple[Question, ...]:
     trials = replace(trials, rows=len(read.stops) + len(read.bad) + read.skipped)
     if not trials.is_whole and sample.times.moments.order in ("day_first", "month_first"):
         trials = trials.after(Remedy(trials.source, {"day_first": sample.times.moments.order == "day_first"}))
-    found: list[tuple[float, Question]] = []
+    found: list[tuple[Suspicion, Remedy, Sample]] = []
+    every = Remedy(trials.source)
     for sign in _SIGNS:
         suspicion = sign(sample)
         if suspicion is None:
             continue
         tried = _remedy(suspicion, sample, trials)
         if tried or not suspicion.needs_remedy:
-            found.append((suspicion.share, _question(suspicion, tried, sample)))
+            found.append((suspicion, tried.remedy if tried else Remedy(trials.source), sample))
         if tried:
-            trials, sample = trials.after(tried.remedy), tried.sample
-    return tuple(question for _, question in sorted(found, key=lambda each: -each[0]))
+            trials, sample, every = trials.after(tried.remedy), tried.sample, every | tried.remedy
+    found.sort(key=lambda each: -each[0].share)
+    return tuple(_question(suspicion, _in_step(remedy, every), sample) for suspicion, remedy, sample in found)
+
+
+def _in_step(remedy: Remedy, every: Remedy) -> Remedy:
+    """Remedies that set one key agree on it, so that they can be taken in any order."""
+    log, plant = {key: every.log[key] for key in remedy.log}, {key: every.plant[key] for key in remedy.plant}
+    return Remedy(remedy.source, log, plant)
 
 
 def _remedy(suspicion: Suspicion, sample: Sample, trials: Trials) -> Tried | None:
@@ -75,9 +85,9 @@ def _loses_no_rows(tried: Sample, before: Sample) -> bool:
     return tried.rejected_share * len(tried.read.stops) <= (before.rejected_share + 0.05) * len(before.read.stops)
 
 
-def _question(suspicion: Suspicion, tried: Tried | None, sample: Sample) -> Question:
+def _question(suspicion: Suspicion, remedy: Remedy, sample: Sample) -> Question:
     source = sample.scan.source
-    remedy, confirmation = tried.remedy if tried else Remedy(source), Remedy(source, suspicion.confirmation)
+    confirmation = Remedy(source, suspicion.confirmation)
     sentences = [f"{sample.scan.place}: {suspicion.message}"]
     if confirmation and confirmation != remedy:
         settings = "; ".join(setting_text(source, key, value) for key, value in confirmation.log.items())

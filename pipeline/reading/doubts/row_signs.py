@@ -15,12 +15,13 @@ from ..rows.filter import MOST_STATES, running_values
 from ..text.messages import say
 from ..text.patterns import literal
 from ..text.spelling import fold
-from ..text.vocabulary import is_word
+from ..text.vocabulary import is_word, says_nothing
 from ..values.duration_cell import UNIT_SECONDS
 from .sample import FAILURES, Sample, Suspicion, amount_text
 
 _FEW_VALUES = 12
 _MANY_REJECTED = 0.1
+_MANY_EMPTY = 0.1
 _MOSTLY_DOWN = 0.5
 _TILING = 0.8
 """Repairs split at each shift change touch less often than this."""
@@ -67,7 +68,6 @@ def rejected_rows(sample: Sample) -> Suspicion | None:
         share,
         list(map(sample.scan.remedy, options)),
         lambda tried: tried.rejected_share < share / 3,
-        needs_remedy=True,
     )
 
 
@@ -105,10 +105,35 @@ def rows_that_are_no_stops(sample: Sample) -> Suspicion | None:
         "doubts.no_stops",
         signs=" ".join(each.sentence for each in chosen),
         stake=sample.stake(rows),
-        share=sample.share(rows),
+        share=sample.share(rows) or rows.mean(),
     )
     share = max(sample.share(rows), rows.mean())
     return Suspicion("not_stops", message, share, [_without(sample, chosen)], confirmation={"keep": _kept(sample, [])})
+
+
+def rows_of_no_length(sample: Sample) -> Suspicion | None:
+    """A report of output has a row for each shift, with no minutes and no reason where nothing stopped."""
+    scan, mapping = sample.scan, sample.mapping
+    if scan.settings.keep is not None or len(sample) < FEW_ROWS or not sample.hours.any():
+        return None
+    if not mapping.reason and not (mapping.duration and any(each.has("output") for each in sample.free)):
+        return None
+    reasons = sample.stops["reason"].fill_null("")
+    empty = [text for text in reasons.unique().sort() if says_nothing(text) and not scan.plant_classes([text])]
+    reasonless = reasons.is_in(pl.Series(empty, dtype=pl.String).implode()).to_numpy()
+    rows = reasonless & (sample.hours == 0)
+    if rows.mean() < _MANY_EMPTY:
+        return None
+    options = []
+    if mapping.reason and not (reasonless & ~rows).any():
+        ignored = (*scan.plant.causes.get("ignore", ()), *map(literal, empty))
+        options.append(Remedy(scan.source, plant={"causes.ignore": ignored}))
+    elif len(mapping.duration) == 1:
+        not_zero = {scan.names(mapping.duration)[0]: tuple(f"*{digit}*" for digit in range(1, 10))}
+        options.append(scan.remedy({"keep": _kept(sample, []) | not_zero}))
+    names = listed(scan.names(mapping.duration or mapping.end))
+    message = say("doubts.no_length", names=names, stake=sample.stake(rows), share=rows.mean())
+    return Suspicion("empty_rows", message, float(rows.mean()), options, confirmation={"keep": _kept(sample, [])})
 
 
 def always_down(sample: Sample) -> Suspicion | None:

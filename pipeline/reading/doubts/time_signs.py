@@ -9,6 +9,7 @@ import polars as pl
 from ....stats.time_zones import zone, zone_names
 from ....stats.timeline.working_time import DAY
 from ..columns.candidates import ranked
+from ..columns.derived import LONGEST_COLUMN
 from ..columns.duration_columns import may_be_a_length
 from ..columns.profiles import Profile
 from ..columns.start_end import TURNABLE
@@ -16,12 +17,15 @@ from ..columns.traits import FEW_ROWS
 from ..context import listed, shown
 from ..formats.grid import LINE, in_blocks
 from ..remedy import Remedy
+from ..text.headers import unit_in
 from ..text.messages import say
 from ..values.duration_cell import parse_durations
 from .sample import FAILURES, Sample, Suspicion, amount_text
 
 _MANY_DISAGREE = 0.2
 _FEW_TURNED = 3
+_FEW_FRACTIONS = 10
+"""So many decimals would all lie under .60 once in 165 logs."""
 _MOST_LENGTHS = 3
 """With more columns of skewed numbers, the table is one of measurements."""
 _OTHER_UNIT = re.compile(r"(?i)[(\[](bar|psi|k?pa|[km]?w|[km]wh|k?v|a|k?n|nm|rpm|hz|kg|t|mm|km|l|%|°.)[)\]]")
@@ -116,7 +120,8 @@ def unread_lengths(sample: Sample) -> Suspicion | None:
     scan, lengths = sample.scan, sample.times.lengths
     if lengths is None or sample.mapping.end or scan.settings.columns.duration is not None:
         return None
-    others = [each for each in sample.free if may_be_a_length(each) and each.index != lengths.minutes_column]
+    others = [each for each in sample.free if each.index != lengths.minutes_column and not each.has("cost")]
+    others = [each for each in others if may_be_a_length(each) or (unit_in(each.name) and _is_a_loss(sample, each))]
     # A gap or a response has minutes in the same rows as the stop, and in some more.
     filled = {each.name: sample.column(each.index).str.contains("[1-9]").to_numpy() for each in others}
     idle = sample.hours == 0
@@ -125,7 +130,37 @@ def unread_lengths(sample: Sample) -> Suspicion | None:
         return None
     rows, name = np.logical_or.reduce(list(unread.values())), scan.names([lengths.column])
     message = say("doubts.unread_lengths", name=listed(name), others=listed(list(unread)), stake=sample.stake(rows))
-    return Suspicion("unread_lengths", message, float(rows.mean()), confirmation={"columns.duration": name})
+    changes = {"columns.duration": tuple(each for each in scan.table.header if each in (*name, *unread))}
+    if not sample.mapping.reason and scan.settings.columns.reason is None:
+        changes["columns.reason"] = (LONGEST_COLUMN,)
+    # The hours of running, or of the shift, are no stops.
+    return Suspicion(
+        "unread_lengths",
+        message,
+        float(rows.mean()),
+        [scan.remedy(changes)] * all(_is_a_loss(sample, each) for each in others if each.name in unread),
+        lambda tried: tried.cover(*FAILURES)[0] < 0.5,
+        {"columns.duration": name},
+    )
+
+
+def _is_a_loss(sample: Sample, column: Profile) -> bool:
+    is_cause = sample.scan.word_classes([column.name])[column.name] not in ("unknown", "ignore")
+    return (is_cause or column.has("stoppage")) and column.kind != "text" and not column.has("total", "output")
+
+
+def hours_point_minutes(sample: Sample) -> Suspicion | None:
+    """Many write an hour and a half as 1.30. Real decimals would often be .60 or more."""
+    scan, lengths = sample.scan, sample.times.lengths
+    if lengths is None or lengths.unit != "h" or sample.mapping.end or scan.settings.duration_unit:
+        return None
+    hours = np.unique(sample.hours)
+    hundredths = (hours % 1 * 100).round(1)
+    if np.count_nonzero(hundredths[hours > 1]) < _FEW_FRACTIONS or hundredths.max() >= 60 or (hundredths % 1).any():
+        return None
+    message = say("doubts.hours_point_minutes", name=listed(scan.names([lengths.column])), stake=sample.stake())
+    remedy = scan.remedy({"duration_unit": "h.mm"})
+    return Suspicion("hours_point_minutes", message, 0.2, [remedy], confirmation={"duration_unit": "h"})
 
 
 def disagreeing_lengths(sample: Sample) -> Suspicion | None:

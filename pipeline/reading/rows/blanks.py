@@ -29,7 +29,10 @@ def filler_rows(scan: ReadContext, profiles: Sequence[Profile]) -> pl.Series | N
 
 def filled_down(scan: ReadContext) -> ReadContext:
     columns = {str(scan.column_named(name, "fill_down")) for name in scan.settings.fill_down or ()}
-    return scan.with_cells(scan.table.cells.with_columns(pl.col(columns).forward_fill()))
+    cells = scan.table.cells.with_columns(pl.col(columns).forward_fill())
+    # A row with nothing else in it is the heading of the rows below.
+    others = [name for name in cells.columns if name not in (LINE, *columns)]
+    return scan.with_cells(cells.filter(pl.any_horizontal(pl.col(others).is_not_null())) if others else cells)
 
 
 def is_written_once(cells: pl.Series) -> bool:

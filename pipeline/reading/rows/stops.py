@@ -138,6 +138,7 @@ def _with_lengths(rows: pl.DataFrame, lengths: Lengths) -> pl.DataFrame:
     has_ends = rows["end"].count() > 0
     # Beside ends, a length of 0 with no end is a formula's way to say "not yet".
     usable = length > 0 if has_ends else length.is_not_null()
+    rows = _mended_by_length(rows)
     days = ((length - (end - start)) / DAY).round().cast(pl.Int64)
     longer = pl.col("end_by_clock") & (days > 0) & ((length - (end - start) - days * DAY).abs() <= 3600)
     unread = end.is_null() & (pl.lit(lengths.bad) | ~pl.lit(possible))
@@ -148,6 +149,21 @@ def _with_lengths(rows: pl.DataFrame, lengths: Lengths) -> pl.DataFrame:
         .then(end + days * DAY)
         .otherwise(end),
         problem=pl.coalesce("problem", pl.when(unread).then(pl.lit("bad_duration"))),
+    )
+
+
+def _mended_by_length(rows: pl.DataFrame) -> pl.DataFrame:
+    """A duration stands in for an end such as `next shift`, and for a start's missing time of day."""
+    start, end, length, problem = pl.col("start"), pl.col("end"), pl.col("length"), pl.col("problem")
+    if not rows["problem"].count():
+        return rows
+    worded = ((problem == "bad_end") & pl.col("end_in_words") & (length > 0)).fill_null(False)
+    untimed = ((problem == "no_start_time") & (length > 0)).fill_null(False)
+    timed_start = start + (end - length - start) % DAY
+    return rows.with_columns(
+        start=pl.when(untimed).then(timed_start).otherwise(start),
+        end=pl.when(untimed).then(timed_start + length).when(worded).then(start + length).otherwise(end),
+        problem=pl.when(~worded & ~untimed).then(problem),
     )
 
 

@@ -42,6 +42,7 @@ _DAY_ZERO = re.compile(
 )
 _ZONE_NAME = re.compile(r"(?<=[-+]\d{4}) \(.*\)$")
 _MILLISECONDS = re.compile(r"(?<=:\d\d:\d\d):(?=\d{3}$)")
+_SLIPPED_COLON = re.compile(r"(?:(?<=^\d)|(?<=^\d\d));(?=[0-5]\d$)")
 _UNSPACED_CLOCK = re.compile(r"(\d\d?) ?[時时点點시] ?(\d\d?) ?[分분](?: ?(\d\d?) ?[秒초])?")
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 
@@ -90,6 +91,7 @@ def parse_stamp(text: str) -> Stamp | None:
 def _with_plain_clock(text: str) -> str:
     """The time of day with colons, and `am` or `pm` after it."""
     text = _MILLISECONDS.sub(".", _ZONE_NAME.sub("", _DAY_ZERO.sub("", text)))
+    text = _SLIPPED_COLON.sub(":", text)
     if not text.isascii():
         text = _UNSPACED_CLOCK.sub(lambda found: " " + ":".join(filter(None, found.groups())), text).strip()
     if ":" in text and (found := _half_day().search(text)):
@@ -129,7 +131,9 @@ def _parse_clock(found: re.Match[str]) -> Stamp | None:
 
 def _parse_date(text: str) -> Stamp | None:
     tokens, months = _tokens(text), meanings("months")
-    if len(tokens) == 1 and re.fullmatch(r"(19|20)[0-9]{6}", tokens[0]):
+    if re.fullmatch(r"[0-3][0-9][0-3][0-9](199|20[0-4])[0-9]", text.strip()):
+        tokens = [tokens[0][:2], tokens[0][2:4], tokens[0][4:]]
+    elif len(tokens) == 1 and re.fullmatch(r"(19|20)[0-9]{6}", tokens[0]):
         tokens = [tokens[0][:4], tokens[0][4:6], tokens[0][6:]]
     numbers = [token for token in tokens if token.isascii() and token.isdigit()]
     named = [months[token] for token in tokens if token in months]

@@ -15,6 +15,7 @@ _LONGEST_TEXT = 80
 _CLOCK = r"([0-9]{1,7}):([0-5]?[0-9])(?::([0-5]?[0-9](?:[.,][0-9]+)?))?"
 _DAYS_AND_CLOCK = re.compile(r"([0-9]{1,5})[.: ]([0-9]{1,2}:[0-9]{2}:[0-9]{2}(?:\.[0-9]+)?)")
 _AMOUNT = re.compile(r"([0-9]+(?:[.,][0-9]+)?) ?([^\W\d_]+)\.?(?:,? (?:and|и|und|y|e) |,? ?)")
+_PRIME = re.compile(r"(?<=[0-9]) ?['’′]$")
 _ISO = re.compile(r"p((?:[0-9.]+d)?)(?:t((?:[0-9.]+[hms])+))?")
 
 
@@ -22,7 +23,7 @@ def parse_duration(text: str) -> float | None:
     """The seconds in a text that carries its own units, such as `26:15`, `2h 15m` or `0 days 00:20:00`."""
     if len(text) > _LONGEST_TEXT:
         return None
-    text = fold(text)
+    text = _PRIME.sub(" min", fold(text))
     sign, text = (-1, text[1:]) if text.startswith("-") else (1, text)
     if iso := _ISO.fullmatch(text):
         text = iso[1] + (iso[2] or "")

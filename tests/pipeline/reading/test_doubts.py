@@ -55,6 +55,19 @@ MISREAD = {
     ),
     "slots": ("lengths_disagree", log("Machine,From,To,Minutes", "{M},{a},{c},{m}", c=later("a", 480))),
     "lengths under an unknown header": ("no_lengths", log("Machine,Start,Kesto", "{M},{a},{m}")),
+    "hours point minutes": (
+        "hours_point_minutes",
+        log("Machine,Start,Hours", "{M},{a},{h}", h=lambda stop: f"{stop['m'] // 60}.{stop['m'] % 60:02}"),
+    ),
+    "a column for each cause": (
+        "unread_lengths",
+        log(
+            "Machine,Start,Breakdown (min),Setup (min)",
+            "{M},{a},{x}",
+            x=lambda stop: ("{},", "0,{}")[stop["n"] % 2].format(stop["m"]),
+        ),
+    ),
+    "shifts with no stop": ("empty_rows", log("Machine,Start,Output,Downtime (min)", "{M},{a},70,{m}", "{M},{b},90,0")),
     "turned dates": ("turned_dates", log("Machine,Date,From,To", "{M},{day},{a:%R},{b:%R}", day=turned)),
 }
 
@@ -154,6 +167,26 @@ def test_breakdowns_called_maintenance():
 
 def test_codes_with_no_class_are_doubted():
     assert doubts(read(log("Machine,Start,End,Reason", "{M},{a},{b},XQ{m}"))) == {"unknown_reasons": None}
+
+
+def test_added_columns_give_each_row_the_class_of_its_longest():
+    text = MISREAD["a column for each cause"][1]
+    assert classes(settled(text, "unread_lengths"))[:2] == ["mech", "tech"]
+
+
+def test_remedies_that_set_one_key_agree_on_it():
+    rows = ("{M},{a},{m},{R}", "{M},{b},0,None", "{M},{b},0,No downtime")
+    remedies = doubts(read(log("Machine,Start,Minutes,Reason", *rows)))
+    assert remedies["empty_rows"] == remedies["not_stops"] == '[causes]\nignore = ["No downtime", "None"]\n'
+
+
+def test_many_bad_rows_are_doubted_though_nothing_mends_them():
+    assert doubts(read(CLEAN + "Kiln,soon,later,Jam\n" * 9)) == {"rejected_rows": None}
+
+
+def test_date_in_a_row_of_its_own_heads_the_rows_below():
+    text = log("Date,Machine,From,To", "{a:%F},,,", ",{M},{a:%R},{b:%R}")
+    assert found(read(text, '[log]\nfill_down = "Date"')) == SPANS
 
 
 def test_measurement_is_not_offered_as_a_length():

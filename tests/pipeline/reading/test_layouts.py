@@ -11,6 +11,8 @@ from .simulated import MACHINES, SPANS, STOPS, found, log
 
 CELLS = {
     "late": lambda stop: f"{stop['b'].hour + 24 * (stop['b'].date() > stop['a'].date())}:{stop['b']:%M}",
+    "point": lambda stop: f"{stop['m'] // 60}.{stop['m'] % 60:02}",
+    "gaps": lambda stop: {0: ",{b:%R}", 1: "{a:%R},next shift"}.get(stop["n"] % 9, "{a:%R},{b:%R}").format(**stop),
     "ms": lambda stop: stop["m"] * 60_000,
     "thai": lambda stop: stop["a"].year + 543,
     "half": lambda stop: "오전" if stop["a"].hour < 12 else "오후",
@@ -42,6 +44,10 @@ LAYOUTS = {
     "out and in": ("Date out,Time out,Date in,Time in", "{a:%F},{a:%R},{b:%F},{b:%R}"),
     "outage time is a moment": ("Outage date,Outage time,Duration (min)", "{a:%F},{a:%R},{m}"),
     "repair starts after the failure": ("Failure time,Start,End", "{a},{called},{b}"),
+    "stop and start with points": ("Date,Stop time,Start time", "{a:%F},{a:%H.%M},{b:%H.%M}"),
+    "hours point minutes beside the end": ("Start,End,Hours", "{a},{b},{point}"),
+    "date with no marks": ("Date,From,Duration", "{a:%d%m%Y},{a:%H;%M},{m}'"),
+    "gaps that the duration fills": ("Date,From,To,Minutes", "{a:%F},{gaps},{m}"),
     "unknown headers": ("Alkoi,Päättyi,Kesto", "{a},{b},{m}"),
 }
 
