@@ -1,9 +1,12 @@
 """Findings
 
-Simulated plants of eight machines and ten problems over three years, with unequal rates, PPR every four weeks, a group
-and a shift column. A quarter work weekdays from 06:00 to 22:00 without saying so, and a quarter log only dates. With
-bursts, a failure is followed by another of its problem with chance 0.4, ten hours later on average. The doubled rate is
-one machine's, with 100 episodes expected on each side. `python benchmarks/findings.py 40` tries 40 logs a row.
+Each simulated plant has eight machines and ten problems over three years. A quarter of the plants work only weekdays
+without saying so, and a quarter log only dates. With bursts, four failures in ten soon recur. The fix of nothing
+follows the worst machine's worst quarter.
+
+In detail: rates are unequal, PPR comes every four weeks, and there is a group and a shift column. Weekdays run from
+06:00 to 22:00. A failure recurs ten hours later on average. The doubled rate is one machine's, with 100 episodes
+expected on each side. `python benchmarks/findings.py 40` tries 40 logs a row.
 """
 
 import sys
@@ -11,7 +14,7 @@ import time
 from datetime import date, timedelta
 
 import numpy as np
-from harness import figure
+from harness import detail, figure
 
 from stopbook.stats.findings.failures import tabulate
 from stopbook.stats.findings.fixes import Fix, prove
@@ -105,7 +108,7 @@ def speed(machines, failures):
     stops = tabulate(fleet, log, None)
     found(stops), pareto(stops)
     rows = sum(map(len, log.machines.values()))
-    figure(f"{rows:,} stops of {machines:,} machines", f"{time.process_time() - began:.2f} CPU s")
+    detail(f"{rows:,} stops of {machines:,} machines", f"{time.process_time() - began:.2f} CPU s")
 
 
 def main(logs=400):
@@ -113,8 +116,8 @@ def main(logs=400):
     share("Nothing to find: a firm finding", [any(f.sure == "firm" for f in found(each)) for each in steady], 0.05)
     bursty = [table(logs + seed, bursts=True) for seed in range(logs)]
     kinds = [{f.kind for f in found(each) if f.sure == "firm"} for each in bursty]
-    share("Bursts alone: a firm finding but `repeats`", [bool(each - {"repeats"}) for each in kinds], 0.07)
-    figure("Bursts alone: a firm `repeats`", f"{np.mean(['repeats' in each for each in kinds]):.1%} of {logs}")
+    share("Bursts alone: a firm finding other than `repeats`", [bool(each - {"repeats"}) for each in kinds], 0.07)
+    detail("Bursts alone: a firm `repeats`", f"{np.mean(['repeats' in each for each in kinds]):.1%} of {logs}")
     doubled = (found(table(2 * logs + seed, doubled=True)) for seed in range(logs))
     hits = [any(f.kind == "worse" and f.machine == "M0" for f in each) for each in doubled]
     share("A doubled rate is found, on its machine", hits, 0.8, at_most=False)

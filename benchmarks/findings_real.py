@@ -1,9 +1,11 @@
 """Findings on real logs
 
-`python benchmarks/findings_real.py FOLDER` reads each subfolder's `log.*`, with its `plant.toml` if it has one, and
-splits the log at its middle stop. A firm finding of the first part holds if the second part shows the same effect, by a
-fifth or more, in at least five stops or occasions. The top five are problems on machines, ranked on the first part, and
-their share is of the second part's hours, or else of its cost or stops. Problems are grouped once, on the whole log.
+Each log is split at its middle stop. A firm finding of the first part holds if the second shows the same effect, by a
+fifth or more; one with under five later cases is not judged. The top five problems on machines are ranked on the first
+part, and their share is of the second part's hours, or else of its cost or stops.
+
+In detail: `python benchmarks/findings_real.py FOLDER` reads each subfolder's `log.*`, with its `plant.toml` if it has
+one. Problems are grouped once, on the whole log.
 """
 
 import sys
@@ -12,7 +14,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from harness import figure
+from harness import detail, figure
 
 from stopbook.pipeline.job import prepare_job
 from stopbook.pipeline.runner import Watcher
@@ -126,7 +128,7 @@ def main(folder):
         if top := top_five_shares(earlier, later):
             shares.append(top)
             measured += f"; top five {top[0]:.0%}, plain Pareto {top[1]:.0%}"
-        figure(own.name, measured)
+        detail(own.name, measured)
     figure("Firm findings that hold", f"{sum(held)} of {len(held)}", "85%", sum(held) >= 0.85 * len(held) > 0)
     ranked, plain, hindsight = np.mean(shares, axis=0)
     measured = f"{ranked:.1%}; plain Pareto {plain:.1%}; hindsight {hindsight:.1%}"

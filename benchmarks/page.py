@@ -36,6 +36,7 @@ TITLES = {
 }
 
 FOLDERS = dict.fromkeys(["findings_real", "forecast_logs", "real_logs_speed"], "STOPBOOK_LOGS")
+FOLDERS["problems"] = "STOPBOOK_NOTES"
 """The benchmarks that need outside data, and the variable that names it."""
 
 HEAD = """# Benchmarks
@@ -88,6 +89,6 @@ if __name__ == "__main__":
         raise SystemExit(f"There is no benchmark {', '.join(unknown)}. Choose from {', '.join(TITLES)}.")
     for name in names:
         if name in FOLDERS and not os.environ.get(FOLDERS[name]):
-            print(f"\n{TITLES[name]}: left as it is, since {FOLDERS[name]} names no folder of logs.")
+            print(f"\n{TITLES[name]}: left as it is, since {FOLDERS[name]} names no data.")
         else:
             write(name, section(name))

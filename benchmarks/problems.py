@@ -1,9 +1,11 @@
 """Problems
 
-Simulated notes name one of 60 parts and its symptom, with actions, positions, numbers and a slip in one word of twelve.
-B-cubed F1 compares the groups with the parts; a note with no problem counts as a group of its own. `--labelled FILE`
-scores a CSV of `text` and `label` in the same way. Ours is for the 5,485 excavator work orders of Hodkiewicz
-and Ho (2016), whose keyword rules gave the labels. The weights and English synonyms were chosen with that file in view.
+`STOPBOOK_NOTES` names a CSV of `text` and `label`: here 5,485 excavator work orders, labelled with their part by the
+keyword rules of Hodkiewicz and Ho (2016). B-cubed F1 compares the groups with those labels. The weights and the English
+word lists were chosen with this file in view, so expect less on your own notes.
+
+In detail: a note with no problem counts as a group of its own. Simulated notes name one of 60 parts and its symptom,
+with actions, positions, numbers and a slip in one word of twelve.
 """
 
 import argparse
@@ -76,6 +78,6 @@ def main(labelled, most):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
-    parser.add_argument("--labelled")
+    parser.add_argument("labelled", nargs="?")
     parser.add_argument("--most", type=int, default=500_000)
     main(**vars(parser.parse_args()))
