@@ -27,6 +27,8 @@ _DOUBT = 0.02
 """Drawing stops when a p-value right at the level would give so lopsided a count this rarely."""
 _CAPPED_COMPLETE = 120
 _CAPPED_SIZE = 3000
+_BEYOND_ANY_DRAW = 8.0
+"""Anderson–Darling's statistic passes this once in 8,000 samples if the law is given, and far more rarely if fitted."""
 
 
 def goodness_of_fit(sample: Sample | ArrayLike, family: str, draws: int = 999, seed: int = 0) -> dict[str, Verdict]:
@@ -55,8 +57,12 @@ def quick_goodness(
     if blind_hours and np.count_nonzero(sample.complete[seen]) >= FEWEST_FOR_A_SHAPE:
         longer = Sample(sample.hours[seen], sample.complete[seen], sample.resolution)
         trials.insert(0, _Trial(longer, capped=True, blind_hours=blind_hours))
-    able = {family: next((trial for trial in trials if trial.can_test(family)), None) for family in families}
-    return {family: _until_clear(trial, family, seed) for family, trial in able.items() if trial}
+    found: dict[str, dict[str, Verdict]] = {}
+    for family in families:
+        if trial := next((trial for trial in trials if trial.can_test(family)), None):
+            same_law = family == "erlang" and "exponential" in found and trial.has_one_stage
+            found[family] = found["exponential"] if same_law else _until_clear(trial, family, seed)
+    return found
 
 
 def can_test_quickly(sample: Sample) -> bool:
@@ -79,6 +85,19 @@ class _Trial:
     def can_test(self, family: str) -> bool:
         return bool(self._fitter.fit(family).found[0])
 
+    @property
+    def has_one_stage(self) -> bool:
+        (law,) = self._fitter.fit("erlang").laws()
+        return law is not None and law.parameters["shape"] == 1
+
+    def table_p_values(self, observed: Floats) -> Floats:
+        """Those for a law that was given beforehand. Fitting, censoring and rounding all make the true ones smaller."""
+        ks, chi2, ad = observed
+        tail = math.sqrt(3 / (math.pi * ad)) * math.exp(-ad)
+        return np.array(
+            [special.kolmogorov(ks * math.sqrt(len(self._sample))), special.chdtrc(self._cells - 1, chi2), tail]
+        )
+
     def observed(self, family: str) -> Floats:
         return distances(self._steps, self._fitter.fit(family), self._cells, self._blind_hours)[:, 0]
 
@@ -100,6 +119,8 @@ class _Trial:
 def _until_clear(trial: _Trial, family: str, seed: int) -> dict[str, Verdict]:
     rng = np.random.default_rng([seed, list(LIKELIHOODS).index(family)])
     observed, drawn, made = trial.observed(family), np.empty((len(TESTS), 0)), 0
+    if observed[-1] > _BEYOND_ANY_DRAW:
+        return _verdicts(observed, trial.table_p_values(observed))
     while True:
         more = max(3 * made, _FEWEST_DRAWS)
         drawn, made = np.concatenate((drawn, trial.drawn(family, more, rng)), axis=1), made + more

@@ -64,6 +64,26 @@ def test_a_glaring_misfit_gets_a_p_value_small_enough_to_survive_correction():
     assert quick_goodness(simulated(Weibull(3, 9), 200), ["exponential"], 0)["exponential"]["ad"].p_value < 1e-4
 
 
+@pytest.mark.parametrize("law", LAWS, ids=family_of)
+def test_a_true_law_never_comes_near_the_distance_that_needs_no_draws(law):
+    samples = (simulated(law, 150, seed=seed, resolution=seed % 2 * law.mean / 4) for seed in range(30))
+    assert max(goodness_of_fit(each, law.family, draws=1)["ad"].statistic for each in samples) < 4
+
+
+def test_a_misfit_beyond_any_draw_gets_the_textbook_p_values():
+    lives = Weibull(2, 9).draw(np.random.default_rng(0), 150)
+    found = quick_goodness(Sample(lives), ["exponential"], 0)["exponential"]
+    textbook = stats.kstest(lives, stats.expon(scale=lives.mean()).cdf, method="asymp")
+    assert found["ad"].statistic > 8
+    assert found["ks"].p_value == pytest.approx(textbook.pvalue, rel=1e-3)
+    assert 0 < found["ad"].p_value < 2e-4
+
+
+def test_an_erlang_law_of_one_stage_is_judged_as_the_exponential_one():
+    found = quick_goodness(simulated(Weibull(0.9, 9), 60), ["exponential", "erlang"], 0)
+    assert found["erlang"] == found["exponential"]
+
+
 def test_the_seed_decides_the_result_and_the_order_of_values_does_not():
     sample = simulated(Weibull(1.5, 9), 50, resolution=1.0)
     backwards = Sample(sample.hours[::-1], sample.complete[::-1], 1.0)
