@@ -31,3 +31,13 @@ def demo_copy(demo_folder, tmp_path, monkeypatch):
     shutil.copytree(demo_folder, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture
+def browser():
+    from .pipeline.workbench.driver import chromium, chromium_path
+
+    if chromium_path() is None:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("no chromium on PATH")
+    with chromium() as launched:
+        yield launched

@@ -11,7 +11,7 @@ from ...reports.publish.publish import publish as publish_material
 from ...stats.analysis.results import Analysis
 from ...storage.corrections.history import CorrectionCounts, count_corrections
 from ...storage.database import NoDatabase, open_database
-from ...storage.imports.history import ImportRecord, list_imports
+from ...storage.imports.history import ImportRecord
 from ...storage.results.actions import save_actions
 from ...storage.results.runs import find_run
 from ...storage.state import data_version
@@ -19,7 +19,7 @@ from ..job import Job
 from ..reading.causes import causes_snippet
 from .analyse import run_key
 from .provisional import is_provisional
-from .report_inputs import asks_for_calendar, hour_values, quoted_stops
+from .report_inputs import asks_for_calendar, hour_values, imports_as_they_stand, quoted_stops
 
 _MOST_UNKNOWN_REASONS = 20
 
@@ -29,7 +29,7 @@ def publish(job: Job, analysis: Analysis | None, plan: Plan) -> Published:
     stops = {}
     with suppress(NoDatabase), open_database(job.database) as database:
         stops = quoted_stops(database, analysis) if analysis else {}
-        imports, corrections = list_imports(database), count_corrections(database)
+        imports, corrections = imports_as_they_stand(database, plant), count_corrections(database)
         provisional = analysis is not None and is_provisional(database, plant, job.period, analysis.log_ends_at)
     unknown = [share.reason or "" for share in analysis.plant.reasons if share.cause == "unknown"] if analysis else []
     material = ReportInputs(

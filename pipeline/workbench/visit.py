@@ -21,10 +21,11 @@ from ...reports.formats.layout import Node, laid_out
 from ...reports.formats.xlsx import workbook_of
 from ...reports.wording import Wording, plain
 from ...storage.database import Database, NoDatabase, open_database
-from ...storage.imports.history import ImportRecord, is_doubted, list_imports
+from ...storage.imports.history import ImportRecord
 from ..config.edit import Change
 from ..job import Job, digest_of
-from ..steps.counted_log import CountedLog
+from ..steps.report_inputs import imports_as_they_stand
+from .counted_log import CountedLog
 from .guard import MOST_UPLOADED_BYTES
 from .workspace import Workspace
 
@@ -84,11 +85,11 @@ class Visit:
 
     def imports(self) -> tuple[ImportRecord, ...]:
         with suppress(NoDatabase), self.database() as database:
-            return list_imports(database)
+            return imports_as_they_stand(database, self.job.plant)
         return ()
 
     def reading_doubted(self) -> bool:
-        return is_doubted(self.imports())
+        return any(doubt.headline for each in self.imports() if each.superseded_by is None for doubt in each.doubts)
 
     def text(self, name: str) -> str:
         """A field of the form."""

@@ -16,8 +16,8 @@ from ..config.edit import Change, edited
 from ..config.load import parse_plant, read_plant_text
 from ..job import Job, digest_of
 from ..steps.analyse import run_key
-from ..steps.counted_log import CountedLog, count_log
 from ..steps.problems import update_problems
+from .counted_log import CountedLog, count_log
 from .importing.pending import Pending
 from .tasks import Tasks
 

@@ -1,7 +1,7 @@
 """The record of imports: what each did, listing them, and undoing one."""
 
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
 from typing import Any, Literal
@@ -139,11 +139,6 @@ def list_imports(database: Database) -> tuple[ImportRecord, ...]:
         for row in connection.execute(first_few):
             samples.setdefault(row.import_id, []).append(row)
     return tuple(_record(each, samples.get(each.id, [])) for each in records)
-
-
-def is_doubted(records: Iterable[ImportRecord]) -> bool:
-    """Whether the reader has an open doubt that could move the headline figures."""
-    return any(doubt.headline for each in records if each.superseded_by is None for doubt in each.doubts)
 
 
 def files_in_other_timezone(database: Database, timezone: str | None) -> tuple[str, ...]:

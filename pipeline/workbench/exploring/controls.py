@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ....reports.sections.names import SHOWN_CAUSES, period_title
-from ...steps.counted_log import CountedLog
+from ..counted_log import CountedLog
 from ..visit import Visit
 from .selection import BLANK, STORED, column_title, offered_values, period_of, periods_of, stored_headers
 

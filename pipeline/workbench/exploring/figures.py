@@ -11,7 +11,7 @@ import polars as pl
 from ....reports.content import Column, Table
 from ....reports.sections.names import DOZEN, SHOWN_CAUSES, columns, period_title
 from ....stats.timeline.period import Length, Period
-from ...steps.counted_log import CountedLog
+from ..counted_log import CountedLog
 from ..visit import PAGE_ROWS, Visit
 from .controls import Control
 from .selection import BLANK, column_title, period_of, with_column

@@ -15,7 +15,7 @@ from ....stats.timeline.period import Length, Period, parse_period
 from ....storage.fields import header_ids, load_fields
 from ....storage.problems import load_texts
 from ...job import today
-from ...steps.counted_log import CountedLog
+from ..counted_log import CountedLog
 from ..visit import Visit
 
 BLANK = "∅"

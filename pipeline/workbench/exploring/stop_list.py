@@ -7,7 +7,7 @@ import polars as pl
 from ....reports.content import Cell, Table
 from ....reports.sections.names import columns
 from ....reports.wording import shortened
-from ...steps.counted_log import CountedLog
+from ..counted_log import CountedLog
 from ..visit import COLOURS, Visit
 from .selection import notes_of
 

@@ -8,6 +8,8 @@ from ...reading.preview import Preview
 from ...reading.remedy import Remedy, Value, value_text
 from ...reading.text.patterns import unescaped
 
+_SETTLED_BY_CLASSES = ("unknown_reasons", "no_failures")
+
 
 @dataclass(frozen=True)
 class Button:
@@ -20,7 +22,7 @@ class Button:
 class Asked:
     sentence: str
     buttons: Sequence[Button]
-    code: str = ""
+    hint: str = ""
     headline: bool = True
 
 
@@ -32,7 +34,10 @@ def asked_of(seen: Preview, say: Wording) -> list[Asked]:
         buttons = [Button(question.remedy, worded(question.remedy, say))] if question.remedy else []
         if question.confirmation and question.confirmation != question.remedy:
             buttons.append(Button(question.confirmation, say("workbench.import.as_read"), confirms=True))
-        asked.append(Asked(question.sentence, buttons, question.doubt.code, question.doubt.headline))
+        sentence, hint = question.sentence, ""
+        if question.doubt.code in _SETTLED_BY_CLASSES:  # Their last sentence sends the reader to the plant file.
+            sentence, hint = f"{sentence.rpartition('. ')[0] or sentence}.", say("workbench.import.class_later")
+        asked.append(Asked(sentence, buttons, hint, question.doubt.headline))
     return asked
 
 

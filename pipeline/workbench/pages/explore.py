@@ -11,7 +11,7 @@ from fastapi import APIRouter, Response
 from ....reports.content import Table
 from ....reports.sections.findings.sentences import finding_statement
 from ....reports.sections.names import columns
-from ...steps.counted_log import CountedLog
+from ..counted_log import CountedLog
 from ..exploring import figures
 from ..exploring.controls import Control, controls_of
 from ..exploring.selection import chips_of, findings_of, period_of, selected

@@ -250,7 +250,7 @@ def _totals(reading: Reading, plant: Plant, visit: Visit) -> list[Block]:
         ),
         Tile(
             say("workbench.column.hours"),
-            say.hours(hours or None),
+            say.hours(round(hours, 6) or None),
             say("workbench.import.as_logged" if hours else "summary.tile.untimed"),
         ),
         Tile(say("workbench.import.machines"), say.count(len(machines)), say.names(list(machines.values()), 2)),
@@ -263,7 +263,12 @@ def _totals(reading: Reading, plant: Plant, visit: Visit) -> list[Block]:
     amounts = dict(stops.group_by("cause").agg(pl.col("hours").sum() if hours else pl.len()).rows())
     written, total = say.hours if hours else say.count, sum(amounts.values())
     shares = [
-        Share(visit.class_name(cause), f"{written(amount)} · {say.percent(amount / total)}", amount, COLOURS[cause])
+        Share(
+            visit.class_name(cause),
+            f"{written(round(amount, 6))} · {say.percent(amount / total)}",
+            amount,
+            COLOURS[cause],
+        )
         for cause in CLASSES
         if (amount := amounts.get(cause))
     ]

@@ -15,7 +15,8 @@ from ...config.machine_spellings import likely_spellings
 from ...problems.settings import any_word_pattern, problem_matcher
 from ...problems.words import tokens
 from ...reading.causes import given_class
-from ...steps.counted_log import CountedLog
+from ...reading.text.patterns import matcher
+from ..counted_log import CountedLog
 from ..entries import BadEntry, Entry
 from ..exploring.selection import BLANK, holding, notes_of
 from ..visit import CLASSES, Visit, Visiting, address
@@ -38,7 +39,8 @@ def page(visit: Visiting, subject: Subject) -> Response:
     measure = "hours" if counted.timed else "stops"
     unknown, whole = (counted.pieces.filter(each)[measure].sum() for each in (pl.col("cause") == "unknown", True))
     if text := visit.query.get("text"):
-        rows = rows.filter(holding(text, "name", "example"))
+        starred = pl.col("name").is_in(list(filter(matcher([text]), names))) if "*" in text else False
+        rows = rows.filter(holding(text, "name", "example") | starred)
     if cause := visit.query.get("cause"):
         rows = rows.filter(pl.col("causes").list.contains(cause))
     if "download" in visit.query:

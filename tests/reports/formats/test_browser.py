@@ -1,24 +1,6 @@
-import os
-import shutil
-
-import pytest
-from playwright.sync_api import sync_playwright
-
 from stopbook.reports.publish.publish import publish
 
 from ..logged import material_of, row
-
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-
-
-@pytest.fixture
-def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if path is None:
-        stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        stop("no chromium on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
 
 
 def test_the_page_sorts_fits_a_phone_and_fetches_nothing(browser, tmp_path):

@@ -19,7 +19,7 @@ from ...stats.timeline.working_time import local_time, moment_of
 from ...storage.database import Database
 from ...storage.stops import load_stops
 from ..config.schema import Plant
-from .load_log import analysis_options, log_of
+from ..steps.load_log import analysis_options, log_of
 
 _PIECES = {"stop_id": pl.Int64, "machine": pl.String, "day": pl.Date, "hours": pl.Float64, "stops": pl.Int64}
 _PIECES |= {"cost": pl.Float64}
