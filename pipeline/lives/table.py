@@ -134,8 +134,8 @@ def _system(sheet: LifeSheet, columns: LifeColumns, rows: _Rows, guessed: bool) 
         if events["name"].is_unique().all() or not rows.are_plain:
             continue
         in_order = events.select((pl.col("hours").diff().over("name") >= 0).all()).item()
-        ended = (rows.events == "end").any()
-        if _close_their_histories(events, "end") or (index == named and in_order and not ended):
+        # A history may also close with its last failure, as where a failed engine is taken out.
+        if _close_their_histories(events, "end", 0.0 if index == named and in_order else 0.5):
             return index
         if guessed and _close_their_histories(events, "failure"):
             raise ask(sheet, columns.roles["status"])
@@ -146,11 +146,11 @@ def _system(sheet: LifeSheet, columns: LifeColumns, rows: _Rows, guessed: bool) 
     return None
 
 
-def _close_their_histories(events: pl.DataFrame, closing: str) -> bool:
-    """Whether most names have one such event, at their greatest age, and none has it elsewhere."""
+def _close_their_histories(events: pl.DataFrame, closing: str, share: float = 0.5) -> bool:
+    """Whether this share of the names have one such event, at their greatest age, and none has it elsewhere."""
     closes, hours = pl.col("event") == closing, pl.col("hours")
     each = events.group_by("name").agg(count=closes.sum(), early=(closes & (hours < hours.max())).any())
-    return not each["early"].any() and (each["count"] <= 1).all() and 2 * each["count"].sum() >= len(each)
+    return not each["early"].any() and (each["count"] <= 1).all() and each["count"].sum() >= share * len(each)
 
 
 def _sample(sheet: LifeSheet, rows: _Rows) -> Sample:

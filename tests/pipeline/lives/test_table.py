@@ -179,6 +179,12 @@ def test_each_programs_layout_gives_the_same_histories(read, text):
     assert histories.failed.tolist() == [True, True, False, True, False]
 
 
+def test_histories_may_mostly_close_with_their_last_failure(read):
+    table = read("system,hours,event/A,10,failure/A,25,failure/B,30,end/C,8,failure/D,12,failure")
+    assert table.data.run_hours.tolist() == [10, 15, 30, 8, 12]
+    assert "last event" in table.notices[0]
+
+
 def test_one_machines_running_clock_is_suspected_and_can_be_declared(read):
     text = "hours,status/" + "/".join(f"{age},F" for age in range(10, 90, 10)) + "/95,S"
     assert "--history" in read(text).notices[0]
