@@ -80,7 +80,10 @@ def _order(store: Storeroom, say: Wording) -> Statement:
     if not ordered:
         return Statement(say("storeroom.order.nothing"), aim, "good", _sureness(store))
     text = say("storeroom.order.now", count=len(ordered), cost=store.order_cost)
-    return Statement(text, f"{say('spares.order.lines', lines=_lines(ordered, say))} {aim}", sure=_sureness(store))
+    none_held = not any(store.parts[name].on_hand or store.parts[name].on_order for name in ordered)
+    lines = say("spares.order.lines", lines=_lines(ordered, say))
+    detail = sentences(lines, say("storeroom.order.none_held") if none_held else "", aim)
+    return Statement(text, detail, sure=_sureness(store))
 
 
 def _tiles(store: Storeroom, say: Wording) -> Tiles:

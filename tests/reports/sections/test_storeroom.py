@@ -30,6 +30,11 @@ def test_the_order_the_excess_and_a_missing_lead_time_reach_the_first_page(langu
     assert ["filter" in warning.text for warning in found.warnings] == [True]
 
 
+def test_an_order_says_so_where_it_rests_on_an_empty_shelf():
+    assert "give on_hand" in section({"pump": PARTS["pump"]}).actions[0].detail
+    assert "give on_hand" not in section(PARTS).actions[0].detail
+
+
 def test_two_orders_for_the_same_parts_are_not_to_be_added():
     assert "never add the two orders" in section(PARTS, beside_systems=True).actions[0].detail
 
