@@ -11,6 +11,8 @@ _SLIP_FROM_LETTERS, _WRONG_LETTER_FROM = 5, 7
 _TIMES_AS_COMMON = 3
 _LIKE_NEIGHBOURS = 0.35
 """The least cosine between the neighbours of a short form and those of its word."""
+_SAME_NEIGHBOURS = 0.7
+"""The same for a misspelling that is as common as its word, because someone always writes it so."""
 
 
 def merge_spellings(notes: Sequence[Sequence[str]], rows: Sequence[int], synonyms: Mapping[str, str]) -> dict[str, str]:
@@ -54,6 +56,7 @@ class _Heads:
         found = (
             [head for head in alike if _same_stem(word, head) and self._is_inflection(word, head)]
             or [head for head in near if self._counts[head] >= often and self._is_slip(word, head)]
+            or [head for head in near if self._is_habit(word, head)]
             or [head for head in alike if _shortens(word, head) and self._keep_company(word, head)]
         )
         return min(found, key=lambda head: (-self._counts[head], head), default=None)
@@ -75,12 +78,18 @@ class _Heads:
         rare = self._counts[word] * _TIMES_AS_COMMON**2 <= self._counts[head]
         return safe or (rare and self._keep_company(word, head))
 
-    def _keep_company(self, word: str, head: str) -> bool:
+    def _is_habit(self, word: str, head: str) -> bool:
+        """One letter is dropped from within. A changed letter too often gives another word: `filter` and `fitter`."""
+        shorter, longer = sorted((word, head), key=len)
+        dropped = len(shorter) >= _SLIP_FROM_LETTERS and word[0] == head[0] and shorter in _deletions(longer)
+        return dropped and self._keep_company(word, head, _SAME_NEIGHBOURS)
+
+    def _keep_company(self, word: str, head: str, cosine: float = _LIKE_NEIGHBOURS) -> bool:
         own, other = self._neighbours.get(word), self._neighbours.get(head)
         if not own or not other:
             return False
         shared = sum(sqrt(count * other[neighbour]) for neighbour, count in own.items())
-        return shared >= _LIKE_NEIGHBOURS * sqrt(own.total() * other.total())
+        return shared >= cosine * sqrt(own.total() * other.total())
 
 
 def _deletions(word: str) -> Iterator[str]:

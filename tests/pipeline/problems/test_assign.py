@@ -124,6 +124,12 @@ def test_a_slip_that_is_repeated_word_for_word_is_still_a_slip():
     }
 
 
+def test_a_common_misspelling_joins_its_word_only_in_the_same_company():
+    notes = ["clutch slipping"] * 16 + ["cluch slipping"] * 11 + ["steam trap"] * 14 + ["stream divider"] * 12
+    found = problems(note=notes + numbered("gearbox", times=9))
+    assert set(found) == {"Clutch slipping", "Steam trap", "Stream divider", "Gearbox"}
+
+
 def test_a_unit_is_named_with_its_fault():
     found = problems(unit=["Press", "Dryer", "Press"], reason=["Bearing hot", "Mechanical", "Press felt torn"])
     assert found == ["Press / Bearing hot", "Dryer", "Press felt torn"]
