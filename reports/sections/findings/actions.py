@@ -87,7 +87,8 @@ def finding_actions(findings: Sequence[Finding], given: Circumstances, say: Word
         how = "" if key in explained else say(f"actions.{key}_how", **values)
         explained.add(key)
         where = _where_to_start(lead, say)
-        detail = sentences(*_reasons(lead, own, given, say), how, where, *_fix_notes(lead, given, say))
+        fixes = (fix_statement(name, fix, say).text for name, fix in _fixes_of(lead, given).items())
+        detail = sentences(*_reasons(lead, own, given, say), *fixes, how, where)
         actions.append(_action(say(f"actions.{key}", **values), detail, lead, own, given))
     return [*actions, *_record_problems(given.pareto, say)]
 
@@ -189,7 +190,8 @@ def _advice(finding: Finding, given: Circumstances, say: Wording) -> tuple[str, 
     equipment, plant_wide = finding.cause == "mech", not (finding.machine or finding.problem or finding.group)
     match finding:
         case Costly():
-            return _costly_key(finding, given.pareto), values
+            helped = any(fix.verdict == "worked" for fix in _fixes_of(finding, given).values())
+            return "remainder" if helped else _costly_key(finding, given.pareto), values
         case LongStops():
             key = "long_stops" if not finding.problem else "long_repairs" if equipment else "long_stops_of"
             first = long_stop_name(finding.longest[0], say, with_machine=not given.one_machine)
@@ -278,10 +280,9 @@ def _machines_action(findings: Sequence[Finding], given: Circumstances, say: Wor
     )
 
 
-def _fix_notes(finding: Finding, given: Circumstances, say: Wording) -> Iterator[str]:
-    for name, fix in given.fixes.items():
-        if not fix.obstacle and fix.machine == finding.machine and _is_about(fix, finding):
-            yield fix_statement(name, fix, say).text
+def _fixes_of(finding: Finding, given: Circumstances) -> dict[str, FixProof]:
+    there = {name: fix for name, fix in given.fixes.items() if fix.machine in (None, finding.machine)}
+    return {name: fix for name, fix in there.items() if not fix.obstacle and _is_about(fix, finding)}
 
 
 def _is_about(fix: FixProof, finding: Finding) -> bool:

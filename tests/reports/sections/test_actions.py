@@ -1,3 +1,5 @@
+from datetime import date
+
 import numpy as np
 import pytest
 
@@ -6,6 +8,7 @@ from stopbook.reports.sections.findings.actions import Circumstances, finding_ac
 from stopbook.reports.sections.summary.ranking import ranked
 from stopbook.reports.wording import Wording
 from stopbook.stats.findings.pareto import pareto
+from stopbook.stats.findings.results import FixProof
 from stopbook.stats.findings.search import find
 
 from ...stats.findings.plants import END, YEAR, Row, at_random, background, ppr, table
@@ -38,6 +41,16 @@ def test_the_longest_stops_are_the_last_years_and_are_priced_alone(rng):
 
 def test_a_name_that_covers_many_of_the_stops_is_to_be_broken_down(rng):
     assert actions_of(background(rng) + at_random(rng, "A", "cars", 150))[0].text.startswith("Sort the latest cases")
+
+
+@pytest.mark.parametrize(("verdict", "opening"), [("worked", "Find what still"), ("no_change", "Find the root cause")])
+def test_the_root_cause_is_not_sought_again_after_a_fix_that_worked(rng, verdict, opening):
+    failures = table(background(rng) + at_random(rng, "A", "hose", 12, hours=9))
+    fix = FixProof(date(2024, 6, 1), None, "hose", None, None, verdict, None, 0.6, 0.4, 0.9, 30.0)
+    given = Circumstances(pareto(failures), fixes={"Guard": fix})
+    (action,) = (each for each in finding_actions(find(failures, {}), given, Wording()) if each.problem == "hose")
+    assert action.text.startswith(opening)
+    assert "Guard" in action.detail
 
 
 def test_a_log_that_names_no_problem_is_asked_to(rng):
