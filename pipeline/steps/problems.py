@@ -33,14 +33,20 @@ def update_problems(database: Database, patterns: Patterns, causes: Causes = _NO
         if state.get("key") == _key(version, patterns, causes):
             return
         stops = load_texts(database)
-    found = assign_problems(stops, patterns, [(name, tuple(words)) for name, words in state.get("kept", ())])
+    # A new class or a correction changes no text, and grouping the notes again would take seconds.
+    texts = digest_of(__version__, list(patterns.items()), len(stops), stops.hash_rows().sum())
+    kept, found = [(name, tuple(words)) for name, words in state.get("kept", ())], None
+    if state.get("texts") != texts:
+        found = assign_problems(stops, patterns, kept)
+        kept = _worth_keeping(found, patterns)
     with database.writing():
         unchanged = data_version(database) == version
-        save_problems(database, found.problems.select(stops["stop_id"], "problem"))
+        if found:
+            save_problems(database, found.problems.select(stops["stop_id"], "problem"))
         class_problems(database, given_class(causes))
         rename_problems(database, partial(_renamed, patterns))
-        key = _key(data_version(database), patterns, causes) if unchanged else None
-        set_state(database, _STATE, {"key": key, "kept": _worth_keeping(found, patterns)})
+        keys = {"key": _key(data_version(database), patterns, causes), "texts": texts} if unchanged else {}
+        set_state(database, _STATE, keys | {"kept": kept})
 
 
 def _renamed(patterns: Patterns, name: str) -> str:

@@ -27,18 +27,6 @@ class Pending:
     def add(self, paths: Sequence[Path], plant: Plant) -> None:
         self.files += list(find_logs(paths, plant))
 
-    def add_upload(self, name: str, content: BinaryIO, plant: Plant) -> None:
-        """The file bears its own name, and no folder's."""
-        name = PureWindowsPath(name.replace("\0", "")).name.strip(". ")[-120:] or "log"
-        with tempfile.TemporaryDirectory(prefix="stopbook-") as folder:
-            with (path := Path(folder, name)).open("wb") as file:
-                shutil.copyfileobj(content, file)
-            try:
-                found = list(find_logs(path, plant))
-            except InputError as error:
-                raise InputError(str(error).replace(str(path), name)) from None
-        self.files += [replace(each, name=str(Path(each.name).relative_to(folder))) for each in found]
-
     def chosen(self, keys: Keys) -> None:
         for choice in self.choices:
             choice(keys)
@@ -60,3 +48,15 @@ class Pending:
 
     def drop_first(self) -> None:
         self.files, self.choices, self._previewed = self.files[1:], [], None
+
+
+def uploaded(name: str, content: BinaryIO, plant: Plant) -> list[LogFile]:
+    """The logs in a file that bears its own name, and no folder's."""
+    name = PureWindowsPath(name.replace("\0", "")).name.strip(". ")[-120:] or "log"
+    with tempfile.TemporaryDirectory(prefix="stopbook-") as folder:
+        with (path := Path(folder, name)).open("wb") as file:
+            shutil.copyfileobj(content, file)
+        try:
+            return [replace(each, name=str(Path(each.name).relative_to(folder))) for each in find_logs(path, plant)]
+        except InputError as error:
+            raise InputError(str(error).replace(str(path), name)) from None

@@ -8,35 +8,32 @@ from functools import partial
 from pathlib import PurePath
 from typing import Any
 
-import polars as pl
 from fastapi import APIRouter, Response
 from starlette.datastructures import UploadFile
 
 from ....errors import InputError
-from ....reports.content import Block, Cell, Column, Share, ShareBar, Statement, Table, Tile, Tiles
+from ....reports.content import Column, Table
 from ....reports.sections.names import columns
 from ....stats.time_zones import zone_names
 from ....storage.imports.history import ImportRecord, undo_import
 from ....storage.query import run_query
 from ...config.decisions import apply_remedy
 from ...config.edit import Change, Keys, put
-from ...config.schema import Plant
 from ...job import Job
-from ...reading.causes import classes_of_stops
-from ...reading.detected import Reading
 from ...reading.remedy import Remedy
 from ...reading.settings import DEFAULT_SOURCE
-from ...reading.text.spelling import name_key
-from ...steps.ingest import store
+from ...runner import Watcher
+from ...steps.ingest import Ingested, store
 from ..entries import BadEntry, Entry
 from ..importing.choices import asked_of, conditions
+from ..importing.outcome import rejected_table, tables_of, totals_of, unplaced
+from ..importing.pending import uploaded
 from ..importing.roles import ROLES, columns_of, with_role
 from ..tasks import Task
-from ..visit import CLASSES, COLOURS, Visit, Visiting
+from ..visit import Visit, Visiting
 
 router = APIRouter(prefix="/import")
 
-_FIRST_STOPS = 5
 _OPTIONS = {"sheet", "day_first", "duration_unit", "encoding", "machine", "timezone"}
 _ENCODINGS = ("utf-8", "cp1251", "cp1252", "cp1250", "cp1254", "cp866", "gb18030", "shift_jis", "cp949")
 
@@ -64,9 +61,9 @@ def page(visit: Visiting) -> Response:
         columns_of=roles,
         role_of={name: [role for role in ROLES if name in roles.get(role, ())] for name in seen.header},
         asked=asked_of(seen, visit.say),
-        totals=reading and visit.nodes(_totals(reading, job.plant, visit)),
-        tables=[visit.listing(each) for each in _read_tables(reading, job.plant, visit)] if reading else [],
-        notes=[*reading.detected.notes, *(_unplaced(each, file.name) for each in reading.batch.warnings)]
+        totals=reading and visit.nodes(totals_of(reading, job.plant, visit)),
+        tables=[visit.listing(each) for each in tables_of(reading, job.plant, visit)] if reading else [],
+        notes=[*reading.detected.notes, *(unplaced(each, file.name) for each in reading.batch.warnings)]
         if reading
         else [],
         own=own,
@@ -85,8 +82,8 @@ def upload(visit: Visiting) -> Response:
     if not given:
         raise BadEntry(visit.say("workbench.import.no_file"), "files")
     with visit.workspace.lock:
-        for each in given:
-            visit.workspace.pending.add_upload(each.filename or "", each.file, visit.job.plant)
+        found = [log for each in given for log in uploaded(each.filename or "", each.file, visit.job.plant)]
+        visit.workspace.pending.files += found
     return visit.done(go="/import")
 
 
@@ -161,23 +158,19 @@ def discard(visit: Visiting) -> Response:
 
 @router.post("/confirm")
 def confirm(visit: Visiting) -> Response:
+    """With `rest`, the files that wait are stored too, up to the first that asks a question."""
     workspace, pending, heard = visit.workspace, visit.workspace.pending, Task(None)
     with workspace.lock:
-        job = _job(visit)
-        seen = pending.preview(job)
-        if seen.reading is None:
-            raise InputError(str(seen.refusal))
-        edited = workspace.edit(pending.chosen)
-        try:
-            stored = store(job, [seen.reading.batch], heard, replace="replace" in visit.form)
-        except Exception:
-            if edited:
-                workspace.undo_edit()
-            raise
-        pending.drop_first()
-    said = visit.say("workbench.import.stored", added=stored.added, changed=stored.changed, same=stored.unchanged)
-    stays = bool(pending.files or heard.warnings)
-    return visit.done(said, "/import" if stays else "/tidy/reasons")
+        stored = [_store_first(visit, _job(visit), heard)]
+        while "rest" in visit.form and pending.files:
+            seen = pending.preview(job := workspace.job())
+            if seen.refusal or any(each.buttons for each in asked_of(seen, visit.say)):
+                break
+            stored.append(_store_first(visit, job, heard))
+    added, changed, same = (sum(getattr(each, name) for each in stored) for name in ("added", "changed", "unchanged"))
+    said = visit.say("workbench.import.stored", added=added, changed=changed, same=same)
+    needs_a_look = pending.files or heard.warnings or any(each.rejected for each in stored[1:])
+    return visit.done(said, "/import" if needs_a_look else "/tidy/reasons")
 
 
 @router.post("/{import_id}/undo")
@@ -191,12 +184,28 @@ def undo(visit: Visiting, import_id: int) -> Response:
 def rejected(visit: Visiting, import_id: int) -> Response:
     with visit.database() as database:
         query = f"SELECT line, problem, text FROM rejected_rows WHERE import_id = {import_id:d} ORDER BY line"
-        table = _rejected_table(list(run_query(database, query).rows), visit)
+        table = rejected_table(list(run_query(database, query).rows), visit)
     if "download" in visit.query:
         return visit.workbook(table.title, [table])
     paging = visit.paging(len(table.rows))
     shown = visit.listing(replace(table, rows=table.rows[paging.first : paging.last]))
     return visit.page("rejected.html", table=shown, paging=paging)
+
+
+def _store_first(visit: Visit, job: Job, watcher: Watcher) -> Ingested:
+    """The choices reach the plant file only together with the stops."""
+    workspace, seen = visit.workspace, visit.workspace.pending.preview(job)
+    if seen.reading is None:
+        raise InputError(str(seen.refusal))
+    edited = workspace.edit(workspace.pending.chosen)
+    try:
+        stored = store(job, [seen.reading.batch], watcher, replace="replace" in visit.form)
+    except Exception:
+        if edited:
+            workspace.undo_edit()
+        raise
+    workspace.pending.drop_first()
+    return stored
 
 
 def _job(visit: Visit) -> Job:
@@ -224,76 +233,6 @@ def _choose(visit: Visit, choice: Change) -> Response:
         visit.workspace.job(with_it)
         pending.choices.append(choice)
     return visit.done()
-
-
-def _unplaced(warning: str, file: str) -> str:
-    text = warning.removeprefix(file).lstrip(",: ")
-    return text[:1].upper() + text[1:]
-
-
-def _classed(reading: Reading, plant: Plant) -> pl.DataFrame:
-    batch = reading.batch
-    hours = (pl.col("end") - pl.col("start")) / 3600
-    return batch.stops.with_columns(classes_of_stops(batch.stops, batch.fields, plant.causes), hours=hours)
-
-
-def _totals(reading: Reading, plant: Plant, visit: Visit) -> list[Block]:
-    say, batch, stops = visit.say, reading.batch, _classed(reading, plant)
-    if stops.is_empty():
-        return [Statement(say("workbench.import.no_stops"), tone="warning")]
-    hours, machines = float(stops["hours"].sum()), {name_key(each): each for each in stops["machine"].unique().sort()}
-    first, last = (say.local(moment) for moment in stops["start"].sort().gather([0, -1]))
-    aside = say("workbench.import.aside", skipped=batch.skipped, rejected=len(batch.rejected))
-    tiles = [
-        Tile(
-            say("workbench.column.stops"), say.count(len(stops)), aside, "warning" if len(batch.rejected) else "neutral"
-        ),
-        Tile(
-            say("workbench.column.hours"),
-            say.hours(round(hours, 6) or None),
-            say("workbench.import.as_logged" if hours else "summary.tile.untimed"),
-        ),
-        Tile(say("workbench.import.machines"), say.count(len(machines)), say.names(list(machines.values()), 2)),
-        Tile(
-            say("workbench.import.span"),
-            say.span((last - first).total_seconds() / 3600),
-            say("summary.period.days", first=first, last=last),
-        ),
-    ]
-    amounts = dict(stops.group_by("cause").agg(pl.col("hours").sum() if hours else pl.len()).rows())
-    written, total = say.hours if hours else say.count, sum(amounts.values())
-    shares = [
-        Share(
-            visit.class_name(cause),
-            f"{written(round(amount, 6))} · {say.percent(amount / total)}",
-            amount,
-            COLOURS[cause],
-        )
-        for cause in CLASSES
-        if (amount := amounts.get(cause))
-    ]
-    return [Tiles(tiles), ShareBar(shares)]
-
-
-def _read_tables(reading: Reading, plant: Plant, visit: Visit) -> list[Table]:
-    say = visit.say
-    heads = columns(say, "workbench", line="text", machine="text", start="moment", end="moment", length="hours")
-    heads += columns(say, "workbench", cause="text", reason="text", note="text")
-    rows = [
-        (
-            *(str(stop["line"]), stop["machine"], say.local(stop["start"]), stop["end"] and say.local(stop["end"])),
-            *(stop["hours"], Cell(visit.class_name(stop["cause"]), colour=COLOURS[stop["cause"]])),
-            *(stop["reason"] or None, stop["note"] or None),
-        )
-        for stop in _classed(reading, plant).head(_FIRST_STOPS).iter_rows(named=True)
-    ]
-    first_stops = Table(say("workbench.import.first_stops"), heads, rows)
-    return [first_stops, _rejected_table(reading.batch.rejected.head(_FIRST_STOPS).rows(), visit)]
-
-
-def _rejected_table(rows: list[tuple[Any, ...]], visit: Visit) -> Table:
-    heads = columns(visit.say, "workbench", line="text", why="text", text="text")
-    return Table(visit.say("workbench.import.rejected"), heads, [(Cell(row[0], str(row[0])), *row[1:]) for row in rows])
 
 
 def _imports_table(records: tuple[ImportRecord, ...], visit: Visit) -> Table:

@@ -11,6 +11,7 @@ const here = () => location.pathname + location.search;
 const messages = document.getElementById("messages");
 let queue = Promise.resolve();
 let waiting = 0;
+let unsent = 0;
 let pollTimer, saidTimer, autoTimer;
 
 class Fault extends Error {
@@ -63,11 +64,16 @@ async function ask(address, options) {
 }
 
 /** Replace the page. While it stays the same one, so do the focus, the scrolling and whatever else was typed. */
-async function show(address) {
+async function show(address, polling = false) {
   const page = new DOMParser().parseFromString(await (await ask(address)).text(), "text/html");
   const fault = page.querySelector("[data-fault]");
   if (fault) throw new Fault(fault.textContent);
   const [old, fresh] = [app(), page.getElementById("app")];
+  const [bar, freshBar] = [old, fresh].map((each) => each.querySelector("[data-poll]"));
+  if (polling && bar && freshBar) {
+    bar.replaceWith(freshBar); // A list that is open stays open.
+    return poll();
+  }
   const same = new URL(address, location).pathname === location.pathname;
   const focused = document.activeElement;
   const scrolled = [...old.querySelectorAll(".scroll[id]")].map((each) => [each.id, each.scrollLeft]);
@@ -96,7 +102,7 @@ async function show(address) {
 
 function poll() {
   clearTimeout(pollTimer);
-  if (document.querySelector("[data-poll]")) pollTimer = setTimeout(() => inTurn(() => show(here())), POLL_MS);
+  if (document.querySelector("[data-poll]")) pollTimer = setTimeout(() => inTurn(() => show(here(), true)), POLL_MS);
 }
 
 function forgetTyped(form) {
@@ -105,7 +111,9 @@ function forgetTyped(form) {
 
 export function send(action, data = new FormData(), form = null) {
   const files = [...data.values()].filter((each) => each instanceof File);
+  unsent += 1;
   return inTurn(async () => {
+    unsent -= 1;
     if (files.reduce((sum, each) => sum + each.size, 0) > app().dataset.mostBytes) throw new Fault(words().large);
     data.set("version", app().dataset.version);
     data.set("shown", location.pathname);
@@ -114,6 +122,7 @@ export function send(action, data = new FormData(), form = null) {
     if (answer.version !== null && answer.version !== undefined) app().dataset.version = answer.version;
     if (answer.fault) throw new Fault(answer.fault, answer.field);
     forgetTyped(form);
+    if (unsent && !form && !answer.go) return; // The last of several quick keys draws the page.
     await show(answer.go ?? here());
     if (answer.said) tell(answer.said, answer);
     else messages.replaceChildren();

@@ -78,6 +78,24 @@ def test_a_file_that_cannot_be_read_offers_its_remedies(desk):
     assert "duration_unit" in desk.keys["log"]
 
 
+def test_waiting_files_are_stored_up_to_one_that_asks_a_question(desk):
+    rows = coded_rows(60)
+    for number, part in enumerate([rows[:40], rows[40:80], [*rows[80:], *coded_rows(20, "no", 0)[::4]], rows[:1]]):
+        desk.offer(text_of(part), f"{number}.csv")
+    assert "80 new" in desk.choose("confirm", rest="1")["said"]
+    assert [each.name for each in desk.workspace.pending.files] == ["2.csv", "3.csv"]
+
+
+def test_another_kind_of_log_gets_settings_of_its_own(desk):
+    desk.plant.write_text('[log.columns]\nreason = "Reason"\n')
+    desk.store(text_of(coded_rows()))
+    desk.offer("Asset,Start,End\nKiln,2025-01-01 08:00,2025-01-01 09:00\n", "kiln-2025.csv")
+    assert "fault" in desk.choose("confirm")
+    desk.choose("kind")
+    assert "1 new" in desk.choose("confirm")["said"]
+    assert desk.keys["sources"] == {"kiln-2025": {"files": "kiln-*.csv"}}
+
+
 def test_a_doubt_about_classes_ends_when_they_are_given(stocked):
     assert "Q17" in stocked.words("/import")
     stocked.post("/tidy/reasons/class", pick=["Q17"], cause="mech")
