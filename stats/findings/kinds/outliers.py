@@ -16,7 +16,7 @@ _LEAST_RATIO = 1.5
 _MOST_TESTED = 20
 """In a group. The others stand in the family with p = 1."""
 _SPREADS = np.linspace(0.02, 2.5, 63)[:, None]
-_USUAL_SPREAD = 0.25
+_USUAL_SPREAD = 0.5
 """The prior mean of the coefficient of variation between like machines, which two or three others cannot tell."""
 
 
