@@ -45,8 +45,8 @@ _LONG_REPAIR = 2.0
 _OFTEN = 6
 """Stops a year."""
 _FAILURE_TO_PLANNED_COST = 5
-_BROAD_SHARE, _BROAD_STOPS = 0.25, 100
-"""A problem with this share of a plant's stops, and so many, is probably several faults under one name."""
+_BROAD_SHARE, _BROAD_STOPS, _FEW_NAMES = 0.25, 100, 15
+"""In a log with few names, one with this share of the stops, and so many, probably covers several faults."""
 _WORTH_STARTING_WITH = 0.1
 """The share of a finding's stops that its first three machines must have, to be named."""
 _FEWEST_TO_START_WITH = 3
@@ -210,7 +210,7 @@ def _advice(finding: Finding, given: Circumstances, say: Wording) -> tuple[str, 
         case BusySlice():
             return "slice", values | {"when": slice_name(finding, say)}
     if finding.kind == "repeats":
-        return "comes_back" if not equipment else "repeats" if finding.problem else "repeats_any", values
+        return "repeats_any" if not finding.problem else "repeats" if equipment else "comes_back", values
     if finding.kind == "after_ppr":
         return "after_ppr" if finding.machine else "after_ppr_plant", values
     return finding.kind, values | {"group": finding.group or ""}
@@ -224,7 +224,8 @@ def _costly_key(finding: Costly, pareto: Pareto) -> str:
         return "review"
     listed = [each for each in (*pareto.problems, pareto.other) if each]
     count = sum(each.stops for each in listed if each.problem == finding.problem)
-    if finding.behind.stops >= _BROAD_STOPS and count >= _BROAD_SHARE * sum(each.stops for each in listed) > 0:
+    is_broad = finding.behind.stops >= _BROAD_STOPS and count >= _BROAD_SHARE * sum(each.stops for each in listed) > 0
+    if is_broad and len(pareto.problems) <= _FEW_NAMES:
         return "break_down"
     if not finding.machine:
         return "common_cause"
