@@ -46,12 +46,11 @@ def put(keys: Keys, path: tuple[str, ...], value: Any) -> None:
     """Set a key at any depth. None removes it, and the tables that this leaves empty."""
     name, *deeper = path
     if deeper:
-        had = bool(keys.get(name))
-        if value is None and not had:
-            return
-        put(keys.setdefault(name, {}), tuple(deeper), value)
-        value = keys[name] or None
-    if value is None:
+        if value is not None or keys.get(name):
+            put(keys.setdefault(name, {}), tuple(deeper), value)
+            if not keys[name]:
+                del keys[name]
+    elif value is None:
         keys.pop(name, None)
     else:
         keys[name] = _plain(value)

@@ -12,7 +12,7 @@ function pick(box, checked) {
 }
 
 /** The picked rows, or else the one in focus. The focus moves on at once, so that the next key need not wait. */
-function giveClass(cause) {
+function giveClass(cause, clicked = false) {
   const all = boxes();
   const picked = all.filter((box) => box.checked);
   const chosen = picked.length ? picked : all.filter((box) => box === document.activeElement);
@@ -22,14 +22,14 @@ function giveClass(cause) {
     data.append("pick", box.value);
     pick(box, false);
   }
-  if (chosen.length) (all[all.indexOf(chosen.at(-1)) + 1] ?? chosen.at(-1)).focus();
+  if (chosen.length) (all[all.indexOf(chosen.at(-1)) + 1] ?? chosen.at(-1)).focus({ preventScroll: clicked });
   send(document.querySelector(".picks").dataset.action, data);
 }
 
 document.addEventListener("click", (event) => {
   const { target } = event;
   const button = target.closest("[data-class]");
-  if (button) giveClass(button.dataset.class);
+  if (button) giveClass(button.dataset.class, event.detail > 0);
   else if (target.matches("[data-all]")) for (const box of boxes()) pick(box, target.checked);
   else if (target.matches(".picks tbody input")) {
     const all = boxes();

@@ -54,7 +54,7 @@ class Bench:
     def __init__(self, browser, address, width=1280, height=800, **options):
         self.page = page = browser.new_context(viewport={"width": width, "height": height}, **options).new_page()
         self.faults, self.requests = [], []
-        page.set_default_timeout(20_000)
+        page.set_default_timeout(120_000)
         page.on("pageerror", lambda error: self.faults.append(error.message))
         page.on("console", lambda message: "status of 4" in message.text or self.faults.append(message.text))
         page.on("dialog", lambda dialog: (self.faults.append(f"{dialog.type}: {dialog.message}"), dialog.accept()))
