@@ -46,7 +46,7 @@ def test_a_name_that_covers_many_of_the_stops_is_to_be_broken_down(rng):
 @pytest.mark.parametrize(("verdict", "opening"), [("worked", "Find what still"), ("no_change", "Find the root cause")])
 def test_the_root_cause_is_not_sought_again_after_a_fix_that_worked(rng, verdict, opening):
     failures = table(background(rng) + at_random(rng, "A", "hose", 12, hours=9))
-    figures = {"verdict": verdict, "rate_ratio": 0.6, "low": 0.4, "high": 0.9, "hours_saved": 30.0}
+    figures = {"verdict": verdict, "rate_ratio": 0.6, "low": 0.4, "high": 0.9}
     fix = FixProof(date=date(2024, 6, 1), machine=None, problem="hose", cost=None, note=None, **figures)
     given = Circumstances(pareto(failures), fixes={"Guard": fix})
     (action,) = (each for each in finding_actions(find(failures, {}), given, Wording()) if each.problem == "hose")
