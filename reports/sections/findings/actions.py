@@ -136,7 +136,7 @@ def _lead(own: Sequence[Finding]) -> Finding:
     """The finding that explains most. One about more machines than the largest would not match the action's figure."""
     telling = [each for each in own if _amount(each) >= _ENOUGH_TO_LEAD * _amount(own[0])]
     telling = [each for each in telling if each.machine == own[0].machine or not own[0].machine]
-    return min(telling, key=lambda each: (_BY_WHAT_THEY_EXPLAIN.index(each.kind), not each.problem))
+    return min(telling, key=lambda each: (_is_faint(each), _BY_WHAT_THEY_EXPLAIN.index(each.kind), not each.problem))
 
 
 def _reasons(lead: Finding, own: Sequence[Finding], given: Circumstances, say: Wording) -> Iterator[str]:
@@ -199,10 +199,7 @@ def _advice(finding: Finding, given: Circumstances, say: Wording) -> tuple[str, 
         case Change():
             return "worse_plant" if plant_wide else "worse", values | {"since": finding.since}
         case WearOut():
-            life = Weibull(finding.shape, finding.scale_hours)
-            interval = age_replacement_interval(life, _FAILURE_TO_PLANNED_COST) if equipment else None
-            # Mild wear puts the best interval so late that most parts would fail first.
-            if interval and interval < finding.mean_life_hours * _MOSTLY:
+            if interval := _renewal_hours(finding):
                 return "wear", values | {"hours": interval, "ratio": _FAILURE_TO_PLANNED_COST}
             return "wear_inspect", values | {"hours": finding.b10_hours}
         case Together():
@@ -214,6 +211,18 @@ def _advice(finding: Finding, given: Circumstances, say: Wording) -> tuple[str, 
     if finding.kind == "after_ppr":
         return "after_ppr" if finding.machine else "after_ppr_plant", values
     return finding.kind, values | {"group": finding.group or ""}
+
+
+def _renewal_hours(wear: WearOut) -> float | None:
+    """None for a process stop, and for wear so mild that most parts would fail before the best interval."""
+    if wear.cause != "mech":
+        return None
+    interval = age_replacement_interval(Weibull(wear.shape, wear.scale_hours), _FAILURE_TO_PLANNED_COST)
+    return interval if interval and interval < wear.mean_life_hours * _MOSTLY else None
+
+
+def _is_faint(finding: Finding) -> bool:
+    return isinstance(finding, WearOut) and finding.sure != "firm" and not _renewal_hours(finding)
 
 
 def _costly_key(finding: Costly, pareto: Pareto) -> str:
