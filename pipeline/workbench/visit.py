@@ -78,6 +78,10 @@ class Visit:
             return Wording(self.job.plant.language, self.job.plant.currency, self.job.plant.timezone)
         return Wording("ru" if self.request.headers.get("accept-language", "").startswith("ru") else "en")
 
+    def describing(self, counted: CountedLog) -> Wording:
+        """It names a coded machine by its description too, as the report does."""
+        return Wording(self.say.language, self.say.currency, self.say.timezone, counted.log.descriptions)
+
     @contextmanager
     def database(self) -> Iterator[Database]:
         with open_database(self.workspace.database) as database:

@@ -95,15 +95,16 @@ def jackknife(pieces: pl.DataFrame, key: str, visit: Visit) -> Figure:
     if not rows:
         return Figure(table, [], {})
     across = _LogAxis([usual_stops, *(row["stops"] for row in shown)])
-    up = _LogAxis([usual_hours, *(row["mean"] for row in shown)])
+    scale, unit = (60, "common.minutes") if usual_hours < 0.5 else (1, "common.hours")
+    up = _LogAxis([scale * usual_hours, *(scale * row["mean"] for row in shown)])
     drawing = {
-        "points": [row | {"x": across.place(row["stops"]), "y": up.place(row["mean"])} for row in shown],
+        "points": [row | {"x": across.place(row["stops"]), "y": up.place(scale * row["mean"])} for row in shown],
         "numbered": _MOST_NUMBERED,
         "count": len(rows),
-        "middle": (across.place(usual_stops), up.place(usual_hours)),
+        "middle": (across.place(usual_stops), up.place(scale * usual_hours)),
         "usual": (usual_stops, usual_hours),
         "across": [(across.place(each), say.number(each)) for each in across.ticks() if each >= 1],
-        "up": [(up.place(each), say.hours(each)) for each in up.ticks()],
+        "up": [(up.place(each), say(unit, value=each)) for each in up.ticks()],
     }
     return Figure(table, _links(rows[:PAGE_ROWS], key, visit), drawing)
 

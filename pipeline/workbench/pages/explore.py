@@ -61,7 +61,7 @@ def _totals(visit: Visit, counted: CountedLog, pieces: pl.DataFrame) -> list[dic
 
 def _findings(visit: Visit, counted: CountedLog, pieces: pl.DataFrame, values: dict[str, Any]) -> Response:
     """They are sought in the whole plant, as in the report. The filters keep those with most of their stops inside."""
-    say, period = visit.say, period_of(visit)
+    say, period = visit.describing(counted), period_of(visit)
     task = visit.workspace.tasks.ensure(
         "findings",
         (counted, period),

@@ -114,7 +114,7 @@ def remove_scenario(visit: Visiting) -> Response:
 def fixes(visit: Visiting) -> Response:
     if (counted := visit.counted) is None or (failures := counted.failures) is None:
         return visit.page("empty.html", step="plan")
-    say, doubted = visit.say, visit.reading_doubted()
+    say, doubted = visit.describing(counted), visit.reading_doubted()
     logged = logged_fixes(visit.job.plant, counted.log, counted.options, Watcher())
     proofs = visit.workspace.remembered(
         counted, "fixes", lambda: {name: prove(failures, each) for name, each in logged.items()}
