@@ -43,10 +43,8 @@ def gains_of(action: content.Action, say: Wording) -> list[str]:
             return [say.money(action.money), *([say("common.page.hours_saved", hours=hours)] if hours else [])]
         return [say.hours(hours), say("common.page.less_downtime")] if hours else []
     if action.money:
-        return [
-            say.money(action.money),
-            say("common.page.hours_at_stake", hours=hours) if hours else say("actions.at_stake"),
-        ]
+        meaning = say("common.page.hours_at_stake", hours=hours) if hours else say("actions.costs_at_stake")
+        return [say.money(action.money), meaning]
     if hours or action.stops:
         amount = say.hours(hours) if hours else say("findings.stops", count=max(round(action.stops or 0), 1))
         return [amount, say("actions.at_stake")]

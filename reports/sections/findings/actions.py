@@ -68,19 +68,23 @@ class Circumstances:
     fixes: Mapping[str, FixProof] = field(default_factory=dict)
     reading_doubted: bool = False
     stops: Mapping[int, LoggedStop] = field(default_factory=dict)
-    one_machine: bool = False
+    machines: int | None = None
+    """How many the plant has."""
 
 
 def finding_actions(findings: Sequence[Finding], given: Circumstances, say: Wording) -> list[Action]:
     """The largest first. Their figures are what is lost now, and no promise of what a fix would save."""
     subjects = [each for each in _by_subject(findings) if (each[0].size.hours_per_year or np.inf) >= _LEAST_HOURS]
     unnamed = [each for each in subjects if _lead(each).kind == "costly" and not each[0].problem]
+    # To name most of the machines would single out none.
+    worst = unnamed[: min(_MOST_UNNAMED_MACHINES, given.machines // 2 if given.machines else len(unnamed))]
     actions: list[Action] = []
     explained: set[str] = set()
     for own in subjects:
-        if len(unnamed) > 1 and any(own is each for each in unnamed):
-            if own is unnamed[0]:
-                actions.append(_machines_action([each[0] for each in unnamed[:_MOST_UNNAMED_MACHINES]], given, say))
+        if any(own is each for each in unnamed[1:]):
+            continue
+        if len(worst) > 1 and own is worst[0]:
+            actions.append(_machines_action([each[0] for each in worst], given, say))
             continue
         lead = _lead(own)
         key, values = _advice(lead, given, say)
@@ -194,7 +198,7 @@ def _advice(finding: Finding, given: Circumstances, say: Wording) -> tuple[str, 
             return "remainder" if helped else _costly_key(finding, given.pareto), values
         case LongStops():
             key = "long_stops" if not finding.problem else "long_repairs" if equipment else "long_stops_of"
-            first = long_stop_name(finding.longest[0], say, with_machine=not given.one_machine)
+            first = long_stop_name(finding.longest[0], say, with_machine=given.machines != 1)
             return key, values | {"stop": first}
         case Change():
             return "worse_plant" if plant_wide else "worse", values | {"since": finding.since}

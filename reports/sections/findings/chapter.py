@@ -22,8 +22,8 @@ _GOOD_COMPLIANCE = 0.9
 
 def findings_section(material: ReportInputs, analysis: Analysis, say: Wording) -> Section | None:
     findings, doubted = analysis.findings, material.reading_doubted
-    alone = len(analysis.machines) == 1
-    given = Circumstances(analysis.pareto, material.hour_values, analysis.fixes, doubted, material.stops, alone)
+    count = len(analysis.machines)
+    given = Circumstances(analysis.pareto, material.hour_values, analysis.fixes, doubted, material.stops, count)
     actions = finding_actions(findings, given, say)
     if not findings and not actions:
         return None

@@ -31,7 +31,8 @@ def finding_statement(finding: Finding, say: Wording, reading_doubted: bool = Fa
     text = _claim(finding, say)
     if finding.problem or not isinstance(finding, Together):
         text = say("findings.statement", subject=subject_of(finding, say), claim=text)
-    detail = sentences(evidence(finding, say), _size(finding, say))
+    one = say("actions.mostly_one") if isinstance(finding, Costly) and finding.mostly_one_stop else ""
+    detail = sentences(one, evidence(finding, say), _size(finding, say))
     return Statement(text, detail, tone, sureness(finding, reading_doubted))
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ....stats.analysis.results import Analysis
 from ....stats.findings.results import News
-from ...content import Actions, Block, Column, Paragraph, Section, Statement, Table, walk
+from ...content import Actions, Block, Column, Folded, Paragraph, Section, Statement, Table, walk
 from ...inputs import ReportInputs
 from ...wording import Wording
 from ..findings.chapter import compliance_statement
@@ -19,6 +19,7 @@ from .period_change import change_finding, headline_tiles
 from .ranking import Offer, for_first_page, ranked
 
 _MOST_ALSO = 3
+_MOST_WARNINGS, _WARNINGS_IN_FULL = 6, 3
 _LEAST_NAMED = 1 / 3
 
 
@@ -49,8 +50,17 @@ def summary_section(
         *(w for chapter in chapters for part in _parts(chapter) for w in part.warnings),
     ]
     if warnings:
-        blocks.append(Section(say("summary.caveats"), list(dict.fromkeys(warnings))))
+        blocks.append(Section(say("summary.caveats"), _within_a_page(list(dict.fromkeys(warnings)), say)))
     return Section(say("summary.heading"), [*filter(None, blocks), _actions_table(actions, say)])
+
+
+def _within_a_page(warnings: list[Statement], say: Wording) -> list[Block]:
+    """Of many warnings, the later ones share a paragraph, and their details are folded away."""
+    if len(warnings) <= _MOST_WARNINGS:
+        return [*warnings]
+    rest = warnings[_WARNINGS_IN_FULL:]
+    brief = Statement(say("summary.caveats_rest"), sentences(*(each.text for each in rest)), "warning")
+    return [*warnings[:_WARNINGS_IN_FULL], brief, Folded(say("summary.caveats_more"), rest)]
 
 
 def _parts(chapter: Section) -> list[Section]:

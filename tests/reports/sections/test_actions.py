@@ -21,7 +21,8 @@ def rng():
 
 def actions_of(rows, language="en"):
     failures = table(rows)
-    return finding_actions(find(failures, {}), Circumstances(pareto(failures)), Wording(language))
+    given = Circumstances(pareto(failures), machines=len(failures.names))
+    return finding_actions(find(failures, {}), given, Wording(language))
 
 
 def test_one_problem_on_several_machines_is_one_action(rng):
@@ -55,9 +56,10 @@ def test_the_root_cause_is_not_sought_again_after_a_fix_that_worked(rng, verdict
 
 
 def test_a_log_that_names_no_problem_is_asked_to(rng):
-    actions = actions_of(at_random(rng, "21", None, 90) + at_random(rng, "22", None, 60))
+    rates = {"21": 90, "22": 60, "23": 20, "24": 20}
+    actions = actions_of([row for name, rate in rates.items() for row in at_random(rng, name, None, rate)])
     assert [action.kind for action in actions] == ["costly", "record_problems"]
-    assert "No.\u00a021 and No.\u00a022" in actions[0].text
+    assert "Inspect No.\u00a021 and No.\u00a022," in actions[0].text
 
 
 @pytest.mark.parametrize("language", ["en", "ru"])
