@@ -16,7 +16,7 @@ from .columns.start_end import Moments, read_moments
 from .columns.sums import with_summed_tags
 from .columns.time_columns import find_times
 from .columns.traits import Rows, rows_of
-from .context import NotALog, ReadContext, Unreadable, shown
+from .context import NotALog, ReadContext, Unreadable, listed, shown
 from .formats.grid import LINE, in_blocks
 from .remedy import Value
 from .rows.blanks import filled_down, filler_rows, is_written_once
@@ -24,6 +24,7 @@ from .rows.filter import cancelled_rows, kept_rows, other_rows, unmarked
 from .rows.states import States, find_states
 from .rows.stops import PROBLEMS, read_stops, stop_times
 from .rows.warnings import warn_of_clocks, warn_of_slips
+from .text.headers import unit_in
 from .text.messages import say
 
 
@@ -152,12 +153,28 @@ def _times(scan: ReadContext, profiles: Sequence[Profile]) -> Times:
     start, end = find_times(scan, profiles if scan.settings.columns.start else free, weighed, has_duration=has_duration)
     moments = read_moments(scan, start, end)
     free = unused(free, {"start": start, "end": end})
+    warnings = len(scan.warnings)
     lengths, disagreement = read_lengths(scan, profiles, free, moments)
+    if disagreement and _ends_something_else(scan, profiles, end, disagreement):
+        del scan.warnings[warnings:]
+        scan.warn("other_end", name=listed(scan.names(end)), setting=scan.setting("columns.end"))
+        end, moments = (), read_moments(scan, start, ())
+        lengths, disagreement = read_lengths(scan, profiles, [profiles[disagreement.column]], moments)
     weighed += [
         Candidate("duration", (each.index,), {"header": score}) for each, score in duration_candidates(free).items()
     ]
     roles = {"start": start, "end": end, "duration": (named.get("duration") or (lengths.column,)) if lengths else ()}
     return Times(scan, profiles, roles, moments, lengths, disagreement, weighed)
+
+
+def _ends_something_else(
+    scan: ReadContext, profiles: Sequence[Profile], end: Sequence[int], found: Disagreement
+) -> bool:
+    """The end of a shift, or the closing of a ticket, gives way to a length that it seldom fits."""
+    length = profiles[found.column]
+    has_unit = length.kind != "number" or unit_in(length.name) or scan.settings.duration_unit
+    is_ticket = profiles[end[-1]].has("closing") and length.has("stoppage")
+    return bool(scan.settings.columns.end is None and has_unit and found.share > 0.5 and (found.are_slots or is_ticket))
 
 
 def _states(whole: ReadContext, times: Times, mapping: ColumnMapping) -> States | None:

@@ -42,7 +42,7 @@ MISREAD = {
     "states in numbers": ("state_changes", log("Time,Machine,Mode", "{a},{M},3", "{b},{M},7")),
     "end of the ticket": (
         "lengths_disagree",
-        log("Machine,Opened,Closed,Downtime (min)", "{M},{a},{c},{m}", c=later("b", 500)),
+        log("Machine,Opened,Completed,Downtime (min)", "{M},{a},{c},{m}", c=later("b", 500)),
     ),
     "start of the repair": (
         "lengths_disagree",
@@ -53,7 +53,6 @@ MISREAD = {
             r=lambda stop: stop["m"] - 4,
         ),
     ),
-    "slots": ("lengths_disagree", log("Machine,From,To,Minutes", "{M},{a},{c},{m}", c=later("a", 480))),
     "lengths under an unknown header": ("no_lengths", log("Machine,Start,Kesto", "{M},{a},{m}")),
     "hours point minutes": (
         "hours_point_minutes",

@@ -7,12 +7,14 @@ import pytest
 import xlsxwriter
 
 from .helpers import classes, column, doubts, read, spans, workbook
-from .simulated import MACHINES, SPANS, STOPS, found, log
+from .simulated import MACHINES, SPANS, STOPS, found, later, log
 
 CELLS = {
     "late": lambda stop: f"{stop['b'].hour + 24 * (stop['b'].date() > stop['a'].date())}:{stop['b']:%M}",
     "point": lambda stop: f"{stop['m'] // 60}.{stop['m'] % 60:02}",
     "gaps": lambda stop: {0: ",{b:%R}", 1: "{a:%R},next shift"}.get(stop["n"] % 9, "{a:%R},{b:%R}").format(**stop),
+    "shift": later("a", 480),
+    "closed": later("b", 500),
     "ms": lambda stop: stop["m"] * 60_000,
     "thai": lambda stop: stop["a"].year + 543,
     "half": lambda stop: "오전" if stop["a"].hour < 12 else "오후",
@@ -48,6 +50,8 @@ LAYOUTS = {
     "hours point minutes beside the end": ("Start,End,Hours", "{a},{b},{point}"),
     "date with no marks": ("Date,From,Duration", "{a:%d%m%Y},{a:%H;%M},{m}'"),
     "gaps that the duration fills": ("Date,From,To,Minutes", "{a:%F},{gaps},{m}"),
+    "end of the shift": ("From,To,Minutes", "{a},{shift},{m}"),
+    "ticket closed later": ("Opened,Closed,Downtime (min)", "{a},{closed},{m}"),
     "unknown headers": ("Alkoi,Päättyi,Kesto", "{a},{b},{m}"),
 }
 
