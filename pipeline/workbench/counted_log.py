@@ -16,6 +16,7 @@ from ...stats.timeline.kpis import row_pieces
 from ...stats.timeline.period import Period
 from ...stats.timeline.timeline import Timeline
 from ...stats.timeline.working_time import local_time, moment_of
+from ...storage.bulk import utc_offset
 from ...storage.database import Database
 from ...storage.stops import load_stops
 from ..config.schema import Plant
@@ -60,7 +61,7 @@ def count_log(database: Database, plant: Plant) -> CountedLog:
     failures = tabulate(fleet, log, options.timezone) if fleet.timelines else None
     counted = _pieces(fleet.timelines, options.timezone)
     uncounted = rows.join(counted, on="stop_id", how="anti").select(
-        "stop_id", "machine", day=_day_of(pl.col("start"), options.timezone), hours=0.0, stops=0, cost=0.0
+        "stop_id", "machine", day=_day_of("start", options.timezone), hours=0.0, stops=0, cost=0.0
     )
     texts = rows.select("stop_id", pl.col("cause").replace("light_ppr", "ppr"), "reason", "unit", own_problem="problem")
     pieces = pl.concat([counted, uncounted.cast(pl.Schema(_PIECES))]).join(texts, on="stop_id")
@@ -68,8 +69,8 @@ def count_log(database: Database, plant: Plant) -> CountedLog:
     return CountedLog(rows, pieces, log, options, fleet, failures)
 
 
-def _day_of(moments: pl.Expr, timezone: str | None) -> pl.Expr:
-    return pl.from_epoch(moments).dt.replace_time_zone("UTC").dt.convert_time_zone(timezone or "UTC").dt.date()
+def _day_of(column: str, timezone: str | None) -> pl.Expr:
+    return pl.from_epoch(pl.col(column) + utc_offset(column, timezone)).dt.date()
 
 
 def _pieces(timelines: Mapping[str, Timeline], timezone: str | None) -> pl.DataFrame:

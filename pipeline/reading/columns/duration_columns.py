@@ -17,7 +17,7 @@ from .profiles import Profile, spread
 from .start_end import Moments
 
 _SAMPLE_ROWS = 500
-_SLOTS_SHOWN_FROM, _MOST_SLOTS = 20, 3
+_SHOWN_FROM_ROWS, _MOST_SLOTS = 20, 3
 _NOT_A_LENGTH = ("start", "end", "other_amount", "period", "meter", "cost", "identifier", "reason", "category")
 
 
@@ -43,6 +43,8 @@ def duration_candidates(profiles: Sequence[Profile]) -> dict[Profile, float]:
         if each.has(*_NOT_A_LENGTH) or each.is_spent or (each.has("year", "month", "day") and not each.has("duration")):
             continue
         unit = unit_in(each.name)
+        if not unit and set(each.sample) <= {"0", "1"} and len(each.sample) >= _SHOWN_FROM_ROWS:
+            continue  # Maximo's DOWNTIME is a yes or a no.
         if each.has("duration"):
             sign = 3
         elif _counts_from_an_epoch(each):
@@ -153,7 +155,7 @@ def _beside_ends(
     differs = ~_agree(lengths.seconds, spans, _leeway(lengths), by_clock).fill_null(True)
     differing = scan.table.cells[LINE].filter(differs)
     counts = {"name": shown(column.name), "count": len(differing), "total": len(spans)}
-    are_slots = len(rows) >= _SLOTS_SHOWN_FROM and spans.gather(rows).n_unique() <= _MOST_SLOTS
+    are_slots = len(rows) >= _SHOWN_FROM_ROWS and spans.gather(rows).n_unique() <= _MOST_SLOTS
     is_bare_unit = len(words_of(column.name)) == 1 and unit_in(column.name) is not None
     is_meant = column.has("duration") or bool(scan.settings.columns.duration) or are_slots or is_bare_unit
     if share >= 0.5 and len(differing):

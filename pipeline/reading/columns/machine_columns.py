@@ -154,7 +154,7 @@ def _of_unnamed(column: Profile, rows: Rows, reasons: float, *, foreign: bool) -
     )
     names = 2.0 * (share_of(column, names_a_machine) >= 0.6) or 1.2 * (share_of(column, is_numbered_name) >= 0.6)
     return {
-        "header": 0.5 if foreign else -1.2,
+        "header": 0.5 if foreign else -0.9 if column.has("identifier") else -1.2,
         "filled": _filled(column),
         "names": names + 0.6 * short - 1.5 * holds_full_names(column) - 1.0 * (column.kind == "number"),
         "overlaps": 2.5 * rows.parts_overlaps(rows.codes(column.index)),

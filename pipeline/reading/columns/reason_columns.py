@@ -136,6 +136,8 @@ def _header_sign(column: Profile) -> float | None:
         return None
     if column.has("person"):
         return 0.0  # "Responsible" may hold departments, such as Mechanical and Process.
+    if column.has("status") and column.has(*MACHINE_TAGS):
+        return 0.0
     if column.has("start", "end", "date", "part") or (column.has(*MACHINE_TAGS) and not about_stops):
         return None
     if column.has("category") and not column.has("other_subject", "record_type", "clerical"):

@@ -201,7 +201,8 @@ def _sign_of_parting(sample: Sample, column: Profile, candidate: Candidate, both
         return "second_machine_column"
     if chosen:
         return "second_machine_column" if header_rank(column) == header_rank(chosen[0]) == 0 and chance < 0.7 else None
-    is_bare_id = column.tags == {"identifier", "sequence"} and sample.rows.repeats(column.index)
+    is_bare_id = column.tags - {"sequence"} == {"identifier"} and sample.rows.repeats(column.index)
+    is_bare_id = is_bare_id and not sample.rows.comes_in_runs(column.index)
     looks_named = is_bare_id or _is_kind(column) or (not candidate.veto and candidate.score >= LEAST_SCORE - 0.5)
     return "names" if looks_named and not sample.rows.never_overlap() else None
 
@@ -211,7 +212,7 @@ def _are_inside(sample: Sample, chosen: Profile, other: Profile) -> bool:
     if header_rank(chosen) != 1 or not chosen.has("site") or header_rank(other) not in (1, 2):
         return False
     is_nested = fixes(sample.rows.codes(other.index), sample.machines) == 1
-    return is_nested or (header_rank(other) == 2 and _holds_small_numbers(other))
+    return is_nested or _holds_small_numbers(other)
 
 
 def _holds_small_numbers(column: Profile) -> bool:
@@ -220,8 +221,8 @@ def _holds_small_numbers(column: Profile) -> bool:
 
 def _are_namesakes(chosen: Profile, other: Profile) -> bool:
     """Each line has its `Filler` and each plant its `Unit 1`, whereas `Truck 12` goes from place to place."""
-    if header_rank(chosen) == 2 or chosen.kind == "number":
-        return (other.has("site") or _is_kind(other)) and _holds_small_numbers(chosen)
+    if _holds_small_numbers(chosen):
+        return other.has("site") or (_is_kind(other) and (header_rank(chosen) == 2 or chosen.kind == "number"))
     is_common_noun = share_of(chosen, lambda text: not any(map(str.isdigit, text))) > 0.8
     is_wider = other.has("site") or (header_rank(other) == 1 and not other.has("attribute"))
     return header_rank(chosen) == 0 and is_common_noun and is_wider

@@ -241,7 +241,7 @@ def _is_alarm(text: str, cause: str, column: Profile) -> bool:
 
 
 def _asks_if_stopped(column: Profile) -> bool:
-    if column.has("planning", "planned", "reason", "category", "duration") and not column.has("stopped"):
+    if column.has("planning", "planned", "reason", "category") and not column.has("stopped"):
         return False
     return column.has("stopped") or column.has("halt") or is_word(column.name, "stopped")
 

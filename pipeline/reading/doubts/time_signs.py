@@ -83,7 +83,7 @@ def no_lengths(sample: Sample) -> Suspicion | None:
         return None
     columns = [each for each in sample.free if _looks_like_lengths(sample, each)]
     if not 0 < len(columns) <= _MOST_LENGTHS:
-        return None
+        return _start_is_the_end(sample)
     options = [sample.scan.remedy({"columns.duration": (each.name,)}) for each in columns]
     return Suspicion(
         "no_lengths",
@@ -92,6 +92,24 @@ def no_lengths(sample: Sample) -> Suspicion | None:
         options,
         lambda tried: tried.hours.any() and tried.cover(*FAILURES)[0] < 0.5,
         {"columns.duration": ()},
+        needs_remedy=True,
+    )
+
+
+def _start_is_the_end(sample: Sample) -> Suspicion | None:
+    """A time under an unknown header beats a time of reporting for the start, and may rather be the end."""
+    scan, start = sample.scan, sample.mapping.start
+    if scan.settings.columns.start or any(sample.profiles[index].has("start", "halt", "stoppage") for index in start):
+        return None
+    rivals = [each.columns for each in ranked(sample.mapping.weighed("start")) if each.columns[-1] not in start]
+    rivals = [each for each in rivals if len(each) == 2 or sample.profiles[each[0]].kind == "moment"]
+    return Suspicion(
+        "no_lengths",
+        say("doubts.start_is_end", names=listed(scan.names(start)), stake=sample.stake()),
+        1.0,
+        [scan.remedy({"columns.start": scan.names(each), "columns.end": scan.names(start)}) for each in rivals[:2]],
+        lambda tried: tried.hours.any() and tried.cover(*FAILURES)[0] < 0.5,
+        {"columns.end": ()},
         needs_remedy=True,
     )
 

@@ -1,5 +1,6 @@
 """What undermines the figures. The first page carries it, and the chapter on sources has the detail."""
 
+import re
 from collections.abc import Iterator
 
 from ....stats.analysis.results import Analysis
@@ -34,8 +35,14 @@ def doubt_caveat(material: ReportInputs, say: Wording) -> Statement | None:
     doubts = [doubt for source in material.sources for doubt in source.doubts]
     if not doubts:
         return None
-    quoted = shortened(doubts[0], 300) if say.language == "en" else ""
+    quoted = _quoted(doubts[0], 300, say)
     return Statement(say("caveats.misread"), sentences(quoted, say("caveats.misread_detail")), "bad")
+
+
+def _quoted(message: str, length: int, say: Wording) -> str:
+    """The reader's words, unless the file was imported under another language. Users' texts stand in quotes."""
+    is_russian = bool(re.search("[а-я]", re.sub(r'^.*?: |"[^"]*"', "", message)))
+    return shortened(message, length) if is_russian == (say.language == "ru") else ""
 
 
 def caveats(material: ReportInputs, say: Wording) -> list[Statement]:
@@ -55,8 +62,7 @@ def _of_sources(material: ReportInputs, say: Wording) -> Iterator[Statement]:
     if rejected := sum(source.rejected for source in material.sources):
         yield _warning("rejected", say, count=rejected)
     if warnings := [warning for source in material.sources for warning in source.warnings]:
-        # The reader words its warnings in English alone.
-        quoted = shortened(warnings[-1], 260) if say.language == "en" else ""
+        quoted = _quoted(warnings[-1], 260, say)
         pointer = say("caveats.see_sources") if len(warnings) > 1 or not quoted else ""
         yield Statement(say("caveats.read_warnings", count=len(warnings)), sentences(quoted, pointer), "warning")
     if material.analysis and (future := material.analysis.caveats.future_stops):

@@ -30,6 +30,8 @@ MISREAD = {
     "flag": ("not_stops", flagged("Üretim durdu mu?", "Evet", "Hayır")),
     "flag of production": ("not_stops", flagged("Production affected (Y/N)", "Y", "N")),
     "flag in words": ("not_stops", flagged("Condición", "Con parada", "Sin parada")),
+    "flag under the header of a length": ("not_stops", flagged("DOWNTIME", "1", "0")),
+    "end under an unknown header": ("no_lengths", log("Machine,Reported,Handed over", "{M},{a},{b}")),
     "warnings": ("not_stops", flagged("Severity", "Alarm", "Warning")),
     "output": (
         "not_stops",
@@ -112,7 +114,9 @@ def test_doubt_names_the_column_and_the_stake_in_the_plants_language():
         ("Line,Machine", "L{k},Filler"),
         ("Station,Unit no", "East,{k}"),
         ("Equipment type,Equipment no", "{M},1"),
+        ("Site,Inverter", "{M},INV1"),
         ("ID", "310{k}"),
+        ("Yard no", "310{k}"),
     ],
 )
 def test_machines_taken_for_one(header, row):
