@@ -1,10 +1,13 @@
 """Thirty plants' logs
 
 Each simulated log in `benchmarks/exports` has one plant's or system's language, layout and encoding, and is read with
-no plant file. It is right where its stops and machines are all found, its hours are within 1%, and no more than a
-tenth of them are in another class or `unknown`. A remedy is the first that a refusal or a doubt offers. The reader
-has since been mended on these logs: at its first try it had 21 right at once and 5 after the remedy, and misread 2 in
-silence. The same model wrote the logs and the word lists, so real reasons are `unknown` more often.
+no plant file. It is right where its stops and machines are all found, its hours are within 1%, and at most a tenth of
+them are in a wrong class or `unknown`. Two are in languages with no word list, so their classes cannot be found.
+
+The reader has been mended on these logs, so its first try is the better guide: 21 right at once, 5 after the remedy,
+and 2 misread in silence. The same model wrote the logs and the word lists, so real reasons are `unknown` more often.
+
+In detail: a remedy is the first that a refusal or a doubt offers.
 """
 
 import random
@@ -15,7 +18,7 @@ from pathlib import Path
 
 import polars as pl
 from exports import write_all
-from harness import figure
+from harness import detail, figure
 
 from stopbook import InputError
 from stopbook.pipeline.config.draft import settle
@@ -73,13 +76,13 @@ def speed(count=100_000):
     began = time.process_time()
     built_in_classes(["Pump failure"])
     tags_of("Start")
-    figure("Loading the words of all the languages", f"{time.process_time() - began:.2f} s")
+    detail("Loading the words of all the languages", f"{time.process_time() - began:.2f} s")
     rng, causes = random.Random(0), word_lists("causes")
     words = [word.strip("*") for name in ("failure", "parts", "waiting", "materials") for word in causes[name]]
     reasons = [" ".join(rng.choices(words, k=4)) for _ in range(count)]
     began = time.process_time()
     built_in_classes(reasons)
-    figure(f"Classing {count:,} different reasons of four listed words", f"{time.process_time() - began:.1f} s")
+    detail(f"Classing {count:,} different reasons of four listed words", f"{time.process_time() - began:.1f} s")
 
 
 def main():
