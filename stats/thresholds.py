@@ -10,6 +10,8 @@ FEWEST_PPR_OCCASIONS = 3
 
 BEYOND_THE_LOG = 1.5
 """How far a fitted law is followed, as a multiple of the longest run between PPRs in the log."""
+MOST_ABOVE_THE_LOG = 2.25
+"""A year is planned on at most this many times the log's mean failures and repair hours. A bad spell seldom lasts."""
 MOST_UNKNOWN = 1 / 3
 """With more of its down hours unclassed, a machine's mech failures are too uncertain to plan on."""
 SURE = 0.8

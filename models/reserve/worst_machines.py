@@ -4,7 +4,7 @@ from typing import Literal
 
 from ...stats.failure_model import FailureModel
 from ...stats.repairable.steady_state import equivalent_renewal, steady_state
-from ...stats.thresholds import PLANNED_DRAWS, YEAR_HOURS
+from ...stats.thresholds import MOST_ABOVE_THE_LOG, PLANNED_DRAWS, YEAR_HOURS
 from ..guard import Contradiction, model_contradiction
 from ..inputs import MachineHistory, ModelInputs
 from .inputs import likely_range
@@ -49,6 +49,9 @@ def _remedies(model: FailureModel, record: MachineHistory, working_share: float)
     shares = _down_shares(renewing)
     draws = [_down_shares(draw) for draw in renewing.draws[:PLANNED_DRAWS] if draw.repair]
     yearly_down_hours = YEAR_HOURS * working_share * today.failures_per_hour * model.repair_hours
+    if record.failed_hours and record.observed_hours:  # A law borrowed from its group may far outdo its own log.
+        logged = YEAR_HOURS * working_share * record.failed_hours / record.observed_hours
+        yearly_down_hours = min(yearly_down_hours, MOST_ABOVE_THE_LOG * logged)
 
     def remedy(place: int) -> Remedy:
         saved, saved_range = shares[0] - shares[place], likely_range(1 - draw[place] / draw[0] for draw in draws)

@@ -8,11 +8,9 @@ from ..forecast.results import MONTH_DAYS, YEAR_DAYS
 from ..repairable.ageing import Ageing
 from ..repairable.fallback import TOLERANCE, HeldFigure, compared, with_mtbf
 from ..repairable.steady_state import OperatingProfile, steady_state
-from ..thresholds import YEAR_HOURS
+from ..thresholds import MOST_ABOVE_THE_LOG, YEAR_HOURS
 from .results import MachineAnalysis, UnitAnalysis
 
-MOST_ABOVE_THE_LOG = 2.25
-"""A year is planned on at most this many times the log's mean failures and repair hours. A bad spell seldom lasts."""
 _SPARE_HOURS_A_YEAR = 6.0
 """Allowed beyond that, for repairs so short that the log rounds them to nothing."""
 _MOST_DOWN_SHARE = 0.95
