@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from .errors import InputError, PassingFault
+from .version import __version__ as __version__
 
 if TYPE_CHECKING:
     from .models.maintenance.replacement_age import best_replacement
@@ -12,7 +13,6 @@ if TYPE_CHECKING:
     from .storage.query import read_view
 
 __all__ = ["InputError", "PassingFault", "analyse", "best_replacement", "ingest", "plan", "plot", "read_view", "run"]
-__version__ = "0.2.0"
 
 _HOMES = {
     **dict.fromkeys(("analyse", "ingest", "plan", "run"), ".pipeline.api"),

@@ -33,7 +33,6 @@ TITLES = {
     "rendering": "Rendering",
     "workbench": "The workbench",
     "main_job": "The whole job",
-    "workbench": "The workbench",
 }
 
 FOLDERS = dict.fromkeys(["findings_real", "forecast_logs", "real_logs_speed"], "STOPBOOK_LOGS")

@@ -6,13 +6,17 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from .distributions.parametric import Law
-from .renewal.generalised import virtual_age
 
 Clock = Literal["since_repair", "since_ppr", "partial", "since_start", "none"]
 
 RESTARTED_BY_PPR: frozenset[Clock] = frozenset({"since_repair", "since_ppr", "partial"})
 COUNTED_FROM_PPR: frozenset[Clock] = frozenset({"since_ppr", "partial"})
 """The clocks that PPR alone sets back to 0."""
+
+
+def virtual_age(repair_effect: float, age_hours: float, since_repair_hours: float) -> float:
+    """The age since new, less the share that repairs have taken back."""
+    return age_hours - repair_effect * max(age_hours - since_repair_hours, 0.0)
 
 
 @dataclass(frozen=True)

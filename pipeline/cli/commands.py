@@ -8,8 +8,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from ... import __version__
 from ...errors import InputError, PassingFault
+from ...version import __version__
 from ..memory import collect_rarely
 from . import correct, fit
 from .options import AsJson, Db, PlantFile

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 
-from ... import __version__
 from ...storage.corrections.overlay import rename_problems
 from ...storage.database import Database
 from ...storage.problems import class_problems, load_texts, save_problems
 from ...storage.state import data_version, get_state, set_state
+from ...version import __version__
 from ..job import digest_of
 from ..problems.assign import Assignment, assign_problems
 from ..problems.free_text import Definitions

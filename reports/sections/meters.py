@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ....stats.analysis.results import MachineAnalysis, MeterRate, SampleAnalysis
-from ...content import Column, Paragraph, Table
-from ...wording import Wording, catalogue
-from ..names import sentences
+from ...stats.analysis.results import MachineAnalysis, MeterRate, SampleAnalysis
+from ..content import Column, Paragraph, Table
+from ..wording import Wording, catalogue
+from .names import sentences
 
 
 def meter_unit(unit: str | None, say: Wording) -> str:

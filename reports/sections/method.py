@@ -1,6 +1,6 @@
 """How the figures were reached, and what the words mean."""
 
-from ... import __version__
+from ...version import __version__
 from ..content import Paragraph, Section, Terms
 from ..wording import Wording
 

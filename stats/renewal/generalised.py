@@ -16,6 +16,7 @@ from scipy import special
 
 from ..arrays import Floats, Integers
 from ..distributions.parametric import Weibull
+from ..failure_model import virtual_age
 from .solver import checked_hours
 
 _SOLVED_FAILURES = 24
@@ -48,11 +49,6 @@ def generalised_renewal(
     within = np.minimum(times, grid[-1])
     # The first failure's share is known exactly, and it is all that a short time holds.
     return _first_failure(life.shape, virtual, within) + np.interp(within, grid, later) + rate * (times - within)
-
-
-def virtual_age(repair_effect: float, age_hours: float, since_repair_hours: float) -> float:
-    """The age since new, less the share that repairs have taken back."""
-    return age_hours - repair_effect * max(age_hours - since_repair_hours, 0.0)
 
 
 def simulate_failures(

@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 from sqlalchemy import Connection, Table, bindparam, select
 
-from ... import __version__
+from ...version import __version__
 from ..bulk import in_chunks, insert_frame, next_id, select_frame
 from ..database import Database
 from ..rows import Labels

@@ -6,11 +6,11 @@ from typing import Any
 
 from sqlalchemy import Column, Connection, Row, select
 
-from ... import __version__
 from ...models.maintenance.results import PreviousStop
 from ...models.plan import Plan
 from ...stats.analysis.results import Analysis
 from ...stats.timeline.working_time import local_time
+from ...version import __version__
 from ..bulk import next_id, replace_rows, storable, wall_clock_offset, wall_seconds
 from ..database import Database
 from ..schema import ANALYSIS_TABLES, PLAN_TABLES, planned_stops, plant, results, runs

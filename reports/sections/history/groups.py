@@ -3,9 +3,9 @@
 from ....stats.analysis.results import Analysis, GroupAnalysis
 from ...content import Block, Cell, Paragraph, Section, Statement, Table, Value
 from ...wording import Wording
+from ..meters import with_life_units
 from ..names import DOZEN, columns, law_name, sentences
 from .machine_charts import probability_chart, renewal_chart
-from .meters import with_life_units
 from .verdicts import clearest_difference
 
 _MOST_IN_DETAIL = 4

@@ -11,9 +11,9 @@ from ....stats.repairable.ageing import Ageing
 from ...charts import ACCENT, BAND, CAUSE_COLOURS, MUTED, SECOND, Axes, chart, log_ticks, ticks
 from ...content import Chart
 from ...wording import Wording, shortened
+from ..meters import life_axis, life_words, meter_unit
 from ..names import law_name, sentences
 from ..weibull_paper import on_paper
-from .meters import life_axis, life_words, meter_unit
 
 _LOGGED = CAUSE_COLOURS["mech"]
 _INCHES = 1.75

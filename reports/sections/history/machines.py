@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from ....stats.analysis.results import Analysis, MachineAnalysis, UnitAnalysis
 from ...content import Block, Cell, Column, Folded, Paragraph, Section, Statement, Table, Terms, Value
 from ...wording import Wording
+from ..meters import meter_note, with_life_units
 from ..names import DOZEN, columns, law_name, sentences, worst_first
 from .forecast import machine_forecast, ranged
 from .machine_charts import backtest_chart, probability_chart, rate_chart, renewal_chart
-from .meters import meter_note, with_life_units
 from .planned_rate import planned_rate_note
 from .statistics import machine_tables, workbook_tables
 from .verdicts import (

@@ -7,8 +7,8 @@ from ....stats.hypothesis_tests.sample_study import SampleStudy
 from ....stats.verdicts import LEVEL, Comparison, ProcessChecks, Verdict
 from ...content import Cell, Column, Table, Value
 from ...wording import Wording
+from ..meters import with_life_units
 from ..names import SAMPLED_CAUSES, cause_name, columns, law_name, parameters_of
-from .meters import with_life_units
 
 Row = tuple[Value | Cell, ...]
 Stoppages = Mapping[str, SampledStoppage | PooledStoppage]

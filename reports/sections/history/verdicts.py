@@ -9,8 +9,8 @@ from ....stats.verdicts import Comparison, MachineVerdict
 from ....stats.verdicts import Violation as Fault
 from ...content import Cell, Statement, Sureness, Tone, sureness_of
 from ...wording import Wording
+from ..meters import life_words
 from ..names import cause_name, law_name, sentences
-from .meters import life_words
 
 _TONES: dict[str, Tone] = {
     "holds": "good",

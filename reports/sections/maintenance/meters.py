@@ -3,7 +3,7 @@
 from ....models.maintenance.results import MachinePlan, Replacement, Schedule
 from ...content import Column, Table
 from ...wording import Wording
-from ..history.meters import by_meter, meter_unit
+from ..meters import by_meter, meter_unit
 from ..names import columns, sentences
 
 
