@@ -14,6 +14,8 @@ _HEADLINES = ("reliability", "availability", "success", "break_even_switch", "me
 
 
 def analysis_overview(analysis: "Analysis") -> Overview:
+    from .findings_overview import finding_tables  # It loads the statistics, which `sql` can do without.
+
     worst_first = sorted(analysis.machines.items(), key=lambda item: -item[1].figures.failed_hours)
     rows = [
         (
@@ -31,6 +33,7 @@ def analysis_overview(analysis: "Analysis") -> Overview:
     yield (("machine", "failures", "lost h", "availability %", "MTBF h", "MTTR h", "mech law", "model"), rows)
     stopped = [(name, machine.stopped_since) for name, machine in worst_first if machine.stopped_since]
     yield (("counted as still stopped", "since"), stopped)
+    yield from finding_tables(analysis)
 
 
 def plan_overview(plan: "Plan") -> Overview:

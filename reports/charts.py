@@ -66,6 +66,6 @@ def label(text: str, width: int = 28) -> str:
     return shortened(plain(text), width)
 
 
-def ticks(axis: Axis, say: Wording, kind: TickKind) -> None:
+def ticks(axis: Axis, kind: TickKind) -> None:
     """Label an axis with whole numbers, shares as percents, or dates. Other numbers need no call."""
     axis.kind = kind

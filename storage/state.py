@@ -69,12 +69,3 @@ def set_state(database: Database, key: str, value: Any) -> None:
         connection.execute(state.delete().where(state.c.key == storable(key)))
         if value is not None:
             connection.execute(state.insert().values(key=storable(key), value=json.dumps(value)))
-
-
-def swap_state(database: Database, key: str, expected: Any, value: Any) -> bool:
-    """Store a value only if the key still holds the expected one. Of several rivals, exactly one succeeds."""
-    with database.writing():
-        holds = get_state(database, key) == json.loads(json.dumps(expected))
-        if holds:
-            set_state(database, key, value)
-        return holds

@@ -30,11 +30,6 @@ class Preview:
     reading: Reading | None = None
     refusal: Refusal | None = None
 
-    def roles_of(self, name: str) -> tuple[str, ...]:
-        """The keys of `[log.columns]` that a column fills."""
-        columns = self.reading.detected.columns if self.reading else {}
-        return tuple(role for role, names in columns.items() if name in names)
-
 
 def preview(file: LogFile, settings: ReadingSettings, rows: int = 50) -> Preview:
     """Raises no `InputError`."""

@@ -58,9 +58,6 @@ class LifeEstimates:
     reliability: tuple[Survival, ...] = ()
     rivals: tuple[BoundedFit, ...] = field(default=(), metadata={"json": False})
 
-    def survival_bounds(self, hours: float) -> Interval:
-        return widest(each.region.survival(hours) for each in self.rivals)
-
 
 @dataclass(frozen=True)
 class LifeStudy:

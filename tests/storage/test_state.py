@@ -1,5 +1,3 @@
-from concurrent.futures import ThreadPoolExecutor
-
 from stopbook.storage.state import (
     PlantFile,
     get_state,
@@ -7,7 +5,6 @@ from stopbook.storage.state import (
     list_state,
     remember_plant_file,
     set_state,
-    swap_state,
 )
 
 
@@ -25,10 +22,3 @@ def test_state_is_set_listed_and_removed(db):
     assert list_state(db, "inbox/") == {"inbox/a_b.csv": {"size": 3}, "inbox/ж.csv": ["failed"]}
     set_state(db, "report/2026", None)
     assert (get_state(db, "report/2026"), list_state(db, "r"), list_state(db, "%")) == (None, {}, {})
-
-
-def test_only_one_of_many_rivals_makes_a_claim(db):
-    with ThreadPoolExecutor(4) as pool:
-        won = list(pool.map(lambda rival: swap_state(db, "mailed", None, {"by": rival}), range(8)))
-    assert won.count(True) == 1
-    assert swap_state(db, "mailed", {"by": won.index(True)}, "done")

@@ -101,7 +101,7 @@ def trend_chart(problem: ProblemSummary, pareto: Pareto, say: Wording) -> Chart 
         marked = [index for index, day in enumerate(months) if (day.month - 1) % step == 0]
         axes.set_xticks(marked, [say.date(months[index], "common.short_month_pattern") for index in marked])
         axes.set(xlim=(-0.7, len(months) - 0.3))
-        ticks(axes.yaxis, say, "count")
+        ticks(axes.yaxis, "count")
 
     name = label(problem.problem or "", 40)
     alt = say("problems.trend.alt", problem=name, month=months[int(counts.argmax())], count=int(counts.max()))
@@ -138,7 +138,7 @@ def fix_chart(name: str, fix: FixProof, say: Wording) -> Chart | None:
         axes.text(fixed, top, words, offset=(-4, -11), ha="right")
         axes.set(xlim=(0, max(end, fixed * 1.02)), ylim=(0, top))
         axes.set(xlabel=say("findings.chart.hours", day=curve.first_day))
-        ticks(axes.yaxis, say, "count")
+        ticks(axes.yaxis, "count")
 
     title, alt = say("findings.chart.title", name=name), say("findings.chart.alt", before=before, after=after)
     return chart(say, draw, title=title, alt=alt, caption=say("findings.chart.caption"), inches=2.1)

@@ -47,7 +47,7 @@ def months_chart(analysis: Analysis, say: Wording) -> Chart | None:
         axes.set_xticks(marked, [say.date(days[index], "common.short_month_pattern") for index in marked])
         axes.set(xlim=(-0.7, len(days) - 0.3), ylabel=say("downtime.axis.hours" if timed else "downtime.column.stops"))
         if not timed:
-            ticks(axes.yaxis, say, "count")
+            ticks(axes.yaxis, "count")
 
     peak = int(values.sum(axis=1).argmax())
     amount = (say.hours if timed else say.count)(values[peak].sum())
@@ -90,7 +90,7 @@ def timeline_chart(analysis: Analysis, say: Wording) -> Chart | None:
         axes.set_yticks(range(len(shown)), [label(say.machine(name), 26) for name in shown])
         axes.set(xlim=(2 * x[0] - x[2], 2 * x[-1] - x[-3]), ylim=(len(shown) - 0.4, -0.5))
         axes.grid(False)
-        ticks(axes.xaxis, say, "date")
+        ticks(axes.xaxis, "date")
 
     caption = sentences(
         say("downtime.timeline.mark", slice=float(f"{(last - first) / _SLICES / 3600:.2g}")),

@@ -129,7 +129,7 @@ def backtest_chart(name: str, backtest: Backtest | None, say: Wording) -> Chart 
         axes.set_xticks(marked, [say.date(months[index].first_day, "common.short_month_pattern") for index in marked])
         top = max(high.max(), *(month.failures for month in months), 1)
         axes.set(xlim=edges[[0, -1]], ylim=(-0.04 * top, 1.08 * top))
-        ticks(axes.yaxis, say, "count")
+        ticks(axes.yaxis, "count")
 
     caption = say("machines.backtest.caption", inside=inside, count=len(months), plain=plain)
     alt = f"{say.name(name)}. {caption}"

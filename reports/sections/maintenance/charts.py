@@ -54,7 +54,7 @@ def _gantt(every_row: list[tuple[str, list[PlannedStop]]], schedule: Schedule, t
         axes.set_xlim(schedule.start, schedule.start + timedelta(days=schedule.days))
         axes.grid(False, axis="y")
         axes.grid(True, axis="x")
-        ticks(axes.xaxis, say, "date")
+        ticks(axes.xaxis, "date")
 
     caption = say("maintenance.chart.gantt_caption")
     if len(every_row) > len(rows):
@@ -118,7 +118,7 @@ def count_chart(name: str, machine: MachinePlan, say: Wording) -> Chart | None:
         axes.set_xlabel(say("maintenance.chart.stops" if machine.whole else "maintenance.chart.jobs"))
         unit = say.currency if machine.costs_given else say("common.hour_unit")
         axes.set_ylabel(", ".join(filter(None, [say("maintenance.column.loss"), unit])))
-        ticks(axes.xaxis, say, "count")
+        ticks(axes.xaxis, "count")
 
     title = say("maintenance.chart.counts", machine=name)
     return chart(

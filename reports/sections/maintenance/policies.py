@@ -142,7 +142,7 @@ def _cycles_chart(name: str, found: Inspection, what: str, say: Wording) -> Char
         axes.plot([found.cycles], [best], "o", color=SECOND, label=say("maintenance.chart.best"))
         axes.set_xlabel(say("maintenance.column.cycles"))
         axes.set_ylabel(say(f"maintenance.column.{what}"))
-        ticks(axes.xaxis, say, "count")
+        ticks(axes.xaxis, "count")
 
     title = say(f"maintenance.inspection.{what}_chart", name=name)
     return chart(say, draw, title=title, alt=title, half=True, inches=2.1)

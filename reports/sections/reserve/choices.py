@@ -49,7 +49,7 @@ def _pair_curves(study: DuplicationResult, say: Wording) -> Chart:
             hours = np.linspace(0, study.service_hours, len(pair.curve))
             axes.plot(hours, pair.curve, style, label=say(f"reserve.duplication.{way}"))
         axes.set(xlim=(0, study.service_hours), xlabel=say("reserve.curve.hours"))
-        ticks(axes.yaxis, say, "percent")
+        ticks(axes.yaxis, "percent")
 
     ends = {"passive": share(study.passive.reliability, say), "active": share(study.active.reliability, say)}
     alt = say("reserve.duplication.curves_alt", **ends)
@@ -147,7 +147,7 @@ def _frontier_chart(study: AllocationResult, reached: float, say: Wording) -> Ch
         if study.target is not None:
             axes.axhline(study.target, color=MUTED, linestyle="--", linewidth=1, label=say("reserve.target"))
         axes.set_xlabel(label(resource[:1].upper() + resource[1:]))
-        ticks(axes.yaxis, say, "percent")
+        ticks(axes.yaxis, "percent")
 
     title = say("reserve.allocation.frontier", measure=say(f"reserve.allocation.{study.measure}"))
     least = {"least": float(frontier.used[0]), "first": share(float(frontier.reached[0]), say)}

@@ -137,7 +137,7 @@ def _reliability_chart(curve: ReliabilityCurve, say: Wording) -> Chart:
             bare = np.append(1, curve.without_reserve)
             axes.plot(hours, bare, "--", color=MUTED, label=say("reserve.curve.without"))
         axes.set(xlim=(0, hours[-1]), xlabel=say("reserve.curve.hours"))
-        ticks(axes.yaxis, say, "percent")
+        ticks(axes.yaxis, "percent")
 
     ends = {"built": share(float(curve.reliability[-1]), say), "bare": share(float(curve.without_reserve[-1]), say)}
     alt = say("reserve.curve.alt", hours=hours[-1], **ends)
@@ -164,7 +164,7 @@ def _repair_charts(curve: AvailabilityCurve, say: Wording) -> list[Chart]:
     def draw(axes: Axes) -> None:
         axes.plot(curve.hours, curve.availability, color=ACCENT)
         axes.set(xlim=(0, curve.hours[-1]), xlabel=say("reserve.curve.hours"))
-        ticks(axes.yaxis, say, "percent")
+        ticks(axes.yaxis, "percent")
 
     alt = say("reserve.curve.availability_alt", share=share(float(curve.availability[-1]), say), hours=curve.hours[-1])
     return [

@@ -136,7 +136,7 @@ def _store_chart(study: BufferResult, say: Wording) -> Chart:
         if study.target is not None:
             axes.axhline(study.target, color=MUTED, linestyle="--", linewidth=1, label=say("reserve.target"))
         axes.set(xlim=(0, curve.capacity_hours[-1]), xlabel=say("reserve.buffer.axis"))
-        ticks(axes.yaxis, say, "percent")
+        ticks(axes.yaxis, "percent")
 
     first, last = (share(float(value), say) for value in curve.availability[[0, -1]])
     alt = say("reserve.buffer.alt", first=first, last=last, hours=curve.capacity_hours[-1])

@@ -1,7 +1,7 @@
 """Findings, fixes and PPR compliance as the rows of the terminal's tables."""
 
-from ...stats.analysis.results import Analysis
-from ...stats.findings.results import (
+from ..stats.analysis.results import Analysis
+from ..stats.findings.results import (
     BusySlice,
     Change,
     Costly,
