@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
+from typing import Any
 
 from sqlalchemy import select
 
@@ -46,7 +47,9 @@ def load_alerts(database: Database) -> dict[int, Alert]:
 
 def save_alert(database: Database, alert: Alert, alert_id: int | None = None) -> int:
     """Add an alert, or replace the one with this id."""
-    row = {name: storable(value) if isinstance(value, str) else value for name, value in asdict(alert).items()}
+    row: dict[str, Any] = {
+        name: storable(value) if isinstance(value, str) else value for name, value in asdict(alert).items()
+    }
     row.update({name: wall_seconds(row[name]) for name in _TIMES if row[name] is not None})
     with database.writing() as connection:
         if alert_id is None:

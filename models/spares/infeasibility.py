@@ -7,7 +7,7 @@ from .demand.failure_process import FailureProcess
 from .installed_base import InstalledBase, SeriesModule
 from .results import Limit, OutOfReach
 from .settings import SparesSettings
-from .solver.formulation import ALL_CYCLIC, Stocking
+from .solver.formulation import Stocking
 
 _MOST_OF_A_POSITION, _MOST_OF_A_BLOCK = 5_000, 100_000
 _NEAR_THE_BEST = 0.01
@@ -48,10 +48,10 @@ def within_reach(stocking: Stocking) -> tuple[InstalledBase, tuple[OutOfReach, .
         found.append(
             OutOfReach(name, stocking.subjects[name].target or 1.0, best, lowered, *_limit(stocking, name, best))
         )
-        if name is ALL_CYCLIC:
-            base = replace(base, cyclic_target=lowered)
-        else:
+        if name is not None:
             base = replace(base, systems={**base.systems, name: replace(base.systems[name], target=lowered)})
+        else:
+            base = replace(base, cyclic_target=lowered)
     return base, tuple(found)
 
 

@@ -187,7 +187,7 @@ class _Builder:
         if isinstance(life, Law):
             return FailureProcess(life.stretched(stretch) if stretch != 1 else life)
         self._logged_lives[key] = life
-        process = self._logged_process(life, stretch)
+        process = self._logged_process(life, stretch)  # pyright: ignore[reportArgumentType]  # Settings are frozen.
         # The log knows the time since one machine's last repair, which is not the age of each of several positions.
         knows_age = running == 1 and (life.from_log in self._inputs.machines or process.age_hours)
         return replace(process, age_hours=None) if process.renews and not knows_age else process

@@ -63,7 +63,7 @@ class WorkingHours(SettingsTable):
         if any(own.values()) and (self.days, self.from_seconds, self.to_seconds, self.spans) == (None,) * 4:
             days = frozenset()  # The week is spelt out day by day.
         by_day = dict.fromkeys(days, (usual,) if self.spans is None else self.spans) | own
-        shifts = tuple((day, *span) for day, spans in sorted(by_day.items()) for span in spans)
+        shifts = tuple((day, start, end) for day, spans in sorted(by_day.items()) for start, end in spans)
         return WorkingWeek(frozenset(shift[0] for shift in shifts), closed=closed, spans=shifts)
 
     @model_validator(mode="after")

@@ -22,7 +22,7 @@ _GRACE_SECONDS = 10
 @contextmanager
 def tethered(
     arguments: Sequence[str], environment: Mapping[str, str] | None = None, log: Path | None = None
-) -> Iterator[subprocess.Popen[bytes]]:
+) -> Iterator[subprocess.Popen[Any]]:
     """Run Python with these arguments until the block ends. Its output goes to `log`, or to our standard error."""
     with open(log, "wb") if log else open(2, "wb", closefd=False) as output:
         watcher = subprocess.Popen(

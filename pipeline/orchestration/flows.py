@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextvars import copy_context
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from prefect import State, flow, task
 from prefect.cache_policies import NO_CACHE
@@ -68,7 +68,7 @@ class FlowRunner(Runner):
             return
         batch = _carry_out.with_options(name="analyse machines")
         with dask_runner(self.dask) as runner:
-            threads = sum(runner.client.nthreads().values())
+            threads = sum(cast(dict[str, int], runner.client.nthreads()).values())
             futures = [
                 self._flow_context.run(runner.submit, batch, {"work": partial(on_one_thread, partial(_each, some))})
                 for some in _shrinking(works, threads)

@@ -50,7 +50,7 @@ def meter_unit_of(database: Database, stops: pl.DataFrame) -> str | None:
         return None
     sample = sample_fields(database)
     readings = sample.select("stop_id").join(stops, on="stop_id", how="left", maintain_order="left")["meter"]
-    whole = readings.floor().cast(pl.Int64, strict=False).cast(pl.String)
+    whole = pl.lit(readings.floor().cast(pl.Int64, strict=False).cast(pl.String))
     headers = [
         column.name.casefold().replace("_", " ")
         for column in sample[:, 1:]
@@ -64,7 +64,7 @@ def _follows(column: pl.Series, other: pl.Series) -> bool:
     """Whether the other column all but fixes this one."""
     pairs = pl.DataFrame({"value": column, "other": other}).drop_nulls("value").group_by("other", "value").len()
     usual = pairs.group_by("other").agg(pl.col("len").max())["len"]
-    return usual.sum() - len(usual) >= _NEARLY_ALL * (pairs["len"].sum() - len(usual))
+    return usual.sum() - len(usual) >= _NEARLY_ALL * (column.count() - len(usual))
 
 
 def _slices(column: pl.Series, roles: pl.DataFrame) -> bool:
@@ -90,7 +90,7 @@ def _describes(column: pl.Series, machines: pl.Series) -> bool:
         return False
     coded = 2 * names.str.contains(r"\d|^[\p{Lu}\W]{1,6}$").sum() > len(names)
     worded = 2 * values.str.contains(r"\p{L}{4}|\p{Han}").sum() > len(values)
-    in_name = machines.str.to_lowercase().str.contains(column.str.to_lowercase(), literal=True)
+    in_name = machines.str.to_lowercase().str.contains(pl.lit(column.str.to_lowercase()), literal=True)
     return coded and worded and 2 * in_name.sum() < column.count() and _follows(column, machines)
 
 

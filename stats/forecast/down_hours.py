@@ -81,7 +81,7 @@ class RepairPool:
         if not available:
             return HoursDraws(np.zeros(QUANTILES), 0.0)
         if len(members) == 1:
-            rows = np.arange(self._starts[members[0]], self._starts[members[0] + 1])
+            rows = np.arange(int(self._starts[members[0]]), int(self._starts[members[0] + 1]))
             horizon = available
         else:
             rows = self._by_length[np.isin(self._machine[self._by_length], members)]

@@ -100,7 +100,7 @@ def forecast_fleet(
     coming = {days: _coming_hours(fleet, days) for days in _horizons(history)}
 
     collected = [_Collected() for _ in range(len(names) + len(totals))]
-    logged = dict(zip(FAILURE_CAUSES, history.failures.sum(axis=(0, 1)).tolist(), strict=True))
+    logged: dict[str, int] = dict(zip(FAILURE_CAUSES, history.failures.sum(axis=(0, 1)).tolist(), strict=True))
     present = [cause for cause, count in logged.items() if count]
     causes = [cause for cause in present if logged[cause] >= _FEWEST_FAILURES]
     causes += [ALL_FAILURES] * (len(present) > 1 and sum(logged.values()) >= _FEWEST_FAILURES)

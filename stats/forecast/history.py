@@ -120,7 +120,7 @@ def coming_hours(timeline: Timeline, days: float) -> float:
 
 def _repairs(timelines: Sequence[Timeline]) -> Repairs:
     nothing = np.empty(0, np.int64)
-    parts = [(nothing, nothing, nothing, nothing, nothing, np.empty(0))]
+    parts: list[tuple[np.ndarray, ...]] = [(nothing, nothing, nothing, nothing, nothing, np.empty(0))]
     for machine, timeline in enumerate(timelines):
         for cause, joined in enumerate(timeline.classes[MECH:]):
             if not len(joined.spans):

@@ -48,7 +48,9 @@ class _Rates:
     per_hour: Floats
     variance: Floats
 
-    def moments(self, machines: Integers | slice, origins: Integers | slice, hours: Floats) -> tuple[Floats, Floats]:
+    def moments(
+        self, machines: Integers | slice, origins: Integers | slice | int, hours: Floats
+    ) -> tuple[Floats, Floats]:
         """m and u, by memory."""
         hours = hours[..., None]
         return self.per_hour[machines, origins] * hours, self.variance[machines, origins] * hours**2
@@ -108,7 +110,7 @@ def _prior_rates(counts: Floats, hours: Floats, relative: Floats) -> Floats:
     return relative * (counts.sum(axis=0) + _PRIOR_FAILURES) / np.maximum((relative * hours).sum(axis=0), 1e-3)
 
 
-def _replay(history: FleetHistory, failures: Integers, origins: Integers, totals: Sequence[Integers]) -> Floats:
+def _replay(history: FleetHistory, failures: Integers, origins: Integers, totals: Sequence[Integers]) -> np.ndarray:
     """By series, origin and candidate: the discounted log score over the windows that had ended by then."""
     first, last = history.windows()
     ages = (history.edges[origins, None] - history.edges[last]) / MONTH
@@ -130,9 +132,9 @@ def _replay(history: FleetHistory, failures: Integers, origins: Integers, totals
     peers = tried.sum(axis=0) - tried
     own += np.minimum(1, _PEERS / np.maximum(peers, 1)).astype(np.float32) * (own.sum(axis=0) - own)
     for row, members in enumerate(totals, start=len(failures)):
-        summed = (each[members].sum(axis=0) for each in (actual, mean, doubt))
-        scores[row] = discounts @ _log_scores(*summed, known[members].any(axis=0))
-    return scores.astype(np.float32, copy=False)
+        happened, expected, unsure = (each[members].sum(axis=0) for each in (actual, mean, doubt))
+        scores[row] = discounts @ _log_scores(happened, expected, unsure, known[members].any(axis=0))
+    return scores
 
 
 def _log_scores(actual: Integers, mean: Floats, doubt: Floats, known: np.ndarray) -> Floats:

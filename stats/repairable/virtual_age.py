@@ -158,11 +158,11 @@ def _fitted(profile: _Profile, memory: Memory, effect: float | None) -> VirtualA
 
 def virtual_ages(hours: Floats, failed: Flags, renewed: Flags, memory: Memory) -> Callable[[float], Floats]:
     """The age at the start of each run, by the repair effect."""
-    ran, repaired, goes_on = np.append(0.0, hours[:-1]), np.append(False, failed[:-1]), ~renewed
+    ran, repaired, goes_on = np.append(0.0, hours[:-1]), np.append(0.0, failed[:-1]), np.where(renewed, 0.0, 1.0)
     if memory == "ara_inf":
         return lambda effect: _recurrence(kept := goes_on * (1 - effect * repaired), kept * ran)
-    since_new = _recurrence(goes_on * 1.0, goes_on * ran)
-    since_repair = _recurrence(goes_on * ~repaired * 1.0, goes_on * ~repaired * ran)
+    since_new = _recurrence(goes_on, goes_on * ran)
+    since_repair = _recurrence(unrepaired := goes_on * (1 - repaired), unrepaired * ran)
     return lambda effect: (1 - effect) * since_new + effect * since_repair
 
 
