@@ -31,6 +31,8 @@ class MachineHistory:
     """Whether advice may be called firm: the model is its own and stood as fitted, on a whole and ample log."""
     logged: LoggedRates | None = None
     """What its plans are held against. For a borrowed law, the greater of its own rates and its group's."""
+    mech_hours: float | None = None
+    """Of a machine's own log, whatever its law."""
     retired: bool = False
     ppr_hours: float | None = None
     """The median length of a renewing PPR, in clock hours."""

@@ -33,7 +33,8 @@ def examples(language):
 
 @pytest.mark.parametrize("code", examples("toml"))
 def test_plant_file_example_is_valid(code, tmp_path):
-    assert parse_plant(code, tmp_path).model_fields_set >= set(tomllib.loads(code)) != set()
+    given = {Plant.model_fields[name].alias or name for name in parse_plant(code, tmp_path).model_fields_set}
+    assert given >= set(tomllib.loads(code)) != set()
 
 
 @pytest.mark.parametrize("code", examples("python"))

@@ -19,7 +19,7 @@ _STORE_FITS, _STANDBY_FITS = 0.7, 0.8  # The share of the downtime that each mus
 def worst_machines(evidence: ModelInputs) -> tuple[dict[str, MachineReserve], dict[str, Contradiction]]:
     """Ranked by the hours that their mech failures took; and those withheld. Retired machines are left out."""
     known = [(name, record, model) for name, record in evidence.machines.items() if (model := _usable(record))]
-    known.sort(key=lambda entry: (-entry[1].failures * entry[2].repair_hours, entry[0]))
+    known.sort(key=lambda entry: (-(entry[1].mech_hours or entry[1].failures * entry[2].repair_hours), entry[0]))
     worst = known[:MACHINES]
     withheld = {name: fault for name, record, model in worst if (fault := model_contradiction(model, record))}
     return {
@@ -31,7 +31,7 @@ def worst_machines(evidence: ModelInputs) -> tuple[dict[str, MachineReserve], di
 
 def _usable(record: MachineHistory) -> FailureModel | None:
     model = record.model
-    return model if model and model.repair and not record.retired else None
+    return model if model and model.repair and not record.retired and record.mech_hours != 0 else None
 
 
 def _down_shares(model: FailureModel) -> tuple[float, float, float, float]:
@@ -49,8 +49,8 @@ def _remedies(model: FailureModel, record: MachineHistory, working_share: float)
     shares = _down_shares(renewing)
     draws = [_down_shares(draw) for draw in renewing.draws[:PLANNED_DRAWS] if draw.repair]
     yearly_down_hours = YEAR_HOURS * working_share * today.failures_per_hour * model.repair_hours
-    if record.failed_hours and record.observed_hours:  # A law borrowed from its group may far outdo its own log.
-        logged = YEAR_HOURS * working_share * record.failed_hours / record.observed_hours
+    if record.mech_hours and record.observed_hours:  # A law borrowed from its group may far outdo its own log.
+        logged = YEAR_HOURS * working_share * record.mech_hours / record.observed_hours
         yearly_down_hours = min(yearly_down_hours, MOST_ABOVE_THE_LOG * logged)
 
     def remedy(place: int) -> Remedy:

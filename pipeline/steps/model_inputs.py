@@ -134,6 +134,7 @@ def _machine_record(machine: MachineAnalysis, analysis: Analysis) -> MachineHist
         _record(machine),
         failures=machine.history.stops["mech"],
         failed_hours=machine.history.failed_hours,
+        mech_hours=machine.history.hours["mech"],
         observed_hours=machine.history.observed_hours,
         running_hours=float(machine.sampled("mech").up.in_hours.hours.sum()),
         exposed_share=profile_of(machine).exposed_share,

@@ -45,7 +45,7 @@ def rank_correlations(x: Floats, y: Floats) -> dict[str, Verdict]:
 def _spearman(x: Integers, y: Integers) -> Verdict:
     """Of places among the distinct values."""
     middles = [(np.cumsum(ties := np.bincount(each)) - ties / 2)[each] for each in (x, y)]
-    correlation, freedom = float(np.corrcoef(middles)[0, 1]), len(x) - 2
+    correlation, freedom = float(np.corrcoef(middles[0], middles[1])[0, 1]), len(x) - 2
     p_value = float(special.betainc(freedom / 2, 0.5, 1 - correlation**2))
     # Student's law calls three pairs in order impossible, yet two of every n! orders are as extreme.
     return Verdict(correlation, max(p_value, 2 * math.exp(-math.lgamma(len(x) + 1))))

@@ -74,7 +74,7 @@ def equipment_leads(tally: Tally) -> bool:
 def _dispersion(tally: Tally, classes: slice) -> float:
     """Measured between neighbouring months, so that a slow trend does not count."""
     running = tally.observed_hours - tally.hours.sum(axis=1)
-    counts, running = tally.stops[running > 0, classes].sum(axis=1), running[running > 0]
+    counts, running = tally.stops[running >= 1, classes].sum(axis=1), running[running >= 1]
     both, share = counts[1:] + counts[:-1], running[1:] / (running[1:] + running[:-1])
     squares = (counts[1:] - both * share)[both > 0] ** 2 / (both * share * (1 - share))[both > 0]
     return max(1.0, float(np.mean(squares))) if len(squares) >= 3 else 1.0

@@ -4,7 +4,7 @@ import pytest
 
 from .awkward_logs import analysed_and_planned, awkward_log, guard_fired, impossible_figures
 
-ONCE_ABSURD = [56, 62, 74, 107, 658, 669]
+ONCE_ABSURD = [56, 62, 74, 107, 658, 669, 1717]
 
 
 @pytest.mark.parametrize("seed", [*range(16), *ONCE_ABSURD])
