@@ -15,20 +15,14 @@ from ..reading.formats.discover import LogFile, Paths, find_logs
 from ..reading.read import read_log
 from ..reading.remedy import Question, Refusal, Remedy, Value, section_of, value_text
 from ..reading.settings import DEFAULT_SOURCE, Columns, LogSettings, ReadingSettings
+from ..reading.text.messages import say, speaking
 from ..reading.text.patterns import literal
 from ..reading.text.spelling import fold
 from ..reading.text.toml_text import comment, one_or_list, quoted, table_key
 
 _MOST_REASONS = 2000
-_MEANINGS = {
-    "unknown": "Not recognised: move each line to its class. Until then it is unplanned downtime of no known cause.",
-    "mech": "Failures of equipment, and their repair.",
-    "tech": "Stops of the process, such as jams and changeovers.",
-    "ppr": "Planned preventive repair.",
-    "light_ppr": "Planned work that renews nothing, such as cleaning.",
-    "other": "Administrative and outside causes, such as no orders.",
-    "ignore": "Rows that are no stops. They are stored, and left out of every analysis.",
-}
+_MOST_MACHINES = 60
+_CLASSES = ("unknown", "mech", "tech", "ppr", "light_ppr", "other", "ignore")
 _NOT_OF_THE_FORM = {"columns", "files", "query", "url_env"}
 _MOST_READINGS = 6
 
@@ -71,6 +65,11 @@ def settle(file: LogFile, settings: ReadingSettings) -> Settled:
 
 
 def draft_text(files: Sequence[Settled], settings: ReadingSettings) -> str:
+    with speaking(settings.language):
+        return "\n".join(_lines(files, settings)) + "\n"
+
+
+def _lines(files: Sequence[Settled], settings: ReadingSettings) -> list[str]:
     others: dict[str, Value] = {}
     for each in files:
         others = _merged(others, each.remedy.plant)
@@ -81,19 +80,18 @@ def draft_text(files: Sequence[Settled], settings: ReadingSettings) -> str:
     )
     zone = f"timezone = {quoted(settings.timezone)}" if settings.timezone else '# timezone = "Europe/Helsinki"'
     analysis = Remedy(plant={key: value for key, value in others.items() if key.startswith("analysis.")})
-    lines = [
-        "# Stopbook's settings for this plant. Check the columns, then move each reason to its class.",
+    return [
+        comment(say("draft.title")),
         "",
         '# name = "Our plant"',
         *[f"language = {quoted(settings.language)}"] * (settings.language != "en"),
-        f"{zone}  # of times written without an offset; set it before the first import",
+        f"{zone}  # {say('draft.timezone')}",
         *_sources(files, settings),
         *(["", *analysis.toml.splitlines()] if analysis else []),
         *_causes(stops, settings),
         *problems_draft(stops),
         *_aliases(stops, settings),
     ]
-    return "\n".join(lines) + "\n"
 
 
 def _merged(first: Mapping[str, Value], second: Mapping[str, Value]) -> dict[str, Value]:
@@ -138,7 +136,7 @@ def _doubts(kind: Sequence[Settled]) -> Iterator[str]:
     doubted = {each.doubt.code: (each.doubt.message, each.remedy) for file in kind[::-1] for each in file.questions}
     for message, remedy in [*refused[:1], *doubted.values()]:
         keys = ", ".join(key for _, key, _ in remedy.settings())
-        yield from _wrapped(f"TO CHECK: {message}" + f" The likeliest remedy is set below: {keys}." * bool(remedy))
+        yield from _wrapped(f"TO CHECK: {message}" + f" {say('draft.remedy_below', keys=keys)}" * bool(remedy))
 
 
 def _file_pattern(name: str, others: Sequence[str]) -> str:
@@ -172,7 +170,7 @@ def _form(kind: Sequence[Settled], own: LogSettings, choices: Mapping[str, Refus
         if value and key not in given and key not in choices:
             yield comment(f"{key} = {value_text(value)}")
     if own.keep is None:
-        yield '# keep = { Status = ["Approved"] }  # where only some rows are stops'
+        yield '# keep = { Status = ["Approved"] }  ' + comment(say("draft.keep"))
 
 
 def _columns(reading: Reading, own: LogSettings, choices: Mapping[str, Refusal]) -> Iterator[str]:
@@ -183,12 +181,12 @@ def _columns(reading: Reading, own: LogSettings, choices: Mapping[str, Refusal])
         elif names is not None:
             yield f"{part} = {one_or_list(names)}"
     for remark in (*reading.detected.notes, *reading.batch.warnings):
-        yield from _wrapped(f"Note: {remark}")
+        yield from _wrapped(say("draft.note", remark=remark))
 
 
 def _choice(key: str, refusal: Refusal) -> Iterator[str]:
     yield from _wrapped(f"TO DECIDE: {refusal.reason}")
-    yield "# Remove the # from one of these lines. The first is the likeliest, and the hours below assume it."
+    yield comment(say("draft.choose"))
     values = dict.fromkeys(value_text(each.log[key]) for each in refusal.remedies)
     yield from (comment(f"{key.removeprefix('columns.')} = {value}") for value in values)
 
@@ -212,29 +210,32 @@ def _causes(stops: pl.DataFrame, settings: ReadingSettings) -> Iterator[str]:
     classes = classify(listed["reason"].to_list(), settings.causes)
     lines: dict[str | None, list[str]] = {}
     for _, reason, found, hours, count in listed.iter_rows():
-        line = f"    {quoted(literal(reason)) + ',':<40}  # {hours:,.1f} h in {count:,} stop{'s' * (count > 1)}"
+        amount = say("draft.amount", hours=f"{hours:.1f}", count=count)
+        line = f"    {quoted(literal(reason)) + ',':<40}  # {amount}"
         if found == [classes[reason]]:
             lines.setdefault(found[0], []).append(line)
         else:
             lines.setdefault(None, []).append(comment(f"{line}: {', '.join(found)}"))
-    yield from ["", "# Every reason, by hours. The first match wins. * stands for any text, and \\\\* for a star."]
+    yield from ["", comment(say("draft.reasons"))]
     if len(reasons) > len(listed):
-        yield f"# The {len(reasons) - len(listed):,} smallest are left out, and are classed by their words."
+        yield comment(say("draft.left_out", count=len(reasons) - len(listed)))
     yield "[causes]"
-    for cause, meaning in _MEANINGS.items():
+    for cause in _CLASSES:
         if cause in lines or cause != "unknown":
-            yield from [comment(meaning), f"{cause} = [", *lines.get(cause, []), "]"]
+            yield from [comment(say(f"draft.class.{cause}")), f"{cause} = [", *lines.get(cause, []), "]"]
     if None in lines:
-        yield "# These say too little, so each stop is classed by its other columns. Listing one above overrules that."
+        yield comment(say("draft.vague"))
         yield from lines[None]
 
 
 def _aliases(stops: pl.DataFrame, settings: ReadingSettings) -> Iterator[str]:
     spellings = stops["machine"].unique(maintain_order=True).to_list()
     names = sorted(set(merge_names(spellings, settings.aliases).values()))
-    more = f" and {len(names) - 60:,} more" if len(names) > 60 else ""
+    named = ", ".join(names[:_MOST_MACHINES])
+    if len(names) > _MOST_MACHINES:
+        named = say("reading.and_more", named=named, count=len(names) - _MOST_MACHINES)
     yield ""
-    yield from _wrapped(f"Machines: {', '.join(names[:60])}{more}.")
+    yield from _wrapped(say("draft.machines", names=named))
     yield "[aliases]"
     yield from (f"{table_key(name)} = {one_or_list(others)}" for name, others in settings.aliases.items())
-    yield '# PM1 = ["PM-1", "Paper machine 1"]  # other spellings of one machine; case and spacing need none'
+    yield '# PM1 = ["PM-1", "Paper machine 1"]  ' + comment(say("draft.aliases"))

@@ -2,8 +2,9 @@
 
 import polars as pl
 
+from ..reading.text.messages import say
 from ..reading.text.patterns import literal
-from ..reading.text.toml_text import quoted
+from ..reading.text.toml_text import comment, quoted
 from .assign import assign_problems
 
 _MOST_DRAFTED = 12
@@ -22,10 +23,10 @@ def problems_draft(stops: pl.DataFrame) -> list[str]:
     top = totals.sort("hours", "stops", "problem", descending=[True, True, False]).head(_MOST_DRAFTED)
     if top.is_empty():
         return []
-    lines = ["", "[problems]", "# What fails most. Rename these, merge them, or add your own: the first match wins."]
+    lines = ["", "[problems]", comment(say("draft.problems"))]
     # In the order in which they were found, they claim the same notes again.
     order = {name: place for place, (name, _) in reversed(list(enumerate(found.text.definitions)))}
     for name, hours, count in sorted(top.rows(), key=lambda row: order.get(row[0], -1)):
         patterns = ", ".join(map(quoted, found.text.patterns(name) or [literal(name)]))
-        lines.append(f"{quoted(name)} = [{patterns}]  # {count:,} stops" + (f", {hours:,.1f} h" if hours else ""))
+        lines.append(f"{quoted(name)} = [{patterns}]  # {say('draft.amount', hours=f'{hours or 0:.1f}', count=count)}")
     return lines

@@ -9,7 +9,7 @@ import pytest
 from stopbook.pipeline.config.draft import draft_plant
 from stopbook.pipeline.reading.remedy import Refusal
 
-from .helpers import classes, column, doubts, read
+from .helpers import classes, column, doubts, read, settings
 from .simulated import MACHINES, SPANS, STOPS, found, later, log
 
 CLEAN = log("Machine,Start,End,Reason", "{M},{a},{b},{R}")
@@ -216,4 +216,7 @@ def test_draft_holds_the_doubt_and_its_remedy(tmp_path):
     path.write_text(text)
     draft = draft_plant(path)
     assert "TO CHECK" in draft
+    russian = draft_plant(path, settings('language = "ru"'))
+    assert "Отказы оборудования" in russian
+    assert tomllib.loads(russian) == tomllib.loads(draft) | {"language": "ru"}
     assert tomllib.loads(draft)["log"]["keep"] == {"Severity": ["Alarm"]}
