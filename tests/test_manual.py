@@ -11,6 +11,7 @@ import stopbook
 import stopbook.stats
 from stopbook.pipeline.cli.commands import app
 from stopbook.pipeline.config.load import parse_plant
+from stopbook.pipeline.config.schema import Plant
 
 from .plant_keys import plant_keys
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from ...stats.timeline.stops import DEFAULT_MACHINE
 from .columns.candidates import Candidate
 from .columns.machine_columns import LEAST_SCORE
 from .columns.mapping import ColumnMapping
@@ -9,7 +10,6 @@ from .context import ReadContext, listed, shown
 from .detected import Detected, Weighed
 from .formats.grid import LINE
 from .read_sheet import SheetReading, Times
-from .rows.stops import DEFAULT_MACHINE
 from .text.messages import say
 
 

@@ -1,6 +1,5 @@
 """What a report on findings needs besides the analysis: the stops that it quotes, and the value of an hour."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 
@@ -11,6 +10,7 @@ from ...storage.database import Database
 from ...storage.imports.history import ImportRecord, list_imports
 from ...storage.query import run_query
 from ..config.schema import Plant
+from ..problems.words import Lexicon
 from .model_inputs import in_logged_spelling
 
 _ANY_FAILURE = "SELECT 1 FROM stops WHERE cause IN ('mech', 'tech') LIMIT 1"
@@ -18,16 +18,16 @@ _CALENDAR_KEYS = {"schedule", "scenarios"}
 
 
 def quoted_stops(database: Database, analysis: Analysis) -> dict[int, LoggedStop]:
-    return logged_stops(database, quoted_stop_ids(analysis.pareto, analysis.findings))
-
-
-def logged_stops(database: Database, stop_ids: Iterable[int]) -> dict[int, LoggedStop]:
-    if not (ids := ", ".join(str(int(each)) for each in stop_ids)):
+    """A reason that is a mere class is not worth quoting."""
+    if not (ids := ", ".join(str(int(each)) for each in quoted_stop_ids(analysis.pareto, analysis.findings))):
         return {}
     query = f"SELECT stop_id, machine, started_at, hours, reason, note FROM stops WHERE stop_id IN ({ids})"
+    rows = list(run_query(database, query).rows)
+    lexicon = Lexicon(text for *_, reason, note in rows for text in (reason, note) if text)
+    telling = {reason: reason for *_, reason, _ in rows if reason and lexicon.is_specific(reason)}
     return {
-        stop_id: LoggedStop(machine, datetime.fromisoformat(str(began_at)), hours or None, reason, note)
-        for stop_id, machine, began_at, hours, reason, note in run_query(database, query).rows
+        stop_id: LoggedStop(machine, datetime.fromisoformat(str(began_at)), hours or None, telling.get(reason), note)
+        for stop_id, machine, began_at, hours, reason, note in rows
     }
 
 

@@ -16,6 +16,8 @@ CAUSES: tuple[Cause, ...] = ("other", "ppr", "mech", "tech", "unknown")
 """From the outside in: an hour belongs to the first class that covers it."""
 
 OTHER, PPR, MECH, TECH, UNKNOWN = range(len(CAUSES))
+DEFAULT_MACHINE = "Machine"
+"""The name of the only machine of a log that names none."""
 NO_UNIT = -1
 NO_PROBLEM = -1
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from ....stats.timeline.stops import DEFAULT_MACHINE
 from ....stats.timeline.working_time import DAY
 from ....storage.rows import READ_STOPS, REJECTED_ROWS
 from ..columns.detail_columns import amounts
@@ -19,7 +20,6 @@ from ..settings import UNASSIGNED
 from ..text.vocabulary import cell_words, spaced, word_lists
 from ..values.duration_cell import LONGEST_SECONDS
 
-DEFAULT_MACHINE = "Machine"
 _BLANK_ENDS_MEAN_NONE_FROM = 10
 _HOUR = 3600
 

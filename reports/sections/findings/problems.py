@@ -89,7 +89,7 @@ def note_of(stop: LoggedStop | None, problem: str | None, width: int = _LONGEST_
     """What the log says of a stop, beyond its problem's name."""
     if stop is None:
         return None
-    # Beside a note, a reason of one word is a class.
+    # Beside a note, a reason of one word is a class, even in a language that no list knows.
     texts = (stop.reason if not stop.note or " " in (stop.reason or "").strip() else None, stop.note)
     told = [
         " ".join(text.split()) for text in texts if text and text.strip().casefold() not in (problem or "").casefold()

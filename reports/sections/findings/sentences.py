@@ -16,6 +16,7 @@ from ....stats.findings.results import (
     WearOut,
     Yearly,
 )
+from ....stats.timeline.stops import DEFAULT_MACHINE
 from ...content import Statement, Sureness, Tone
 from ...wording import Wording
 from ..names import sentences
@@ -45,7 +46,8 @@ def sureness(finding: Finding, reading_doubted: bool = False) -> Sureness:
 def subject_of(about: Finding | FixProof, say: Wording, form: str = "subject") -> str:
     """A `subject` opens a sentence, and an `object` stands inside one."""
     group = about.group if isinstance(about, Finding) else None
-    machine = None if isinstance(about, Together) else about.machine
+    unnamed = about.problem and about.machine == DEFAULT_MACHINE
+    machine = None if unnamed or isinstance(about, Together) else about.machine
     place = "machine" if machine else "group" if group else "plant"
     key = f"findings.{form}.{place}{'_problem' if about.problem else ''}"
     return say(key, machine=machine or "", group=group or "", problem=about.problem or "")

@@ -34,6 +34,15 @@ def report(period="all"):
     return " ".join(html.unescape(re.sub(r"(?s)<(script|style|nav)>.*?</\1>|<[^>]*>", " ", page)).split())
 
 
+def test_an_action_names_no_machine_and_quotes_no_class_where_the_log_has_nothing_better(stopbook):
+    rows = steady("K-7", 40, 5, "Gland seal leaking") + steady("K-7", 60, 1, "Burner flame lost")
+    bare = [row.split(",", 2)[2].replace("Mechanical", "Mechanical breakdown") for row in rows]
+    Path("log.csv").write_text("\n".join(["Start,End,Reason,Note", *bare]))
+    top = stopbook("run", "log.csv", "--json").json["actions"][0]
+    assert top["text"].startswith("Find the root cause of “Gland seal leaking”, and")
+    assert "breakdown" not in top["detail"]
+
+
 def test_the_top_action_names_the_problem_and_its_machine_and_is_in_the_views(stopbook):
     prices = "[machines.P-101]\noutput_per_hour = 100\n[machines.K-7]\noutput_per_hour = 10"
     write(steady("P-101", 40, 5, "Gland seal leaking") + steady("K-7", 60, 1, "Burner flame lost"), prices)
