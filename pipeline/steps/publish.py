@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import asdict
+from pathlib import PurePath
 
 from ...models.plan import Plan
 from ...reports.formats.json import json_form
@@ -60,6 +61,9 @@ def publish(job: Job, analysis: Analysis | None, plan: Plan) -> Published:
 
 
 def _source(record: ImportRecord) -> Source:
+    def without_folder(message: str) -> str:
+        return message.replace(record.file, PurePath(record.file).name, 1)
+
     return Source(
         file=record.file,
         imported_at=record.imported_at,
@@ -68,7 +72,7 @@ def _source(record: ImportRecord) -> Source:
         rejected=record.still_rejected,
         first_stop_at=record.first_stop_at,
         last_stop_at=record.last_stop_at,
-        warnings=record.warnings,
+        warnings=list(map(without_folder, record.warnings)),
         rejected_rows=[(row.line, row.problem, row.text) for row in record.rejected_sample],
-        doubts=[doubt.message for doubt in record.doubts if doubt.headline],
+        doubts=[without_folder(doubt.message) for doubt in record.doubts if doubt.headline],
     )

@@ -63,8 +63,13 @@ def questions_of(read: SheetReading, trials: Trials) -> tuple[Question, ...]:
             found.append((suspicion, tried.remedy if tried else Remedy(trials.source), sample))
         if tried:
             trials, sample, every = trials.after(tried.remedy), tried.sample, every | tried.remedy
-    found.sort(key=lambda each: -each[0].share)
+    found.sort(key=lambda each: -_harm(each[0]))
     return tuple(_question(suspicion, _in_step(remedy, every), sample) for suspicion, remedy, sample in found)
+
+
+def _harm(suspicion: Suspicion) -> float:
+    """Machines that may be split further leave every total as it is, so that doubt comes after those that do not."""
+    return min(suspicion.share, HEADLINE_SHARE) if suspicion.code == "other_machine_column" else suspicion.share
 
 
 def _in_step(remedy: Remedy, every: Remedy) -> Remedy:

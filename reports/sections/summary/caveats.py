@@ -36,7 +36,8 @@ def doubt_caveat(material: ReportInputs, say: Wording) -> Statement | None:
     if not doubts:
         return None
     quoted = _quoted(doubts[0], 300, say)
-    return Statement(say("caveats.misread"), sentences(quoted, say("caveats.misread_detail")), "bad")
+    more = say("caveats.misread_more", count=len(doubts) - 1) if len(doubts) > 1 else ""
+    return Statement(say("caveats.misread"), sentences(quoted, more, say("caveats.misread_detail")), "bad")
 
 
 def _quoted(message: str, length: int, say: Wording) -> str:
