@@ -18,6 +18,7 @@ from .text.spelling import fold
 
 SHEET_COLUMN = "(sheet)"
 """The header under which each row of a workbook has its sheet's title."""
+_SHARED_HEADERS = 0.7
 
 
 def read_chosen_sheets(
@@ -59,7 +60,13 @@ def _read_likeliest(grids: Sequence[Grid], source: str, scan_of: Callable[[Grid]
     alike = [
         scan for scan in scores if _header(scan) == _header(best) and scan.table.grid.hidden == best.table.grid.hidden
     ]
-    reading = read_sheet(_as_one(alike))
+    shown = [scan for scan in scores if scan.table.grid.hidden == best.table.grid.hidden]
+    akin = {scan: kin for scan in shown if (kin := _under_header_of(best, scan))}
+    reading = _read_as_one_log(list(akin.values())) if len(akin) > len(alike) else None
+    if reading:
+        alike = list(akin)
+    else:
+        reading = read_sheet(_as_one(alike))
     rivals = [scan for scan in scores if scan not in alike and scores[scan] == scores[best]]
     if rivals or _run_side_by_side(reading):
         titles = tuple(map(literal, _titles(alike + rivals)))
@@ -74,6 +81,32 @@ def _read_likeliest(grids: Sequence[Grid], source: str, scan_of: Callable[[Grid]
             say("reading.other_sheets", name=name, titles=listed(_titles(others)), setting=setting)
         )
     return reading
+
+
+def _under_header_of(best: ReadContext, scan: ReadContext) -> ReadContext | None:
+    """Headers drift from month to month: a column is added, or one is renamed. None for another table."""
+    own, other = set(_header(scan)), set(_header(best))
+    if len(own & other) < _SHARED_HEADERS * max(len(own), len(other)):
+        return None
+    if own <= other or own >= other:
+        return scan
+    pairs = list(zip(scan.table.header, best.table.header, strict=False))
+    is_renamed = all(fold(name) == fold(known) or fold(name) not in other for name, known in pairs)
+    if len(scan.table.header) != len(best.table.header) or not is_renamed:
+        return None
+    return replace(scan, table=replace(scan.table, header=best.table.header, written=best.table.written))
+
+
+def _read_as_one_log(scans: Sequence[ReadContext]) -> SheetReading | None:
+    """None unless every sheet gives stops, and they continue one another."""
+    try:
+        reading = read_sheet(_as_one(scans))
+    except InputError:
+        return None
+    is_read = (reading.stops[LINE] // SHEET_LINES).n_unique() == len(scans) and 10 * len(reading.bad) < len(
+        reading.stops
+    )
+    return reading if is_read and not _run_side_by_side(reading, by_machine=False) else None
 
 
 def _as_one(scans: Sequence[ReadContext]) -> ReadContext:
@@ -117,7 +150,7 @@ def _likeness(scan: ReadContext) -> float:
     return sum(signs) + 10 * len(named & set(_header(scan))) - 2 * scan.table.grid.hidden
 
 
-def _run_side_by_side(reading: SheetReading) -> bool:
+def _run_side_by_side(reading: SheetReading, *, by_machine: bool = True) -> bool:
     """Whether one machine's stops on two sheets cover the same days: then one may be a copy, or another machine's."""
     if not reading.scan.table.sheets or any(
         SHEET_COLUMN in (names or ()) for _, names in reading.scan.settings.columns
@@ -125,7 +158,8 @@ def _run_side_by_side(reading: SheetReading) -> bool:
         return False
     # A month's sheet may hold a few stops of the months beside it.
     low, high = pl.col("start").quantile(0.1, "nearest"), pl.col("start").quantile(0.9, "nearest")
-    spans = reading.stops.group_by("machine", sheet=pl.col(LINE) // SHEET_LINES).agg(low=low, high=high).sort("low")
+    stops = reading.stops if by_machine else reading.stops.with_columns(machine=pl.lit(""))
+    spans = stops.group_by("machine", sheet=pl.col(LINE) // SHEET_LINES).agg(low=low, high=high).sort("low")
     return spans.select((pl.col("low") <= pl.col("high").cum_max().shift()).over("machine").any()).item()
 
 

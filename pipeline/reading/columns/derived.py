@@ -17,9 +17,10 @@ from ..formats.table import HEADER_WITHIN_ROWS, Derived, TextTable
 from ..text.headers import MACHINE_TAGS, tags_of, unit_in
 from ..text.spelling import fold
 from ..text.vocabulary import meanings, spaced
+from ..values.datetime_cell import parse_stamp
 from ..values.duration_cell import UNIT_SECONDS, parse_durations
 from .profiles import Profile, is_time, profile_of
-from .traits import share_of
+from .traits import FEW_ROWS, share_of
 
 LONGEST_COLUMN = "(longest)"
 IN_TITLE = "in_title"
@@ -44,6 +45,7 @@ def with_derived(scan: ReadContext, profiles: Sequence[Profile]) -> tuple[ReadCo
     for name, cells, derived in [
         *_dates(scan, profiles),
         *_clocks(table, profiles),
+        *_undated_clocks(table, profiles),
         *_ranges(table, profiles),
         *_titled_machine(table, profiles),
         *_longest(scan),
@@ -121,6 +123,19 @@ def _clocks(table: TextTable, profiles: Sequence[Profile]) -> Iterator[tuple[str
             hours, minutes = (table.column(each.index).str.strip_suffix(".0") for each in (hour, minute))
             cells = hours + ":" + minutes.fill_null("0").str.zfill(2)
             yield f"{hour.name} + {minute.name}", cells, Derived(side | {"clock"}, (hour.index, minute.index))
+
+
+def _undated_clocks(table: TextTable, profiles: Sequence[Profile]) -> Iterator[tuple[str, pl.Series, Derived]]:
+    """Programs give a bare time of day some date, such as that of the export. The real one is in another column."""
+    if not any(each.kind == "date" and len(set(each.sample)) > FEW_ROWS for each in profiles):
+        return
+    for each in (each for each in profiles if each.kind == "moment" and len(set(each.sample)) > FEW_ROWS):
+        days = {
+            (stamp.day_first, stamp.month_first) for stamp in map(parse_stamp, each.sample) if stamp and stamp.dated
+        }
+        if len(days) == 1 and each.has("start", "end", "halt", "clock"):
+            cells = table.column(each.index).str.replace(rf"^{_DATE}[ T,]+", "")
+            yield f"{each.name} (time)", cells, Derived(each.tags - {"date"}, (each.index,))
 
 
 def _within(column: Profile, low: int, high: int) -> bool:

@@ -183,8 +183,8 @@ def _leeway(lengths: Lengths) -> pl.Series:
 
 def _agree(seconds: pl.Series, spans: pl.Series, leeway: pl.Series, by_clock: pl.Series | None = None) -> pl.Series:
     gap = seconds - spans
-    if by_clock is not None:  # Times of day alone cannot show whole days.
-        gap = gap - (gap / DAY).round().clip(0) * DAY * by_clock * (seconds < 30 * DAY)
+    if by_clock is not None:  # Times of day cannot show whole days, and a formula loses one at midnight.
+        gap = gap - (gap / DAY).round().clip(-1) * DAY * by_clock * (seconds < 30 * DAY)
     return gap.abs() <= leeway
 
 

@@ -102,6 +102,9 @@ def _kind_of(header: str, tags: frozenset[str], sample: tuple[str, ...]) -> tupl
         return "clock", share
     if {"halt", "clock"} <= tags and _are_dotted_clocks(values):
         return "clock", share
+    clocks = sum(kind == "clock" and not _at_midnight(text) for text, kind in kinds)
+    if not tags.isdisjoint(_SIDES) and clocks > max(counts["moment"] + counts["date"], len(values) / 4):
+        return "clock", share
     if counts["moment"] + counts["date"] >= enough and (timely or not all(map(str.isdigit, values))):
         only_midnights = counts["moment"] > 2 and all(_at_midnight(text) for text, kind in kinds if kind == "moment")
         return "moment" if counts["moment"] and not only_midnights else "date", share

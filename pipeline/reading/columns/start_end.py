@@ -135,6 +135,8 @@ def _one_column(texts: pl.Series) -> pl.DataFrame:
     if stamps["dated"].sum() <= least_share * int((~stamps["blank"]).sum()):
         return parse_clocks(texts)
     stamps = with_late_hours(parse_times(texts), texts, least=2)
+    if (~stamps["dated"] & (stamps["seconds"] > 0)).sum() > len(stamps) / 4:
+        return stamps
     # Among dates, a bare midnight is Excel's way to show an empty formula.
     return stamps.with_columns(blank=pl.col("blank") | (~pl.col("dated") & (pl.col("seconds") == 0)).fill_null(False))
 

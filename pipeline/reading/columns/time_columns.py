@@ -121,7 +121,9 @@ def _candidates(profiles: Sequence[Profile]) -> list[_Times]:
         ):
             # SAP leaves the date of a missing end blank, and fills its time with zeros.
             blanks = [each for each in profiles if each.kind == "empty" and each.has("end") and clock.has("end")]
-            day = _date_for(clock, dates) or _date_for(clock, blanks)
+            # A date may carry a time of day that means nothing, such as that of its entry.
+            stamps = [each for each in profiles if each.kind == "moment" and not each.has(*_SIDES, "halt")]
+            day = _date_for(clock, dates) or _date_for(clock, stamps if clock.has("start") else blanks)
             found.append(_Times((day, clock) if day else (clock,)))
     surely_times = [
         each

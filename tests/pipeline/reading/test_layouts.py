@@ -15,6 +15,8 @@ CELLS = {
     "gaps": lambda stop: {0: ",{b:%R}", 1: "{a:%R},next shift"}.get(stop["n"] % 9, "{a:%R},{b:%R}").format(**stop),
     "shift": later("a", 480),
     "closed": later("b", 500),
+    "mixed": lambda stop: f"{stop['a']:%R}" if stop["n"] % 3 else stop["a"],
+    "formula": lambda stop: stop["m"] - 1440 * (stop["b"].day != stop["a"].day),
     "ms": lambda stop: stop["m"] * 60_000,
     "thai": lambda stop: stop["a"].year + 543,
     "half": lambda stop: "오전" if stop["a"].hour < 12 else "오후",
@@ -52,6 +54,10 @@ LAYOUTS = {
     "gaps that the duration fills": ("Date,From,To,Minutes", "{a:%F},{gaps},{m}"),
     "end of the shift": ("From,To,Minutes", "{a},{shift},{m}"),
     "ticket closed later": ("Opened,Closed,Downtime (min)", "{a},{closed},{m}"),
+    "date with the time of its entry": ("Date,From,To", "{a:%F} 23:{n:02},{a:%R},{b:%R}"),
+    "times with the date of the export": ("Date,From,To", "{a:%F},2025-09-01 {a:%R},2025-09-01 {b:%R}"),
+    "some times with their dates": ("Date,From,To", "{a:%F},{mixed},{b:%R}"),
+    "formula that turns negative at midnight": ("Date,From,To,Minutes", "{a:%F},{a:%R},{b:%R},{formula}"),
     "unknown headers": ("Alkoi,Päättyi,Kesto", "{a},{b},{m}"),
 }
 
@@ -132,6 +138,15 @@ def test_sheet_that_is_not_read_cannot_reject_the_file():
 
     rows = [["Machine", "Start", "End"], *([each["M"], each["a"], each["b"]] for each in STOPS)]
     assert found(read(workbook({"Stops": rows}, finish=others))) == SPANS
+
+
+def test_monthly_sheets_whose_headers_drift_are_one_log():
+    header = ["Machine", "Start", "End", "Reason"]
+    sheets = {"Feb": [header], "Mar": [[*header[:3], "Details"]], "Apr": [[*header, "Crew"]]}
+    for each in STOPS:
+        list(sheets.values())[each["a"].month - 2].append([each["M"], each["a"], each["b"], each["R"]])
+    reading = read(workbook(sheets))
+    assert (found(reading), column(reading, "reason")) == (SPANS, [each["R"] for each in STOPS])
 
 
 def test_bare_serial_dates_follow_a_workbook_that_counts_from_1904():
