@@ -1,6 +1,6 @@
 """The whole job on real logs, beside version 0.1.0.
 
-Each log is run from an empty folder by both versions in turn, start-up included, and the better of two times counts.
+Each log is run from an empty folder by both versions in turn, start-up included; a quick one twice, for its best time.
 It is then run again with one cost changed, and again after an import that lacked its last rows.
 
 In detail: `python benchmarks/real_logs_speed.py FOLDER` takes a folder with a sub-folder for each log, which may have a
@@ -75,7 +75,9 @@ def main(logs, scratch):
     for log in sorted(logs.glob("*/log*")):
         settings = log.with_name("plant.toml")
         plant = settings.read_text(encoding="utf-8") if settings.exists() else ""
-        pairs = [[seconds_of(log, emptied(folder, plant), version) for version in (earlier, None)] for _ in range(2)]
+        pairs = []
+        while len(pairs) < 2 and sum(map(sum, pairs)) < 20:
+            pairs.append([seconds_of(log, emptied(folder, plant), version) for version in (earlier, None)])
         before, now = map(min, zip(*pairs, strict=True))
         (folder / "plant.toml").write_text(repriced_plant(plant, folder), encoding="utf-8")
         times.append(now)
