@@ -29,8 +29,6 @@ TITLES = {
     "spares": "Spares",
     "spares_check": "Spares in an independent simulation",
     "reading": "Reading",
-    "database": "The database",
-    "rendering": "Rendering",
     "workbench": "The workbench",
     "main_job": "The whole job",
 }
@@ -42,7 +40,8 @@ FOLDERS["problems"] = "STOPBOOK_NOTES"
 HEAD = """# Benchmarks
 
 `benchmarks/run [NAME]` measures these again and rewrites this page. Each script holds its full method and prints
-further figures; all that miss their targets are shown here. The computer had {computer}.
+further figures; all that miss their targets are shown here. `database.py` and `rendering.py` are for developers, and only
+print. The computer had {computer}.
 
 The sections on real logs need `STOPBOOK_LOGS=FOLDER`. Those logs are public, and no part of the project:
 

@@ -1,8 +1,8 @@
-"""A real `stopbook ui` holds 100,000 simulated stops of 50 machines over five years, with 60 reasons, free notes and
-two further columns. Each page and filter is asked for once, over loopback, and timed until its whole answer has come.
-Findings, plans and what-ifs answer with a progress bar, so the time until they are ready is given too.
+"""A real `stopbook ui` holds 100,000 simulated stops of 50 machines. Each page and filter is asked for once. Findings,
+plans and what-ifs show a progress bar, and are timed until they are ready.
 
-In detail: the first page after a start or a change loads the stops and counts them again, and is timed apart.
+In detail: the log has five years, 60 reasons, free notes and two further columns.
+The first page after a start or a change loads the stops and counts them again, and is timed apart.
 """
 
 import statistics
