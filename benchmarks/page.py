@@ -40,8 +40,8 @@ FOLDERS["problems"] = "STOPBOOK_NOTES"
 HEAD = """# Benchmarks
 
 `benchmarks/run [NAME]` measures these again and rewrites this page. Each script holds its full method and prints
-further figures; all that miss their targets are shown here. `database.py` and `rendering.py` are for developers, and only
-print. The computer had {computer}.
+further figures; all that miss their targets are shown here. `database.py` and `rendering.py` only print.
+The computer had {computer}.
 
 The sections on real logs need `STOPBOOK_LOGS=FOLDER`. Those logs are public, and no part of the project:
 
