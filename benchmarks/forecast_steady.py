@@ -10,9 +10,10 @@ clear the forecast is the law's, so the ratio there is near 1.
 import sys
 
 import numpy as np
-from advice import REPAIR, timeline_of
+from advice import REPAIR
 from harness import detail, figure
 from threadpoolctl import threadpool_limits
+from timelines import timeline_of
 
 from stopbook.stats.distributions.parametric import Exponential, Gamma, Lognormal, Weibull
 from stopbook.stats.forecast.forecaster import Forecaster

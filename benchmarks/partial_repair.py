@@ -11,9 +11,10 @@ import time
 import warnings
 
 import numpy as np
-from advice import PPR_EVERY_HOURS, REPAIR, planned, timeline_of, true_loss
+from advice import PPR_EVERY_HOURS, REPAIR, planned, true_loss
 from harness import detail, figure
 from surpyval.recurrent import GeneralizedRenewal
+from timelines import timeline_of
 
 from stopbook.stats.distributions.parametric import Weibull
 from stopbook.stats.failure_model import FailureModel
