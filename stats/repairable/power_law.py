@@ -42,6 +42,12 @@ class Runs:
         entered = np.minimum(self.blind_hours, survived)
         return self.age_hours + entered, self.age_hours + survived, (self.age_hours + self.hours + half)[self.complete]
 
+    @cached_property
+    def log_ages(self) -> tuple[Floats, ...]:
+        """Of `ages`, in a unit that keeps their powers under 1. A fit raises them to many shapes."""
+        with np.errstate(divide="ignore"):
+            return tuple(np.log(ages / _unit(self)) for ages in self.ages)
+
     def log_likelihood(self, law: Law) -> float:
         """Σ ln P(failure within its interval | up until then) − Σ (Λ(age last seen up) − Λ(age at the start))."""
         entered, survived, failed = (law.cumulative_hazard(ages) for ages in self.ages)
@@ -100,9 +106,8 @@ def _unit(runs: Runs) -> float:
 
 def _profile(runs: Runs, shapes: Floats) -> tuple[Floats, Floats]:
     """For each shape, the best rate in Λ = rate × (age / unit)^shape, and the log-likelihood there."""
-    unit = _unit(runs)
-    entered, survived, failed = ((ages / unit) ** shapes[:, None] for ages in runs.ages)
-    exposure, widths = (survived - entered).sum(axis=1), failed - survived[:, runs.complete]
+    entered, survived, failed = (np.exp(shapes[:, None] * logs) for logs in runs.log_ages)
+    exposure, widths = (survived - entered).sum(axis=1), failed - survived.compress(runs.complete, axis=1)
     rate = runs.failures / (exposure + widths.sum(axis=1) / 2)
     # A failure comes before the middle of a wide interval, on average: these are EM steps.
     for _ in range(4 if (rate * widths.max(axis=1)).max() > 0.05 else 0):
